@@ -1,0 +1,1 @@
+"""Shapes made from cells, and cells found from shapes."""

@@ -1,0 +1,1 @@
+"""What the records of an IFC file mean."""

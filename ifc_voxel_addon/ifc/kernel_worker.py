@@ -1,0 +1,36 @@
+"""Runs IfcOpenShell's geometry kernel for `kernel.py`. It is a script: it imports nothing of the package."""
+
+import os
+import pickle
+import sys
+from typing import Any
+
+
+def _answer(job: str, text: str, number: int) -> Any:
+    import ifcopenshell
+    import ifcopenshell.geom
+
+    file = ifcopenshell.file.from_string(text)
+    shape = ifcopenshell.geom.create_shape(ifcopenshell.geom.settings(), file.by_id(number))
+    if job == "placement":
+        return list(shape.matrix)
+    return list(shape.geometry.verts), list(shape.geometry.faces)
+
+
+def main() -> None:
+    # The kernel prints to standard output, so answers go down a private copy of it.
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    sys.path[:] = pickle.load(sys.stdin.buffer)
+    while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
+        request = pickle.load(sys.stdin.buffer)
+        try:
+            answer = True, _answer(*request)
+        except Exception as error:
+            answer = False, str(error)
+        pickle.dump(answer, answers)
+        answers.flush()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,86 @@
+"""The other elements of a file, as plain meshes to look at."""
+
+from __future__ import annotations
+
+from contextlib import closing
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.colours import Colour
+from ..model.project import Model
+from ..step.document import Document
+from ..step.values import Ref
+from ..support import progress
+from ..support.arrays import Array
+from ..support.errors import VoxelError
+from . import appearance, occurrences, property_sets, released
+from .kernel import SECONDS, Kernel
+from .notes import Notes
+from .placement import Placements
+
+_SHOWN = ("body", "body-fallback", "surface", "facetation", "")
+
+
+@dataclass
+class Reference:
+    name: str
+    type: str
+    matrix: Array  # to project coordinates
+    vertices: Array
+    triangles: Array
+    colour: Colour | None
+    collections: list[str]
+
+
+def _body(document: Document, shape: Ref) -> Ref | None:
+    identifiers = {(document[number].text(1) or "").lower(): number for number in reversed(document[shape].refs(2))}
+    return next((identifiers[name] for name in _SHOWN if name in identifiers), None)
+
+
+def _elements(document: Document, model: Model, notes: Notes) -> list[tuple[Ref, Ref]]:
+    hosts = {entry.host for entry in model.source.entries} if model.source else set()
+    found = []
+    for shape in document.of_type(occurrences.PRODUCT_SHAPE):
+        with notes.refusing(shape, "an element's shape"):
+            if (body := _body(document, shape)) is not None:
+                found += [
+                    (product, body)
+                    for product in occurrences.products_with(document, shape)
+                    if product not in hosts
+                    and document.type_of(product) != "IFCOPENINGELEMENT"
+                    and not property_sets.named(document, product, released.VALUE_PROPERTIES)
+                ]
+    return found
+
+
+def read_references(model: Model, seconds: float = SECONDS) -> tuple[list[Reference], list[str]]:
+    """The meshes, and a sentence for each element that failed or took longer than `seconds`."""
+    if not model.source:
+        return [], []
+    document, notes, references = Document(model.source.load()), Notes(), []
+    elements = _elements(document, model, notes)
+    with closing(Kernel(document, seconds)) as kernel:
+        placements = Placements(document, model.project.length_unit, kernel, notes)
+        for done, (number, body) in enumerate(elements):
+            product = document[number]
+            name = product.text(2) or f"{product.type} {int(number)}"
+            progress.report(f"Tessellating {name}", done / len(elements))
+            with notes.refusing(number, f"the element {name!r}"):
+                matrix = placements.matrix(product.ref(5))
+                vertices, triangles = kernel.mesh(body)
+                if not triangles:
+                    raise VoxelError("it has no surface")
+                items = document[body].refs(3)
+                references.append(
+                    Reference(
+                        name,
+                        product.type,
+                        matrix,
+                        np.reshape(vertices, (-1, 3)),
+                        np.reshape(triangles, (-1, 3)),
+                        appearance.style_colour(document, items),
+                        appearance.presentation_layers(document, [body, *items]),
+                    )
+                )
+    return references, list(notes.warnings)

@@ -1,0 +1,1 @@
+"""Grids, their layers and legends, and what can be done to them."""

@@ -1,0 +1,175 @@
+"""Sort a grid's cells into named, coloured classes by one layer."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..support.arrays import Array, flat, integer_type, run_starts
+from ..support.parallel import in_order, slices
+from . import colours
+from .colours import Colour
+from .grid import Box, Grid, box_between
+from .layer import Layer
+from .legend import Range
+
+RAMP_STEPS = 64
+_CELLS_A_TASK = 1 << 20
+
+
+def slabs(box: Box, cells: int = _CELLS_A_TASK) -> list[Box]:
+    """The box cut across Z into parts of about this many cells."""
+    x, y, z = box
+    thickness = max(1, cells // max(1, (x.stop - x.start) * (y.stop - y.start)))
+    return [
+        box_between((x.start, y.start, z.start + part.start), (x.stop, y.stop, z.start + part.stop))
+        for part in slices(z.stop - z.start, thickness)
+    ]
+
+
+def value_range(grid: Grid, layer: Layer, box: Box | None = None) -> Range | None:
+    """The least and greatest finite value in occupied cells."""
+
+    def ends(slab: Box) -> tuple[float, float]:
+        numbers = flat(layer.scalars(layer.data[slab]))[flat(grid.occupancy[slab])]
+        numbers = numbers[np.isfinite(numbers)]
+        return float(numbers.min(initial=np.inf)), float(numbers.max(initial=-np.inf))
+
+    found = list(in_order(ends, slabs(box or grid.box)))
+    low, high = min((end[0] for end in found), default=1), max((end[1] for end in found), default=0)
+    return (low, high) if low <= high else None
+
+
+@dataclass
+class Tally:
+    """How many cells each class has, by ascending key."""
+
+    keys: Array
+    counts: Array
+
+    @classmethod
+    def summed(cls, parts: list[tuple[Array, Array]]) -> Tally:
+        nothing = np.zeros(0, np.int64)
+        keys, counts = (np.concatenate(column) for column in zip((nothing, nothing), *parts))
+        if len(keys) and int(keys.max()) - (low := int(keys.min())) < 1 << 16:
+            totals = np.bincount(keys - low, counts)
+            distinct = np.arange(len(totals)) + low
+        else:
+            distinct, which = np.unique(keys, return_inverse=True)
+            totals = np.bincount(which, counts, len(distinct))
+        return cls(distinct[totals != 0], totals[totals != 0].astype(np.int64))
+
+    def changed(self, before: Tally, after: Tally) -> Tally:
+        return Tally.summed([(self.keys, self.counts), (before.keys, -before.counts), (after.keys, after.counts)])
+
+
+@dataclass(frozen=True)
+class Category:
+    key: int
+    value: str  # as text; for a real layer, the range
+    name: str
+    colour: Colour
+
+
+@dataclass
+class Classes:
+    """A class's key is the value itself or, for real and vector layers, a step of the range (-1: no value)."""
+
+    grid: Grid
+    layer: Layer | None
+    range: Range = (0.0, 0.0)
+    steps: int = 1
+
+    @classmethod
+    def of(cls, grid: Grid, layer: Layer | None, steps: int | None = None) -> Classes:
+        if layer is None or layer.is_discrete:
+            return cls(grid, layer)
+        span = layer.legend.range or value_range(grid, layer) or (0.0, 0.0)
+        return cls(grid, layer, span, (steps or layer.legend.steps) if span[0] < span[1] else 1)
+
+    @property
+    def breaks(self) -> Array:
+        share = np.linspace(0, 1, self.steps + 1)
+        return self.range[0] * (1 - share) + self.range[1] * share
+
+    @property
+    def missing_key(self) -> int | None:
+        return self.layer and (self.layer.no_value if self.layer.is_discrete else -1)
+
+    def keys(self, cells: Box | Array) -> Array:
+        """The keys of a box of cells, or of cells given by their place in X-fastest order."""
+        layer = self.layer
+        if layer is None:
+            shape = cells.shape if isinstance(cells, np.ndarray) else self.grid.occupancy[cells].shape
+            return np.zeros(shape, np.int8, order="F")
+        data = flat(layer.data)[cells] if isinstance(cells, np.ndarray) else layer.data[cells]
+        if layer.is_discrete:
+            return data
+        numbers = layer.scalars(data).T
+        keys = np.searchsorted(self.breaks[1:-1], numbers, side="right").astype(np.int8)
+        keys[np.isnan(numbers)] = -1
+        return keys.T
+
+    def tally(self, box: Box | None = None, chosen: Array | None = None) -> Tally:
+        """Count the occupied cells, or those that a mask of the whole grid chooses."""
+        mask = self.grid.occupancy if chosen is None else chosen
+
+        def count(slab: Box) -> tuple[Array, Array]:
+            keys, counted = flat(self.keys(slab)), flat(mask[slab])
+            starts = run_starts(keys, counted)
+            part = Tally.summed([(keys[starts], np.diff(starts, append=len(keys)) * counted[starts])])
+            return part.keys, part.counts
+
+        return Tally.summed(list(in_order(count, slabs(box or self.grid.box))))
+
+    def colours(self, keys: Array) -> Array:
+        """A colour for each of these sorted keys."""
+        layer = self.layer
+        if layer is None:
+            return np.tile(self.grid.colour or colours.PLAIN, (len(keys), 1))
+        table = colours.distinct(keys) if layer.is_discrete else colours.ramp((keys + 0.5) / self.steps)
+        table[keys == self.missing_key] = colours.NO_VALUE
+        if layer.is_discrete and (own := layer.legend.colours):
+            for place in np.flatnonzero(np.isin(keys, list(own))).tolist():
+                table[place] = own[int(keys[place])]
+        return table
+
+    def category(self, key: int, colour: Array) -> Category:
+        layer = self.layer
+        if layer is None:
+            value, name = "", self.grid.name
+        elif key == self.missing_key:
+            value, name = "", "No value"
+        elif layer.is_discrete:
+            value = layer.text(key)
+            name = layer.legend.names.get(key) or (f"{layer.name} {value}" if layer.kind == "integer" else value)
+        else:
+            value = self._range_text(key, open_ended=layer.legend.range is not None and self.steps > 1)
+            name = f"{layer.name} {value} {layer.unit}".strip()
+        return Category(key, value, name or "No label", colours.as_colour(colour))
+
+    def _range_text(self, step: int, open_ended: bool) -> str:
+        digits = next((n for n in range(6, 17) if len({f"{b:.{n}g}" for b in self.breaks}) > self.steps), 6)
+        low, high = (f"{end:.{digits}g}" for end in self.breaks[step : step + 2])
+        if open_ended and step in (0, self.steps - 1):
+            return f"below {high}" if step == 0 else f"from {low}"
+        return low if low == high else f"{low} to {high}"
+
+    def categories(self, keys: Array) -> list[Category]:
+        return [self.category(key, colour) for key, colour in zip(keys.tolist(), self.colours(keys))]
+
+    def codes(self, keys: Array) -> Array:
+        """For every cell, 0 if it is empty, else 1 plus the place of its key among these."""
+        codes = np.empty(self.grid.counts, integer_type(0, len(keys) + 1), order="F")
+
+        def fill(slab: Box) -> None:
+            own = flat(self.keys(slab))
+            starts = run_starts(own)
+            places = (np.searchsorted(keys, own[starts]) + 1).astype(codes.dtype)
+            flat(codes[slab])[:] = np.repeat(places, np.diff(starts, append=len(own)))
+            codes[slab] *= self.grid.occupancy[slab]
+
+        for _ in in_order(fill, slabs(self.grid.box)):
+            pass
+        return codes

@@ -1,0 +1,89 @@
+"""Default colours, as sRGB triples from 0 to 1."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from ..support.arrays import Array
+
+Colour = tuple[float, float, float]
+
+PLAIN: Colour = (0.66, 0.62, 0.55)
+NO_VALUE: Colour = (0.5, 0.5, 0.5)
+
+# A prime, so that codes in round steps spread over the whole palette.
+PALETTE_SIZE = 251
+_FIRST = "a9c7d9 e6b94a b5562f 4f9e58 3c6fb5 9357a8 d93a63 2fb7b0 e9df9c 6b4a32 f08a3c 2b5350"
+# Lightness rises evenly from violet to yellow (stops in Oklab).
+_RAMP = np.array(
+    [[0.30, 0.09, -0.11], [0.45, -0.01, -0.10], [0.60, -0.09, -0.02], [0.76, -0.14, 0.11], [0.92, -0.04, 0.18]]
+)
+_TO_CONES = np.array([[0.41222, 0.53633, 0.05145], [0.21190, 0.68070, 0.10740], [0.08830, 0.28172, 0.62998]])
+_TO_OKLAB = np.array([[0.21045, 0.79362, -0.00407], [1.97800, -2.42859, 0.45059], [0.02590, 0.78277, -0.80868]])
+
+
+def to_linear(srgb: Array | Sequence[float]) -> Array:
+    srgb = np.asarray(srgb, float)
+    return np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4)
+
+
+def to_srgb(linear: Array) -> Array:
+    linear = np.clip(linear, 0, 1)
+    return np.where(linear <= 0.0031308, linear * 12.92, 1.055 * linear ** (1 / 2.4) - 0.055)
+
+
+def to_oklab(srgb: Array) -> Array:
+    return np.cbrt(to_linear(srgb) @ _TO_CONES.T) @ _TO_OKLAB.T
+
+
+def as_colour(channels: Array | Sequence[float]) -> Colour:
+    red, green, blue = (min(max(float(channel), 0.0), 1.0) for channel in channels)
+    return red, green, blue
+
+
+def to_bytes(colours: Array | Sequence[float]) -> Array:
+    return np.rint(np.asarray(colours) * 255).astype(np.uint8)
+
+
+def to_hex(colour: Array | Sequence[float]) -> str:
+    return "#" + to_bytes(colour).tobytes().hex().upper()
+
+
+@cache
+def _palette() -> Array:
+    """After the first few, each colour is the one that looks least like all before it."""
+    chosen = [np.frombuffer(bytes.fromhex(code), np.uint8) / 255 for code in _FIRST.split()]
+    candidates = np.indices((16, 16, 16)).reshape(3, -1).T / 15
+    looks = to_oklab(candidates)
+    distance = np.where((looks[:, 0] > 0.35) & (looks[:, 0] < 0.93), np.inf, 0.0)
+    for place in range(PALETTE_SIZE):
+        if place == len(chosen):
+            chosen.append(candidates[distance.round(9).argmax()])
+        distance = np.minimum(distance, ((looks - to_oklab(chosen[place])) ** 2).sum(1))
+    return np.array(chosen)
+
+
+def distinct(values: Array) -> Array:
+    """A colour for each of these sorted, distinct integers.
+
+    A value keeps its colour from file to file. Only one outside 0 to 250 moves, when its colour is taken.
+    """
+    slots = values.astype(np.int64) % PALETTE_SIZE
+    if len(values) <= PALETTE_SIZE:
+        own = slots == values
+        taken = set(slots[own].tolist())
+        for place in np.flatnonzero(~own).tolist():
+            while slots[place] in taken:
+                slots[place] = (slots[place] + 1) % PALETTE_SIZE
+            taken.add(int(slots[place]))
+    return _palette()[slots]
+
+
+def ramp(fractions: Array) -> Array:
+    stops = np.linspace(0, 1, len(_RAMP))
+    looks = np.stack([np.interp(fractions, stops, channel) for channel in _RAMP.T], -1)
+    cones = (looks @ np.linalg.inv(_TO_OKLAB).T) ** 3
+    return to_bytes(to_srgb(cones @ np.linalg.inv(_TO_CONES).T)) / 255

@@ -1,0 +1,162 @@
+"""A grid of cells with its layers and its place."""
+
+from __future__ import annotations
+
+import uuid
+from collections.abc import Container, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..support.arrays import Array
+from ..support.errors import VoxelError
+from ..support.limits import check_counts, check_voxel_size
+from .colours import Colour
+from .layer import Layer
+from .source import Link
+
+Box = tuple[slice, slice, slice]
+Triple = tuple[int, int, int]
+
+
+def unique_name(name: str, taken: Container[str]) -> str:
+    candidate, number = name, 1
+    while candidate in taken:
+        number += 1
+        candidate = f"{name} ({number})"
+    return candidate
+
+
+def box_between(low: Sequence[int] | Array, high: Sequence[int] | Array) -> Box:
+    """From `low` up to but not including `high`; empty where they cross."""
+    x, y, z = (slice(int(start), max(int(start), int(stop))) for start, stop in zip(low, high))
+    return x, y, z
+
+
+def box_ends(box: Box) -> tuple[Array, Array]:
+    return np.array([part.start for part in box]), np.array([part.stop for part in box])
+
+
+def translation(offset: Sequence[float] | Array) -> Array:
+    matrix = np.eye(4)
+    matrix[:3, 3] = offset
+    return matrix
+
+
+def transformed(matrix: Array, points: Array | Sequence[float]) -> Array:
+    return np.asarray(points, float) @ matrix[:3, :3].T + matrix[:3, 3]
+
+
+@dataclass(eq=False)
+class Grid:
+    name: str
+    occupancy: Array
+    voxel_size: tuple[float, ...] = (1.0, 1.0, 1.0)
+    matrix: Array = field(default_factory=lambda: np.eye(4))
+    layers: dict[str, Layer] = field(default_factory=dict)
+    colour: Colour | None = None  # of the whole grid, where no layer colours it
+    collections: list[str] = field(default_factory=list)  # IFC presentation layers
+    colour_map_layer: str | None = None  # the layer whose colours are kept as an IfcIndexedColourMap
+    link: Link | None = None
+    identity: str = field(default_factory=lambda: uuid.uuid4().hex)  # keeps new GlobalIds the same
+
+    def __post_init__(self) -> None:
+        self.occupancy = np.asfortranarray(self.occupancy, bool)
+        self.voxel_size = tuple(float(length) for length in self.voxel_size)
+        self.matrix = np.array(self.matrix, np.float64)
+
+    @classmethod
+    def blank(cls, name: str, counts: Sequence[int], voxel_size: Sequence[float], filled: bool = False) -> Grid:
+        check_counts(counts)
+        check_voxel_size(voxel_size)
+        return cls(name, np.full(tuple(counts), filled, order="F"), tuple(voxel_size))
+
+    @property
+    def counts(self) -> Triple:
+        x, y, z = self.occupancy.shape
+        return x, y, z
+
+    @property
+    def box(self) -> Box:
+        return box_between((0, 0, 0), self.counts)
+
+    @property
+    def occupied(self) -> int:
+        return int(np.count_nonzero(self.occupancy))
+
+    @property
+    def cell_volume(self) -> float:
+        return float(np.prod(self.voxel_size))
+
+    @property
+    def cell_matrix(self) -> Array:
+        """From cell indices to project coordinates."""
+        return self.matrix @ np.diag([*self.voxel_size, 1.0])
+
+    def layer(self, name: str) -> Layer:
+        if name not in self.layers:
+            known = ", ".join(map(repr, self.layers)) or "none"
+            raise VoxelError(f"grid {self.name!r} has no layer {name!r}; its layers: {known}")
+        return self.layers[name]
+
+    def dividing_layer(self, by: str | None = None) -> Layer | None:
+        """The named layer; none for ""; by default the first integer or label layer."""
+        if by is not None:
+            return self.layer(by) if by else None
+        return next((layer for layer in self.layers.values() if layer.kind in ("integer", "label")), None)
+
+    def colouring_layer(self) -> Layer | None:
+        """The layer to show first."""
+        mapped = self.layers.get(self.colour_map_layer or "")
+        return mapped or self.dividing_layer() or next(iter(self.layers.values()), None)
+
+    def add_layer(self, layer: Layer) -> Layer:
+        layer.check(self.counts)
+        layer.name = unique_name(layer.name, self.layers)
+        self.layers[layer.name] = layer
+        return layer
+
+    def rename_layer(self, old: str, new: str) -> None:
+        layer = self.layer(old)
+        if not new.strip() or new != old and new in self.layers:
+            raise VoxelError(f"a layer needs a name of its own, and {new!r} is none")
+        layer.name = new
+        self.layers = {new if name == old else name: other for name, other in self.layers.items()}
+        self.colour_map_layer = new if self.colour_map_layer == old else self.colour_map_layer
+
+    def remove_layer(self, name: str) -> None:
+        self.layer(name)
+        del self.layers[name]
+        self.colour_map_layer = None if self.colour_map_layer == name else self.colour_map_layer
+
+    def copy(self) -> Grid:
+        layers = {name: layer.with_data(layer.data.copy("F")) for name, layer in self.layers.items()}
+        return replace(self, occupancy=self.occupancy.copy("F"), layers=layers)
+
+    def check(self) -> None:
+        """Refuse a grid that a script has left in a state no file can hold."""
+        check_counts(self.occupancy.shape)
+        check_voxel_size(self.voxel_size)
+        if self.matrix.shape != (4, 4) or not np.isfinite(self.matrix).all():
+            raise VoxelError(f"the matrix of grid {self.name!r} is not 4 x 4 finite numbers")
+        for layer in self.layers.values():
+            layer.check(self.counts)
+
+    def unscaled(self) -> Grid:
+        """The same cells in the same place, with any scale moved from the matrix into the voxel size."""
+        axes = self.matrix[:3, :3]
+        scale = np.linalg.norm(axes, axis=0)
+        if not scale.all() or not np.allclose((axes / scale).T @ (axes / scale), np.eye(3), atol=1e-4):
+            raise VoxelError(f"grid {self.name!r} is sheared or flattened, which IFC cannot hold")
+        scale[np.abs(scale - 1) < 1e-9] = 1
+        size = [length if by == 1 else float(f"{length * by:.12g}") for length, by in zip(self.voxel_size, scale)]
+        check_voxel_size(size)
+        return replace(self, voxel_size=tuple(size), matrix=self.matrix @ np.diag([*1 / scale, 1]))
+
+    def handed(self, right: bool = True) -> Grid:
+        """The same cells in the same place, with the X axis turned round if the grid is the other way."""
+        if (np.linalg.det(self.matrix) > 0) == right:
+            return self
+        mirror = translation((self.counts[0] * self.voxel_size[0], 0, 0)) @ np.diag([-1, 1, 1, 1])
+        layers = {name: layer.with_data(layer.data[::-1]) for name, layer in self.layers.items()}
+        return replace(self, occupancy=self.occupancy[::-1], matrix=self.matrix @ mirror, layers=layers)

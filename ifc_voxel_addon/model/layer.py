@@ -1,0 +1,186 @@
+"""One value for each cell of a grid."""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..support.arrays import Array, integer_type
+from ..support.errors import VoxelError
+from .legend import Legend
+
+KINDS = ("integer", "real", "label", "logical", "vector")
+LOGICAL_NAMES = ("False", "True", "Unknown")
+_INT64 = np.iinfo(np.int64)
+
+
+def unused_integer(values: Array) -> int:
+    """A number that is not among the values, and that fits their type where that is possible."""
+    low, high = int(values.min(initial=0)), int(values.max(initial=0))
+    if low > _INT64.min:
+        return int(np.iinfo(integer_type(low - 1, high)).min)
+    present = np.unique(values)
+    return int(present[np.argmax(np.append(present[1:] - 1 != present[:-1], True))]) + 1
+
+
+@dataclass(eq=False)
+class Layer:
+    """A cell without a value holds NaN (real, vector), -1 (label, logical) or `no_value` (integer)."""
+
+    name: str
+    kind: str
+    data: Array  # like `values`, but integers are in the smallest type that holds them
+    labels: list[str] = field(default_factory=list)
+    no_value: int | None = None
+    value_type: str | None = None
+    unit: str = ""
+    unit_records: str = ""  # the unit's STEP records, where it came from a file
+    legend: Legend = field(default_factory=Legend)
+    dense: bool = False  # written with a value for every cell, empty ones too
+    is_colour_map: bool = False  # stands for an IfcIndexedColourMap, not for voxel data
+    record: int | None = None  # in the file that the grid came from
+
+    def __post_init__(self) -> None:
+        if self.kind not in KINDS:
+            raise VoxelError(f"a layer's kind is one of {', '.join(KINDS)}, not {self.kind!r}")
+        self._hold(self.data)
+        if self.kind in ("label", "logical"):
+            self.no_value = -1
+
+    def _hold(self, data: Array) -> None:
+        data = np.asarray(data)
+        if not self.is_discrete:
+            self.data = np.asfortranarray(data, np.float64)
+        elif data.dtype.kind == "i":
+            self.data = np.asfortranarray(data)
+        else:
+            with np.errstate(invalid="ignore"):
+                whole = np.asfortranarray(data, np.int64)
+            if not np.array_equal(whole, data):
+                raise VoxelError(f"layer {self.name!r} holds whole numbers only")
+            self.data = whole
+
+    @classmethod
+    def blank(cls, name: str, kind: str, counts: Sequence[int]) -> Layer:
+        layer = cls(name, kind, np.zeros((0, 0, 0), np.int8))
+        layer.data = layer.blank_cells(counts)
+        return layer
+
+    def blank_cells(self, counts: Sequence[int]) -> Array:
+        """What cells hold that were never given a value: 0, no label, or unknown."""
+        cells = np.zeros((*counts, 3) if self.kind == "vector" else counts, self.data.dtype, order="F")
+        if self.kind in ("label", "logical"):
+            cells[...] = -1 if self.kind == "label" else 2
+        return cells
+
+    @property
+    def is_discrete(self) -> bool:
+        return self.kind not in ("real", "vector")
+
+    @property
+    def values(self) -> Array:
+        """The writable array [x, y, z], or [x, y, z, 3] for vectors, in a type that holds any value."""
+        if self.kind in ("integer", "label") and self.data.dtype != np.int64:
+            self.data = self.data.astype(np.int64)
+            if self.kind == "integer" and self.no_value is not None:
+                self._move_no_value(int(_INT64.min))
+        return self.data
+
+    @values.setter
+    def values(self, values: Array) -> None:
+        self._hold(values)
+
+    def _move_no_value(self, number: int) -> None:
+        self._widen_for(number)
+        self.data[self.data == self.no_value] = number
+        self.no_value = number
+
+    def _widen_for(self, number: int) -> None:
+        self.data = self.data.astype(np.promote_types(self.data.dtype, integer_type(number, number)), copy=False)
+
+    def missing(self, cells: Array) -> Array:
+        """Which of these cells, taken from `data`, have no value."""
+        if self.is_discrete:
+            return np.zeros(cells.shape, bool) if self.no_value is None else cells == self.no_value
+        return np.isnan(cells).any(-1) if self.kind == "vector" else np.isnan(cells)
+
+    def scalars(self, cells: Array) -> Array:
+        """These cells as single numbers: vectors by their magnitude."""
+        return np.sqrt(np.einsum("...i,...i", cells, cells)) if self.kind == "vector" else cells
+
+    def parse(self, value: Any) -> Any:
+        """A user's number or text as this layer stores it. A new label gives the index it would get."""
+        try:
+            return self._parsed(value)
+        except (ValueError, TypeError, OverflowError):
+            expected = {
+                "integer": "a whole number",
+                "real": "a number",
+                "label": "a text, or the index of one of its labels",
+                "logical": "true, false or unknown",
+                "vector": "three numbers, such as 0, 0, 1",
+            }
+            raise VoxelError(f"layer {self.name!r} takes {expected[self.kind]}, not {value!r}") from None
+
+    def _parsed(self, value: Any) -> Any:
+        if not self.is_discrete:
+            is_text = isinstance(value, str) and self.kind == "vector"
+            numbers = np.array(value.strip("() ").replace(",", " ").split() if is_text else value, float)
+            if numbers.shape != self.data.shape[3:] or not np.isfinite(numbers).all():
+                raise ValueError
+            return numbers[()]
+        if isinstance(value, str):
+            if self.kind == "label":
+                return self.labels.index(value) if value in self.labels else len(self.labels)
+            names = dict(enumerate(LOGICAL_NAMES)) if self.kind == "logical" else self.legend.names
+            named = [key for key, name in names.items() if name.casefold() == value.strip().casefold()]
+            try:
+                value = int(value)
+            except ValueError:
+                value = named[0] if named else float(value)
+        high = {"integer": _INT64.max, "label": len(self.labels) - 1, "logical": 2}[self.kind]
+        if int(value) != value or not (_INT64.min if self.kind == "integer" else 0) <= int(value) <= high:
+            raise ValueError
+        return int(value)
+
+    def admit(self, value: Any) -> Any:
+        """Like `parse`, and make the layer able to hold the result."""
+        stored = self.parse(value)
+        if self.kind == "label" and stored == len(self.labels):
+            self.labels.append(value)
+        if self.is_discrete:
+            self._widen_for(stored)
+            if stored == self.no_value:
+                self._move_no_value(unused_integer(self.data))
+        return stored
+
+    def text(self, stored: Any) -> str:
+        """A cell's value as `parse` takes it; empty if there is none."""
+        if self.kind == "vector":
+            return "" if np.isnan(stored).any() else ", ".join(repr(float(part)) for part in stored)
+        if self.kind == "real":
+            return "" if math.isnan(stored) else repr(float(stored))
+        if stored == self.no_value:
+            return ""
+        if self.kind == "integer":
+            return str(int(stored))
+        return (self.labels if self.kind == "label" else LOGICAL_NAMES)[stored]
+
+    def with_data(self, data: Array) -> Layer:
+        twin = copy.copy(self)
+        twin.data, twin.labels = np.asfortranarray(data), list(self.labels)
+        twin.legend = copy.deepcopy(self.legend)
+        return twin
+
+    def check(self, counts: tuple[int, ...]) -> None:
+        expected = (*counts, 3) if self.kind == "vector" else counts
+        if self.data.shape != expected:
+            raise VoxelError(f"layer {self.name!r} has the shape {self.data.shape}, not {expected}")
+        count = {"label": len(self.labels), "logical": 3}.get(self.kind)
+        if count is not None and not -1 <= self.data.min() <= self.data.max() < count:
+            raise VoxelError(f"layer {self.name!r} holds a value outside 0 to {count - 1}")

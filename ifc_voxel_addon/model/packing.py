@@ -1,0 +1,154 @@
+"""A grid as a JSON description and compressed chunks, for .blend files and the carrier property set."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from ..support.arrays import Array, flat, narrow
+from ..support.errors import VoxelError
+from ..support.limits import Budget, check_counts
+from ..support.parallel import in_order, slices
+from .colours import as_colour
+from .grid import Box, Grid
+from .layer import Layer
+from .legend import Legend
+
+CHUNK_CELLS = 1 << 16
+_TYPES = {b"1": "<i1", b"2": "<i2", b"4": "<i4", b"8": "<i8", b"f": "<f8"}
+_PLAIN_FIELDS = ("labels", "no_value", "value_type", "unit", "unit_records", "dense", "is_colour_map", "record")
+_SAMPLE = 1 << 12
+_CHUNKS_A_TASK = 16
+
+
+def squeeze(data: bytes | memoryview, thorough: bool = False) -> bytes:
+    """`z` and a zlib stream; or, where a sample shows that this would be slow and gain little, `r` and the data."""
+    if not thorough and len(data) > 8 * _SAMPLE:
+        samples = b"".join(data[len(data) * part // 4 :][: _SAMPLE // 4] for part in range(4))
+        if len(zlib.compress(samples, 1)) > 0.3 * _SAMPLE:
+            return b"r" + data
+    return b"z" + zlib.compress(data, 6 if thorough else 1)
+
+
+def unsqueeze(packed: bytes | memoryview, most: int) -> bytes | memoryview:
+    if packed[:1] == b"r":
+        return packed[1:]
+    stream = zlib.decompressobj()
+    data = stream.decompress(packed[1:], most + 1)
+    if not stream.eof:
+        raise ValueError("a chunk is cut short or too long")
+    return data
+
+
+def arrays_of(grid: Grid) -> list[Array]:
+    return [grid.occupancy.view(np.int8), *(layer.data for layer in grid.layers.values())]
+
+
+def chunk_count(counts: tuple[int, ...]) -> int:
+    return -(-check_counts(counts) // CHUNK_CELLS)
+
+
+def chunks_touching(counts: tuple[int, ...], box: Box) -> list[int]:
+    x, y, z = box
+    planes = np.arange(z.start, z.stop) * counts[0] * counts[1]
+    first = (planes + y.start * counts[0] + x.start) // CHUNK_CELLS
+    last = (planes + (y.stop - 1) * counts[0] + x.stop - 1) // CHUNK_CELLS
+    return sorted({chunk for low, high in zip(first.tolist(), last.tolist()) for chunk in range(low, high + 1)})
+
+
+def pack(cells: Array, chunks: list[int] | range, thorough: bool = False) -> list[bytes]:
+    rows = flat(cells)
+
+    def pack_one(chunk: int) -> bytes:
+        part = np.ascontiguousarray(narrow(rows[chunk * CHUNK_CELLS : (chunk + 1) * CHUNK_CELLS]))
+        code = b"f" if part.dtype.kind == "f" else b"%d" % part.itemsize
+        return code + squeeze(part.astype(_TYPES[code], copy=False).data.cast("B"), thorough)
+
+    batches = in_order(lambda part: list(map(pack_one, chunks[part])), slices(len(chunks), _CHUNKS_A_TASK))
+    return [packed for batch in batches for packed in batch]
+
+
+def _unpack(packed: list[bytes], shape: tuple[int, ...], budget: Budget) -> Array:
+    dtype = np.result_type(*{_TYPES[chunk[:1]] for chunk in packed})
+    budget.spend(int(np.prod(shape)) * dtype.itemsize)
+    cells = np.empty(shape, dtype, order="F")
+    rows = flat(cells)
+
+    def unpack_some(part: slice) -> None:
+        for chunk in range(part.start, part.stop):
+            target = rows[chunk * CHUNK_CELLS : (chunk + 1) * CHUNK_CELLS]
+            data = unsqueeze(memoryview(packed[chunk])[1:], target.nbytes)
+            target[...] = np.frombuffer(data, _TYPES[packed[chunk][:1]]).reshape(target.shape)
+
+    for _ in in_order(unpack_some, slices(len(packed), _CHUNKS_A_TASK)):
+        pass
+    return cells
+
+
+def describe(grid: Grid) -> dict[str, Any]:
+    """All but the cells, the matrix and the link."""
+    return {
+        "name": grid.name,
+        "counts": list(grid.counts),
+        "voxel_size": list(grid.voxel_size),
+        "colour": grid.colour,
+        "collections": grid.collections,
+        "colour_map_layer": grid.colour_map_layer,
+        "identity": grid.identity,
+        "layers": [
+            {"name": name, "kind": layer.kind, "legend": layer.legend.to_json()}
+            | {field: getattr(layer, field) for field in _PLAIN_FIELDS}
+            for name, layer in grid.layers.items()
+        ],
+    }
+
+
+@contextmanager
+def damage_reported(what: str) -> Iterator[None]:
+    """Stored JSON and chunks may have been changed by anything; any misfit means the same to a user."""
+    try:
+        yield
+    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError, zlib.error) as error:
+        raise VoxelError(f"{what} is damaged ({' '.join(str(error).split())[:80]})") from None
+
+
+def _texts(*values: Any) -> None:
+    if not all(isinstance(value, str) for value in values):
+        raise TypeError("a name is not a text")
+
+
+def rebuild(description: dict[str, Any], chunks_of: Callable[[int], list[bytes]], budget: Budget) -> Grid:
+    """`chunks_of` gives the chunks of the occupancy (0) and of each layer (1 onwards)."""
+    counts = tuple(description["counts"])
+
+    def cells(array: int, *depth: int) -> Array:
+        packed = chunks_of(array)
+        if len(packed) != chunk_count(counts):
+            raise ValueError("the chunks do not match the cell counts")
+        return _unpack(packed, (*counts, *depth), budget)
+
+    flags = cells(0)
+    grid = Grid(
+        description["name"],
+        np.not_equal(flags, 0, out=flags.view(bool) if flags.itemsize == 1 else None),
+        description["voxel_size"],
+        colour=as_colour(description["colour"]) if description["colour"] else None,
+        collections=list(description["collections"]),
+        colour_map_layer=description["colour_map_layer"],
+        identity=description["identity"],
+    )
+    _texts(grid.name, grid.identity, grid.colour_map_layer or "", *grid.collections)
+    for array, entry in enumerate(description["layers"], 1):
+        data = cells(array, 3) if entry["kind"] == "vector" else cells(array)
+        fields = {field: entry[field] for field in _PLAIN_FIELDS} | {"labels": list(entry["labels"])}
+        layer = Layer(entry["name"], entry["kind"], data, legend=Legend.from_json(entry["legend"]), **fields)
+        _texts(layer.name, layer.unit, layer.unit_records, layer.value_type or "", *layer.labels)
+        if layer.no_value is not None:
+            layer.no_value = int(np.int64(layer.no_value))
+        grid.add_layer(layer)
+    grid.check()
+    return grid

@@ -1,0 +1,135 @@
+"""Sets of cells for an edit or a quantity to work on."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..support import progress
+from ..support.arrays import Array, flat
+from ..support.errors import VoxelError
+from .grid import Box, Grid, box_between, box_ends
+from .layer import Layer
+from .view import EVERYTHING, View
+
+
+@dataclass(frozen=True)
+class Region:
+    box: Box
+    mask: Array | None = None  # over the box; None takes all of it
+
+    @classmethod
+    def where(cls, mask: Array, corner: Sequence[int] | Array = (0, 0, 0)) -> Region:
+        """The true cells of a mask, in the smallest box that holds them."""
+        plan = mask.any(2)
+        used = [np.flatnonzero(line) for line in (plan.any(1), plan.any(0), mask.any((0, 1)))]
+        if not len(used[0]):
+            return cls(box_between((0, 0, 0), (0, 0, 0)))
+        low, high = np.array([line[0] for line in used]), np.array([line[-1] + 1 for line in used])
+        return cls(box_between(low + corner, high + corner), mask[box_between(low, high)])
+
+    def within(self, box: Box) -> Array:
+        """The mask over a part of the region's box."""
+        (low, high), (corner, _) = box_ends(box), box_ends(self.box)
+        if self.mask is None or (low >= high).any():
+            return np.ones(high - low, bool, order="F")
+        return self.mask[box_between(low - corner, high - corner)]
+
+    def over(self, grid: Grid) -> Array:
+        mask = np.zeros(grid.counts, bool, order="F")
+        box = EVERYTHING.clip(grid, self.box)
+        mask[box] = self.within(box)
+        return mask
+
+
+def components(cells: Array) -> tuple[Array, int]:
+    """Number the face-connected groups of equal, non-zero cells from 1."""
+    import cc3d
+
+    progress.report()
+    return cc3d.connected_components(np.asfortranarray(cells), connectivity=6, return_N=True)
+
+
+def box(start: Sequence[int], end: Sequence[int]) -> Region:
+    """From one corner cell to the other, both included."""
+    return Region(box_between(np.minimum(start, end), np.maximum(start, end).astype(np.int64) + 1))
+
+
+def brush(centre: Sequence[int], size: int, sphere: bool) -> Region:
+    """A cube or a sphere, `size` cells across."""
+    low = np.array(centre) - (size - 1) // 2
+    squares = (np.arange(size) - (size - 1) / 2) ** 2
+    x, y, z = np.ix_(squares, squares, squares)
+    # A little under the full radius, or a sphere of three cells would be nearly a cube.
+    return Region(box_between(low, low + size), x + y + z <= (size / 2 - 0.1) ** 2 if sphere else None)
+
+
+def with_value(layer: Layer, value: Any) -> Region:
+    stored = layer.parse(value)
+    equal = layer.data == stored
+    return Region.where(equal.all(-1) if layer.kind == "vector" else equal & ~layer.missing(layer.data))
+
+
+def in_range(layer: Layer, low: float, high: float) -> Region:
+    if layer.kind == "label":
+        raise VoxelError(f"layer {layer.name!r} holds labels, which have no range")
+    numbers = layer.scalars(layer.data)
+    return Region.where((numbers >= min(low, high)) & (numbers <= max(low, high)) & ~layer.missing(layer.data))
+
+
+def connected(grid: Grid, cell: Sequence[int], layer: Layer | None = None, view: View = EVERYTHING) -> Region:
+    """The shown cells joined to this one that have its value; from an empty cell, the empty ones."""
+    section = view.clip(grid, grid.box)
+    corner, end = box_ends(section)
+    if (np.array(cell) < corner).any() or (np.array(cell) >= end).any():
+        raise VoxelError(f"cell {tuple(cell)} is outside the grid or its section")
+    at = tuple(cell)
+    alike = view.shown(grid, section) if grid.occupancy[at] else ~grid.occupancy[section]
+    if layer and grid.occupancy[at]:
+        data = layer.data[section]
+        equal = (data == layer.data[at]) | (data != data) & (layer.data[at] != layer.data[at])
+        alike = alike & (equal.all(-1) if layer.kind == "vector" else equal)
+    groups, _ = components(alike)
+    return Region.where((groups == groups[tuple(cell - corner)]) & alike, corner)
+
+
+def pit(grid: Grid, cell: Sequence[int], view: View = EVERYTHING) -> Region:
+    """The empty cells joined to this one that lie no higher, as water poured in would find them."""
+    x, y, z = view.clip(grid, grid.box)
+    return connected(grid, cell, view=View((x, y, slice(z.start, min(z.stop, cell[2] + 1)))))
+
+
+def cavities(grid: Grid) -> Region:
+    """The empty cells that no path through faces joins to the outside."""
+    groups, _ = components(np.pad(~grid.occupancy, 1, constant_values=True))
+    return Region.where((groups[1:-1, 1:-1, 1:-1] != groups[0, 0, 0]) & ~grid.occupancy)
+
+
+def islands(grid: Grid, largest: int) -> Region:
+    """The face-connected bodies of at most this many cells."""
+    groups, count = components(grid.occupancy)
+    small = np.bincount(flat(groups), minlength=count + 1) <= largest
+    small[0] = False
+    return Region.where(small[groups.T].T)
+
+
+def neighbours(axis: int) -> list[tuple[tuple[slice, ...], tuple[slice, ...]]]:
+    """Index pairs (cells, their neighbours) for both directions along an axis."""
+    before = (slice(None),) * axis
+    low, high = (*before, slice(None, -1)), (*before, slice(1, None))
+    return [(high, low), (low, high)]
+
+
+def skin(grid: Grid, depth: int) -> Region:
+    """The cells within this many steps of an empty one. The grid's border is no surface: ground goes on."""
+    core = grid.occupancy
+    for _ in range(min(depth, sum(grid.counts))):
+        progress.report()
+        before, core = core, core.copy("F")
+        for axis in range(3):
+            for cells, beside in neighbours(axis):
+                core[cells] &= before[beside]
+    return Region.where(grid.occupancy & ~core)

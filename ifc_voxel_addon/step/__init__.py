@@ -1,0 +1,1 @@
+"""ISO 10303-21 text: finding, reading and changing records, whatever their schema."""

@@ -1,0 +1,132 @@
+"""Locate every record and reference of a file, with no Python object per record."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..support.arrays import Array
+from ..support.parallel import in_order, slices
+from . import digits, scan
+from .scan import Text
+
+HEAD = re.compile(rb"#([\d\r\n]{1,40}+)\s*+=\s*+([\w\r\n]*+)\s*+\(")
+_NUMBER = re.compile(rb"#([\d\r\n]{0,40})")
+_NAME_BYTES = 48
+_NUMBER_BYTES = 16
+_BATCH = 1 << 15
+_MIXERS = np.array([pow(0x9E3779B97F4A7C15, power, 2**64) for power in range(1, 7)], np.uint64)
+_NAME_MASKS = np.where(np.arange(_NAME_BYTES) < np.arange(_NAME_BYTES + 1)[:, None], 0xDF, 0).astype(np.uint8)
+
+
+@dataclass
+class Index:
+    """Arrays with one row a record, in file order."""
+
+    numbers: Array
+    starts: Array  # of the `#`
+    ends: Array  # of the `;`
+    type_keys: Array
+    ref_rows: Array  # one row a reference: the record that holds it...
+    ref_targets: Array  # ...and the number it names
+    unreadable: Array  # positions of statements that hold a `#` but are no record
+
+
+def _name_keys(names: Array, lengths: Array) -> Array:
+    words = (names & _NAME_MASKS[lengths]).view("<u8")
+    return (words ^ (words >> np.uint64(29))) @ _MIXERS
+
+
+def type_key(name: bytes) -> np.uint64:
+    """A hash of a type's name, whatever its letter case."""
+    name = name[:_NAME_BYTES]
+    padded = np.frombuffer(name.ljust(_NAME_BYTES), np.uint8)
+    return _name_keys(padded[None], np.array([len(name)]))[0]
+
+
+def unbroken(token: bytes | bytearray) -> bytes:
+    return bytes(token.translate(None, b"\r\n"))
+
+
+def _numbers(text: Text, hashes: Array) -> tuple[Array, Array]:
+    """The number after each `#` (-1 if none), and where its digits end."""
+    view = np.frombuffer(text, np.uint8)
+    lengths = (sliding_window_view(view, _NUMBER_BYTES)[hashes + 1] - np.uint8(ord("0")) > 9).argmax(1)
+    ends = hashes + 1 + lengths
+    numbers, _ = digits.read_digits(text, ends, lengths)
+    for place in np.flatnonzero((lengths == 0) | (view[ends] < ord(" "))).tolist():
+        match = _NUMBER.match(text, int(hashes[place]))
+        token = unbroken(match[1]) if match else b""
+        numbers[place] = int(token) if 0 < len(token) <= 18 else -1
+    return numbers, ends
+
+
+def _types(text: Text, starts: Array, number_ends: Array) -> tuple[Array, Array]:
+    """Each statement's type key, and whether it is a record at all."""
+    view = np.frombuffer(text, np.uint8)
+    equals = number_ends + (view[number_ends] == ord(" "))
+    names = equals + 1 + (view[equals + 1] == ord(" "))
+    last = len(view) - _NAME_BYTES - 2
+    good = (view[equals] == ord("=")) & (names <= last)
+    keys = np.zeros(len(starts), np.uint64)
+    if last >= 0:
+        names = np.minimum(names, last)
+        window = sliding_window_view(view, _NAME_BYTES)[names]
+        lengths = (window < ord("0")).argmax(1)
+        after = names + lengths
+        good &= view[after + (view[after] == ord(" "))] == ord("(")
+        keys = _name_keys(window, lengths)
+    known: dict[bytes, np.uint64] = {}
+    for place in np.flatnonzero(~good).tolist():
+        if match := HEAD.match(text, int(starts[place])):
+            name = unbroken(match[2])
+            if name not in known:
+                known[name] = type_key(name)
+            keys[place], good[place] = known[name], True
+    return keys, good
+
+
+def _joined(parts: list[tuple[Array, Array]]) -> list[Array]:
+    return [np.concatenate(column) for column in zip(*parts)]
+
+
+def build(text: Text, start: int, end: int) -> Index:
+    """Index the statements between two positions; 16 bytes or more lie on either side."""
+    marks = np.concatenate([np.zeros(0, np.int64), *scan.unquoted(text, start, end, b"#;")])
+    is_end = np.frombuffer(text, np.uint8)[marks] == ord(";")
+    semicolons = marks[is_end]
+    places = np.flatnonzero(~is_end)
+    statement = places - np.arange(len(places))
+    complete = np.searchsorted(statement, len(semicolons))
+    hashes, statement = marks[places[:complete]], statement[:complete]
+    if not len(hashes):
+        return Index(*[hashes] * 7)
+    numbers, number_ends = _joined(
+        list(in_order(lambda part: _numbers(text, hashes[part]), slices(len(hashes), _BATCH)))
+    )
+    is_head = np.diff(statement, prepend=-1) > 0
+    heads = np.flatnonzero(is_head)
+    keys, good = _joined(
+        list(
+            in_order(
+                lambda part: _types(text, hashes[heads[part]], number_ends[heads[part]]),
+                slices(len(heads), _BATCH),
+            )
+        )
+    )
+    good &= numbers[heads] >= 0
+    owner = np.cumsum(is_head) - 1
+    is_ref = ~is_head & good[owner]
+    records = heads[good]
+    return Index(
+        numbers=numbers[records],
+        starts=hashes[records],
+        ends=semicolons[statement[records]],
+        type_keys=keys[good],
+        ref_rows=(np.cumsum(good) - 1)[owner[is_ref]],
+        ref_targets=numbers[is_ref],
+        unreadable=hashes[heads[~good]],
+    )

@@ -1,0 +1,51 @@
+"""Small numpy idioms."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+
+Array = npt.NDArray[Any]
+
+
+def flat(cells: Array) -> Array:
+    """An [x, y, z] or [x, y, z, 3] array with one row a cell, X fastest; a view where it can be."""
+    return cells.reshape((-1, *cells.shape[3:]), order="F")
+
+
+def integer_type(low: int, high: int) -> type[np.signedinteger[Any]]:
+    for dtype in (np.int8, np.int16, np.int32):
+        if np.iinfo(dtype).min <= low and high <= np.iinfo(dtype).max:
+            return dtype
+    return np.int64
+
+
+def narrow(values: Array) -> Array:
+    """Integers in the smallest signed type that holds them; other arrays as they are."""
+    if values.dtype.kind not in "iu" or values.dtype == np.int8:
+        return values
+    low, high = (int(values.min()), int(values.max())) if values.size else (0, 0)
+    return values.astype(integer_type(low, high), copy=False)
+
+
+def run_starts(*columns: Array) -> Array:
+    """Indices of the rows that differ from the row before in any column."""
+    changed = np.zeros(len(columns[0]), bool)
+    changed[:1] = True
+    for column in columns:
+        changed[1:] |= column[1:] != column[:-1]
+    return np.flatnonzero(changed)
+
+
+def expand(lengths: Array) -> tuple[Array, Array]:
+    """For ranges of these lengths, each element's range and its place in that range."""
+    owner = np.repeat(np.arange(len(lengths)), lengths)
+    return owner, np.arange(len(owner)) - (np.cumsum(lengths) - lengths)[owner]
+
+
+def text_rows(texts: list[bytes]) -> Array:
+    """A byte matrix with one text a row, padded with zeros."""
+    table = np.array(texts or [b""], dtype=bytes)
+    return table.view(np.uint8).reshape(len(table), table.itemsize)

@@ -1,0 +1,63 @@
+"""The errors and notices that users see."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+
+class VoxelError(Exception):
+    """Something cannot be done; the message is one line that says why."""
+
+
+class Cancelled(VoxelError):
+    """The user stopped a long job."""
+
+
+class RecordError(VoxelError):
+    """One record of a file cannot be used."""
+
+    def __init__(self, record: int, cause: str) -> None:
+        super().__init__(f"#{record} {cause}")
+        self.record = record
+
+
+class Notice(str):
+    """A sentence about a file, with the number of the record it concerns."""
+
+    record: int | None = None
+
+    @classmethod
+    def about(cls, record: int, text: str) -> Notice:
+        notice = cls(f"#{record} {text}.")
+        notice.record = record
+        return notice
+
+    @classmethod
+    def refusal(cls, record: int, what: str, error: VoxelError) -> Notice:
+        cause = str(error).removeprefix(f"#{record} ")
+        subject = "it " if cause != str(error) else ""
+        return cls.about(record, f"({what}) is not loaded: {subject}{cause}")
+
+
+def excerpt(text: str | bytes, length: int = 40) -> str:
+    """Quote a piece of a file so that it fits in a one-line message."""
+    shown = text[:length]
+    shown = shown.decode("latin-1") if isinstance(shown, bytes) else shown
+    return repr(shown.strip() + ("..." if len(text) > length else ""))
+
+
+@contextmanager
+def naming(path: str | Path) -> Iterator[None]:
+    """Turn whatever goes wrong with a file into a VoxelError that names it."""
+    try:
+        yield
+    except Cancelled:
+        raise
+    except VoxelError as error:
+        raise VoxelError(f"{path}: {error}") from None
+    except OSError as error:
+        raise VoxelError(f"{path}: {error.strerror or error}") from None
+    except MemoryError:
+        raise VoxelError(f"{path}: there is not enough memory for it") from None

@@ -1,0 +1,1 @@
+"""Block-model tables and quantity reports as CSV."""
