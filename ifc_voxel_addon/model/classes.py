@@ -145,13 +145,14 @@ class Classes:
             value = layer.text(key)
             name = layer.legend.names.get(key) or (f"{layer.name} {value}" if layer.kind == "integer" else value)
         else:
-            value = self._range_text(key, open_ended=layer.legend.range is not None and self.steps > 1)
+            value = self.range_text(key)
             name = f"{layer.name} {value} {layer.unit}".strip()
         return Category(key, value, name or "No label", colours.as_colour(colour))
 
-    def _range_text(self, step: int, open_ended: bool) -> str:
-        digits = next((n for n in range(6, 17) if len({f"{b:.{n}g}" for b in self.breaks}) > self.steps), 6)
-        low, high = (f"{end:.{digits}g}" for end in self.breaks[step : step + 2])
+    def range_text(self, step: int, least_digits: int = 6) -> str:
+        open_ended = self.layer is not None and self.layer.legend.range is not None and self.steps > 1
+        digits = next((n for n in range(least_digits, 17) if len({f"{b:.{n}g}" for b in self.breaks}) > self.steps), 6)
+        low, high = (f"{float(f'{end:.{digits}g}'):.15g}" for end in self.breaks[step : step + 2])
         if open_ended and step in (0, self.steps - 1):
             return f"below {high}" if step == 0 else f"from {low}"
         return low if low == high else f"{low} to {high}"

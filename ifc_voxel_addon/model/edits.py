@@ -59,6 +59,7 @@ def grow(grid: Grid, steps: int = 1, view: View = EVERYTHING) -> int:
     """Fill the empty cells beside shown ones; each takes all its values from such a neighbour."""
     section = view.clip(grid, grid.box)
     occupancy, total = grid.occupancy[section], 0
+    view = replace(view, layer=view.layer and grid.layers[view.layer.name])
     for _ in range(steps):
         progress.report()
         shown, before = view.shown(grid, section).copy("F"), total

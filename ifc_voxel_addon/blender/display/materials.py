@@ -1,0 +1,39 @@
+"""One material for each colour, shared by all grids."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import bpy
+
+from ...model import colours
+from ...support.arrays import Array
+
+_MARK = "ifc_voxel_colour"
+
+
+def for_colours(palette: Array | Sequence[colours.Colour]) -> list[bpy.types.Material]:
+    known = {material[_MARK]: material for material in bpy.data.materials if _MARK in material}
+    codes = [colours.to_hex(colour) for colour in palette]
+    for code, colour in zip(codes, palette):
+        if code not in known:
+            known[code] = _new(code, (*colours.to_linear(colours.to_bytes(colour) / 255).tolist(), 1.0))
+    return [known[code] for code in codes]
+
+
+def _new(code: str, linear: tuple[float, ...]) -> bpy.types.Material:
+    material = bpy.data.materials.new(f"Voxel {code}")
+    material[_MARK] = code
+    material.diffuse_color, material.roughness, material.specular_intensity = linear, 0.9, 0.1
+    if material.node_tree is None:
+        material.use_nodes = True
+    shader = next(node for node in material.node_tree.nodes if node.type == "BSDF_PRINCIPLED")
+    inputs = {socket.identifier: socket for socket in shader.inputs}
+    inputs["Base Color"].default_value = linear
+    inputs["Roughness"].default_value = 0.9
+    inputs["Specular IOR Level"].default_value = 0.1
+    return material
+
+
+def remove_unused() -> None:
+    bpy.data.batch_remove([material for material in bpy.data.materials if _MARK in material and not material.users])

@@ -1,0 +1,1 @@
+"""Operators: thin callers of the model, each one undo step."""

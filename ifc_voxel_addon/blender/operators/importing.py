@@ -1,0 +1,98 @@
+"""File > Import > IFC Voxels, and drag and drop."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, CollectionProperty, EnumProperty, FloatVectorProperty, StringProperty
+from bpy_extras.io_utils import ImportHelper, poll_file_object_drop
+
+from ... import files
+from ...ifc.references import Reference, read_references
+from ...support.errors import VoxelError
+from .. import scene, viewport
+from ..datablocks import provisional
+from .base import Context, InObjectMode, Job, Result, form
+
+_SUFFIXES = (".ifc", ".ifczip", ".ifcxml", ".csv")
+Loaded = list[tuple[scene.Prepared, list[Reference]]]
+
+
+class IMPORT_SCENE_OT_ifc_voxel(InObjectMode, Job, bpy.types.Operator, ImportHelper):
+    """Import the voxel grids of an IFC file, or a block-model table"""
+
+    bl_idname = "import_scene.ifc_voxel"
+    bl_label = "Import IFC Voxels"
+    bl_options = {"UNDO"}
+
+    filepath: StringProperty(subtype="FILE_PATH", options={"SKIP_SAVE", "HIDDEN"})
+    directory: StringProperty(subtype="DIR_PATH", options={"SKIP_SAVE", "HIDDEN"})
+    files: CollectionProperty(type=bpy.types.OperatorFileListElement, options={"SKIP_SAVE", "HIDDEN"})
+    filter_glob: StringProperty(default=";".join(f"*{s}" for s in (*_SUFFIXES, ".tsv", ".txt")), options={"HIDDEN"})
+    references: BoolProperty(name="Other Elements", description="Also bring in the file's other elements, as plain meshes")
+    columns: StringProperty(name="Columns", description="Names of the X, Y, Z and perhaps size columns, with commas between")
+    no_data: StringProperty(name="No Data", description="The value that stands for a missing one, such as -999")
+    voxel_size: FloatVectorProperty(name="Block Size", description="In metres, if the table has no sizes; 0 infers it", min=0)
+    decimal: EnumProperty(name="Decimal Mark", items=[("AUTO", "Detect", ""), ("POINT", "Point", ""), ("COMMA", "Comma", "")])
+    encoding: StringProperty(name="Encoding", description="Such as cp1250, if the table is neither Unicode nor Western European")
+
+    def invoke(self, context: Context, event: bpy.types.Event) -> Result:
+        if self.properties.is_property_set("filepath") or self.properties.is_property_set("directory"):
+            return self.execute(context)
+        return set(ImportHelper.invoke(self, context, event))
+
+    def draw(self, _: Context) -> None:
+        layout = form(self.layout)
+        layout.prop(self, "references")
+        header, table = layout.panel("IFC_VOXEL_table", default_closed=True)
+        header.label(text="Block-Model Tables")
+        for name in ("columns", "no_data", "voxel_size", "decimal", "encoding") if table else ():
+            table.prop(self, name)
+
+    def begin(self, context: Context) -> Callable[[], Loaded]:
+        names = [str(Path(self.directory, file.name)) for file in self.files if file.name and self.directory]
+        paths = [bpy.path.abspath(name) for name in names or [self.filepath] if name]
+        if not paths:
+            raise VoxelError("Choose a file to import")
+        with_references = self.references
+        table: dict[str, Any] = {
+            "columns": self.columns.split(",") if self.columns else (),
+            "no_data": self.no_data,
+            "voxel_size": [float(f"{length:.7g}") for length in self.voxel_size] if any(self.voxel_size) else None,
+            "decimal": {"POINT": ".", "COMMA": ","}.get(self.decimal),
+            "encoding": self.encoding or None,
+        }
+
+        def load(path: str) -> tuple[scene.Prepared, list[Reference]]:
+            model = files.read(path, **table)
+            references, skipped = read_references(model) if with_references else ([], [])
+            model.warnings += skipped
+            return scene.Prepared.of(model), references
+
+        return lambda: [load(path) for path in paths]
+
+    def finish(self, context: Context, outcome: Loaded) -> None:
+        objects = []
+        with provisional():
+            for prepared, references in outcome:
+                objects += scene.add_prepared(context, prepared)
+                scene.add_references(context, prepared.model, references)
+        viewport.select_only(context, objects)
+        viewport.frame(objects)
+        cells = sum(obj.data.ifc_voxel.occupied for obj in objects)
+        self.report({"INFO"}, f"Imported {cells:,} cells; edit them in the sidebar's Voxels tab (N)")
+        self.warn(warning for prepared, _ in outcome for warning in prepared.model.warnings)
+
+
+class IFC_VOXEL_FH_import(bpy.types.FileHandler):
+    bl_label = "IFC Voxels"
+    bl_import_operator = IMPORT_SCENE_OT_ifc_voxel.bl_idname
+    bl_file_extensions = ";".join(_SUFFIXES)
+
+    @classmethod
+    def poll_drop(cls, context: Context) -> bool:
+        return bool(poll_file_object_drop(context))
+
+
+CLASSES = (IMPORT_SCENE_OT_ifc_voxel, IFC_VOXEL_FH_import)

@@ -1,0 +1,221 @@
+"""Operators that make grids, resize them and change their layers."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.props import BoolProperty, EnumProperty, FloatVectorProperty, IntVectorProperty, StringProperty
+
+from ...geometry import voxelise
+from ...model import edits
+from ...model.grid import Grid, box_ends, transformed, translation
+from ...model.layer import KINDS, Layer
+from ...model.project import Model
+from ...model.regions import Region
+from ...support.errors import VoxelError
+from .. import figures, scene, storage, viewport
+from ..placing import Frame
+from ..session import editing
+from .base import Context, InObjectMode, Job, OnGrid, Reporting, WithDialog
+from .cells import active_layer
+
+
+def _voxel_size() -> Any:
+    return FloatVectorProperty(name="Voxel Size (m)", default=(1, 1, 1), min=1e-6, subtype="XYZ")
+
+
+def _as_typed(lengths: Sequence[float]) -> list[float]:
+    return [float(f"{length:.7g}") for length in lengths]
+
+
+class MakesGrid(InObjectMode, Job, WithDialog):
+    def prepared(self, context: Context, make: Callable[[], Grid]) -> Callable[[], scene.Prepared]:
+        project = Frame.of(context.scene).project
+        return lambda: scene.Prepared.of(Model([make()], project))
+
+    def finish(self, context: Context, outcome: scene.Prepared) -> None:
+        objects = scene.add_prepared(context, outcome, in_place=True)
+        viewport.select_only(context, objects)
+        viewport.frame(objects)
+
+
+class IFC_VOXEL_OT_new_grid(MakesGrid, bpy.types.Operator):
+    """Make a grid with one integer layer, with its corner at the 3D cursor"""
+
+    bl_idname = "ifc_voxel.new_grid"
+    bl_label = "New Voxel Grid"
+
+    name: StringProperty(name="Name", default="Voxels")
+    counts: IntVectorProperty(name="Cells", default=(32, 32, 16), min=1, subtype="XYZ")
+    voxel_size: _voxel_size()
+    filled: BoolProperty(name="Filled", description="Start with every cell occupied, with the value 1", default=True)
+
+    def begin(self, context: Context) -> Callable[[], scene.Prepared]:
+        corner = transformed(np.linalg.inv(Frame.of(context.scene).to_world()), _as_typed(context.scene.cursor.location))
+        arguments = (self.name or "Voxels", tuple(self.counts), _as_typed(self.voxel_size), self.filled)
+
+        def make() -> Grid:
+            grid = Grid.blank(*arguments)
+            grid.matrix = translation(corner)
+            grid.add_layer(Layer(voxelise.LAYER_NAME, "integer", grid.occupancy.astype(np.int8)))
+            return grid
+
+        return self.prepared(context, make)
+
+
+class IFC_VOXEL_OT_voxelise(MakesGrid, bpy.types.Operator):
+    """Make a grid from the selected meshes"""
+
+    bl_idname = "ifc_voxel.voxelise"
+    bl_label = "Voxelise"
+
+    name: StringProperty(name="Name", default="Voxels")
+    source: EnumProperty(
+        name="From",
+        items=[
+            ("SOLIDS", "Closed Meshes", "Each mesh gives one value, named after it"),
+            ("SURFACES", "Surfaces", "A stratum under each surface but the lowest, named after it"),
+        ],
+    )
+    voxel_size: _voxel_size()
+    hide_sources: BoolProperty(name="Hide the Meshes", description="They would cover the grid", default=True)
+
+    @staticmethod
+    def _sources(context: Context) -> list[bpy.types.Object]:
+        selected = (obj for obj in context.view_layer.objects.selected if obj.type in ("MESH", "CURVE"))
+        if not (sources := sorted((obj for obj in selected if not storage.holds_grid(obj)), key=lambda obj: obj.name)):
+            raise VoxelError("Select the meshes to voxelise first")
+        return sources
+
+    def suggest(self, context: Context) -> None:
+        longest = max(max(obj.dimensions) for obj in self._sources(context)) * Frame.of(context.scene).metres_per_unit
+        if not self.properties.is_property_set("voxel_size"):
+            self.voxel_size = [float(f"{longest / 100:.1g}")] * 3
+
+    def begin(self, context: Context) -> Callable[[], scene.Prepared]:
+        to_world = Frame.of(context.scene).to_world()
+        meshes = [scene.mesh_of(obj, to_world) for obj in self._sources(context)]
+        make = voxelise.from_solids if self.source == "SOLIDS" else voxelise.from_surfaces
+        return self.prepared(context, partial(make, meshes, _as_typed(self.voxel_size), self.name or "Voxels"))
+
+    def finish(self, context: Context, outcome: scene.Prepared) -> None:
+        sources = self._sources(context)
+        super().finish(context, outcome)
+        for obj in sources if self.hide_sources else []:
+            obj.hide_set(True)
+
+
+class Resizes(OnGrid, Job, WithDialog):
+    def resizing(self, context: Context, start: Sequence[int], end: Sequence[int]) -> Callable[[], tuple[Grid, Sequence[int]]]:
+        grid = self.session(context).grid
+        return lambda: (edits.resized(grid, start, end), start)
+
+    def finish(self, context: Context, outcome: tuple[Grid, Sequence[int]]) -> None:
+        (grid, start), mesh = outcome, self.target(context).data
+        with editing(mesh) as session:
+            session.replace_cells(grid)
+            session.state["offset"] = np.add(session.state["offset"], start).tolist()
+            mesh.ifc_voxel.set_section()
+        if any(start):
+            scene.shift_origin(mesh, np.array(start) * grid.voxel_size)
+
+
+class IFC_VOXEL_OT_crop(Resizes, bpy.types.Operator):
+    """Make the grid smaller; by default, to the occupied cells in the section. Cells outside are deleted"""
+
+    bl_idname = "ifc_voxel.crop"
+    bl_label = "Crop"
+
+    start: IntVectorProperty(name="From Cell", min=0, options={"SKIP_SAVE"}, subtype="XYZ")
+    end: IntVectorProperty(name="To Cell", min=0, options={"SKIP_SAVE"}, subtype="XYZ")
+
+    def suggest(self, context: Context) -> None:
+        session = self.session(context)
+        section = session.view.clip(session.grid, session.grid.box)
+        low, high = box_ends(Region.where(session.grid.occupancy[section], box_ends(section)[0]).box)
+        if not self.properties.is_property_set("end"):
+            if (low == high).any():
+                raise VoxelError("There is no occupied cell to crop to")
+            self.end = (high - 1).tolist()
+            self.start = self.start if self.properties.is_property_set("start") else low.tolist()
+
+    def begin(self, context: Context) -> Callable[[], tuple[Grid, Sequence[int]]]:
+        self.suggest(context)
+        last = np.array(self.session(context).grid.counts) - 1
+        start, end = np.minimum(self.start, self.end), np.minimum(np.maximum(self.start, self.end), last)
+        if (start > last).any():
+            raise VoxelError(f"The box lies outside the grid, whose last cell is {tuple(last.tolist())}")
+        return self.resizing(context, start.tolist(), end.tolist())
+
+
+class IFC_VOXEL_OT_extend(Resizes, bpy.types.Operator):
+    """Add empty cells around the grid; the existing cells stay where they are"""
+
+    bl_idname = "ifc_voxel.extend"
+    bl_label = "Extend"
+
+    before: IntVectorProperty(name="Cells Before", min=0, subtype="XYZ")
+    after: IntVectorProperty(name="Cells After", min=0, subtype="XYZ")
+
+    def begin(self, context: Context) -> Callable[[], tuple[Grid, Sequence[int]]]:
+        end = [count - 1 + more for count, more in zip(self.session(context).grid.counts, self.after)]
+        return self.resizing(context, [-more for more in self.before], end)
+
+
+class IFC_VOXEL_OT_add_layer(OnGrid, WithDialog, bpy.types.Operator):
+    """Add a layer of values. Its cells start as 0, without a label, or unknown"""
+
+    bl_idname = "ifc_voxel.add_layer"
+    bl_label = "Add Layer"
+
+    name: StringProperty(name="Name", default="Layer")
+    kind: EnumProperty(name="Kind", items=[(kind.upper(), kind.capitalize(), "") for kind in KINDS])
+
+    def run(self, context: Context) -> None:
+        mesh = self.target(context).data
+        with editing(mesh) as session, figures.quietly():
+            session.add_layer(Layer.blank(self.name.strip() or "Layer", self.kind.lower(), session.grid.counts))
+            mesh.ifc_voxel.layer_index = len(session.grid.layers) - 1
+            mesh.ifc_voxel.value = "1" if self.kind in ("INTEGER", "REAL") else ""
+
+
+class IFC_VOXEL_OT_rename_layer(OnGrid, WithDialog, bpy.types.Operator):
+    """Rename the active layer"""
+
+    bl_idname = "ifc_voxel.rename_layer"
+    bl_label = "Rename Layer"
+
+    name: StringProperty(name="Name", options={"SKIP_SAVE"})
+
+    def suggest(self, context: Context) -> None:
+        self.name = active_layer(self.session(context)).name
+
+    def run(self, context: Context) -> None:
+        with editing(self.target(context).data) as session:
+            session.rename_layer(active_layer(session).name, self.name)
+
+
+class IFC_VOXEL_OT_delete_layer(OnGrid, Reporting, bpy.types.Operator):
+    """Delete the active layer with all its values"""
+
+    bl_idname = "ifc_voxel.delete_layer"
+    bl_label = "Delete Layer"
+
+    def run(self, context: Context) -> None:
+        mesh = self.target(context).data
+        with editing(mesh) as session, figures.quietly():
+            session.remove_layer(active_layer(session).name)
+            mesh.ifc_voxel.layer_index, mesh.ifc_voxel.value = max(mesh.ifc_voxel.layer_index - 1, 0), ""
+
+
+CLASSES = (
+    IFC_VOXEL_OT_new_grid,
+    IFC_VOXEL_OT_voxelise,
+    IFC_VOXEL_OT_crop,
+    IFC_VOXEL_OT_extend,
+    IFC_VOXEL_OT_add_layer,
+    IFC_VOXEL_OT_rename_layer,
+    IFC_VOXEL_OT_delete_layer,
+)

@@ -1,0 +1,1 @@
+"""Sidebar panels. They draw cached figures and compute nothing."""

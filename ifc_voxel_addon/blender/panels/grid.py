@@ -1,0 +1,92 @@
+"""The grid's figures, its place in the world, and its section."""
+
+from __future__ import annotations
+
+import json
+import math
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...model.grid import transformed
+from .. import scene
+from ..display import drawing
+from ..figures import number
+from ..placing import Place
+from .base import ForGrid, InSidebar, figure, paragraph, true_voxel_size
+
+Context = bpy.types.Context
+
+
+class IFC_VOXEL_PT_grid(InSidebar, bpy.types.Panel):
+    bl_label = "Voxel Grid"
+
+    def draw(self, context: Context) -> None:
+        layout, obj = self.layout, scene.target(context)
+        row = layout.row(align=True)
+        row.operator("import_scene.ifc_voxel", text="Import", icon="IMPORT")
+        row.operator("export_scene.ifc_voxel", text="Export", icon="EXPORT")
+        row = layout.row(align=True)
+        row.operator("ifc_voxel.new_grid", text="New Grid", icon="ADD")
+        row.operator("ifc_voxel.voxelise", icon="MOD_REMESH")
+        if obj is None:
+            paragraph(layout, context, "Import a file, or select a voxel grid.", "INFO")
+            return
+        settings, size = obj.data.ifc_voxel, true_voxel_size(obj)
+        if context.mode != "OBJECT":
+            paragraph(layout, context, "Voxels are edited in Object Mode. Changes to this mesh are discarded.", "ERROR")
+        elif not drawing.is_intact(obj):
+            layout.operator("ifc_voxel.refresh", icon="FILE_REFRESH")
+        column = layout.column(align=True)
+        figure(column, "Cells", " × ".join(map(str, settings.counts)))
+        figure(column, "Size", " × ".join(f"{length:.4g}" for length in size) + " m")
+        figure(column, "Occupied", f"{settings.occupied:,}")
+        figure(column, "Volume", f"{number(settings.occupied * math.prod(size))} m³")
+
+
+class IFC_VOXEL_PT_warnings(ForGrid, bpy.types.Panel):
+    bl_label = "Import Warnings"
+    bl_parent_id = "IFC_VOXEL_PT_grid"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        obj = scene.target(context)
+        return obj is not None and bool(obj.data.ifc_voxel.warnings)
+
+    def draw_grid(self, context: Context, _: bpy.types.Object, settings: Any) -> None:
+        for warning in settings.warnings.splitlines():
+            paragraph(self.layout, context, warning, "ERROR")
+
+
+class IFC_VOXEL_PT_location(ForGrid, bpy.types.Panel):
+    bl_label = "True Coordinates"
+    bl_parent_id = "IFC_VOXEL_PT_grid"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw_grid(self, _: Context, obj: bpy.types.Object, settings: Any) -> None:
+        column, corner = self.layout.column(align=True), Place.of(obj).current(obj)[:3, 3]
+        figure(column, "CRS", settings.crs or "None")
+        for axis, length in zip("XYZ", corner):
+            figure(column, f"Corner {axis}", f"{length:,.3f} m")
+        if settings.crs:
+            on_map = transformed(np.array(json.loads(settings.to_map)), corner)
+            for axis, length in zip(("Easting", "Northing", "Height"), on_map):
+                figure(column, axis, f"{length:,.3f} m")
+
+
+class IFC_VOXEL_PT_section(ForGrid, bpy.types.Panel):
+    bl_label = "Section and Display"
+
+    def draw_grid(self, _: Context, obj: bpy.types.Object, settings: Any) -> None:
+        column = self.layout.column(align=True)
+        for index, axis in enumerate("XYZ"):
+            split = column.split(factor=0.32, align=True)
+            split.label(text=f"{axis}  {settings.first_cell[index]}–{settings.last_cell[index]}")
+            for end in ("from", "to"):
+                split.prop(settings, f"section_{axis.lower()}_{end}", text="", slider=True)
+        self.layout.operator("ifc_voxel.set_section", text="Clear Section", icon="X")
+        self.layout.prop(settings, "display", expand=True)
+
+
+CLASSES = (IFC_VOXEL_PT_grid, IFC_VOXEL_PT_warnings, IFC_VOXEL_PT_location, IFC_VOXEL_PT_section)

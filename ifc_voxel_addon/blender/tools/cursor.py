@@ -1,0 +1,98 @@
+"""Highlight what a tool would reach. It is drawn over the finished view, so hovering redraws no model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import blf
+import bpy
+import gpu
+import numpy as np
+from gpu_extras.batch import batch_for_shader
+
+from ...model import regions
+from ...model.grid import Box, box_ends
+from ...support.arrays import Array
+from ...support.errors import VoxelError
+from .. import scene
+from ..viewport import UNIT_CUBE
+from .picking import Picker, aimed_cell
+
+_COLOURS = {"ADD": (0.3, 1.0, 0.4), "REMOVE": (1.0, 0.3, 0.25), "PAINT": (1.0, 1.0, 1.0), "PICK": (1.0, 0.9, 0.2)}
+_EDGES = [corner for a in range(8) for bit in (1, 2, 4) if not a & bit for corner in (a, a | bit)]
+_TURN = np.repeat(np.linspace(0, 2 * np.pi, 49), 2)[1:-1]
+_CIRCLE = np.stack([np.cos(_TURN), np.sin(_TURN), 0 * _TURN], 1)
+_SPHERE = np.concatenate([np.roll(_CIRCLE, axis, 1) for axis in range(3)])
+
+# Set while the mouse is down: "picker", "action" and, for a box, "box".
+dragging: dict[str, Any] = {}
+
+
+def _outline(box: Box) -> Array:
+    low, high = box_ends(box)
+    return low + UNIT_CUBE[_EDGES] * (high - low)
+
+
+def _draw_lines(context: bpy.types.Context, picker: Picker, ends: Array, colour: Sequence[float]) -> None:
+    region = context.region
+    clip = (np.c_[ends, np.ones(len(ends))] @ picker.to_screen(context).T).reshape(-1, 2, 4)
+    clip = clip[(clip[:, :, 3] > 0).all(1)].reshape(-1, 4)
+    points = (clip[:, :2] / clip[:, 3:] + 1) / 2 * (region.width, region.height) + (region.x, region.y)
+    shader = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
+    batch = batch_for_shader(shader, "LINES", {"pos": np.c_[points, np.zeros(len(points))].tolist()})
+    gpu.state.blend_set("ALPHA")
+    shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
+    # A dark rim keeps the line visible on any colour.
+    for width, rgba in ((3.5, (0, 0, 0, 0.6)), (1.5, (*colour, 1))):
+        shader.uniform_float("lineWidth", width * context.preferences.system.pixel_size)
+        shader.uniform_float("color", rgba)
+        batch.draw(shader)
+    gpu.state.blend_set("NONE")
+
+
+def _draw_text(context: bpy.types.Context, at: Sequence[float], lines: list[str]) -> None:
+    scale = context.preferences.system.ui_scale
+    blf.size(0, 12 * scale)
+    blf.color(0, 1, 1, 1, 1)
+    blf.enable(0, blf.SHADOW)
+    blf.shadow(0, 6, 0, 0, 0, 1)
+    blf.shadow_offset(0, 0, 0)
+    for number, line in enumerate(lines):
+        blf.position(0, at[0] + 24 * scale, at[1] - (24 + 16 * number) * scale, 0)
+        blf.draw(0, line.replace("\t", ": "))
+    blf.disable(0, blf.SHADOW)
+
+
+def _highlight(context: bpy.types.Context, obj: bpy.types.Object, tool: str, at: Sequence[float]) -> None:
+    settings, picker = context.scene.ifc_voxel, dragging.get("picker") or Picker.of(obj)
+    action = "PICK" if tool == "pick" else dragging.get("action", settings.action)
+    if box := dragging.get("box"):
+        _draw_lines(context, picker, _outline(box), _COLOURS[action])
+        _draw_text(context, at, [" × ".join(str(part.stop - part.start) for part in box) + " cells"])
+        return
+    cell = aimed_cell(picker.hit(context, (at[0] - context.region.x, at[1] - context.region.y)), action)
+    if cell is None:
+        return
+    ends = [_outline(regions.box(cell, cell).box)]
+    if tool == "brush" and settings.size > 1:
+        reach = regions.brush(cell, settings.size, sphere=False).box
+        ends.append(np.mean(box_ends(reach), 0) + _SPHERE * settings.size / 2 if settings.shape == "SPHERE" else _outline(reach))
+    _draw_lines(context, picker, np.concatenate(ends), _COLOURS[action])
+    if tool == "pick":
+        _draw_text(context, at, picker.describe(cell))
+
+
+def draw(tool: str, at: Sequence[float]) -> None:
+    """`at` is the mouse, in the window."""
+    context = bpy.context
+    obj = scene.target(context)
+    if context.region_data is None:
+        return
+    if obj is None:
+        _draw_text(context, at, ["Select a voxel grid"])
+        return
+    # A grid that cannot be read says so on a click.
+    with suppress(VoxelError):
+        _highlight(context, obj, tool, at)

@@ -1,0 +1,208 @@
+"""What the mouse does with each tool."""
+
+import bpy
+import numpy as np
+from bpy.props import EnumProperty, IntProperty
+
+from ...geometry.rays import Hit
+from ...model import regions
+from ...model.regions import Region
+from ...support.errors import VoxelError
+from ..operators.base import Attempting, Context, OnGrid, Result, is_navigation
+from ..operators.cells import active_layer, outcome_text
+from ..session import editing
+from ..settings import ACTIONS
+from . import cursor
+from .picking import Picker, aimed_cell, dragged_box
+
+_MOST_DABS_A_MOVE = 256
+
+
+def _mouse(event: bpy.types.Event) -> tuple[int, int]:
+    return event.mouse_region_x, event.mouse_region_y
+
+
+class Gesture(OnGrid, Attempting):
+    bl_options = {"UNDO", "INTERNAL"}
+
+    action: EnumProperty(name="Action", items=[("TOOL", "As in the Header", "", "NONE", 3), *ACTIONS], default="TOOL", options={"SKIP_SAVE"})
+
+    def press(self, context: Context, event: bpy.types.Event, picker: Picker) -> Result:
+        raise NotImplementedError
+
+    def invoke(self, context: Context, event: bpy.types.Event) -> Result:
+        if self.action == "TOOL":
+            self.action = context.scene.ifc_voxel.action
+        return self.attempt(lambda: self.press(context, event, Picker.of(self.target(context))))
+
+    def checked_value(self, context: Context) -> str | None:
+        session = self.session(context)
+        if self.action == "REMOVE" or self.action == "ADD" and not session.layer:
+            return None
+        active_layer(session).parse(session.mesh.ifc_voxel.value)
+        return str(session.mesh.ifc_voxel.value)
+
+
+class Drag(Gesture):
+    """From press to release is one undo step."""
+
+    def move(self, context: Context, mouse: tuple[int, int]) -> None:
+        raise NotImplementedError
+
+    def release(self, context: Context) -> int:
+        """Store the edit; return how many cells it changed."""
+        raise NotImplementedError
+
+    def start_drag(self, context: Context, event: bpy.types.Event, picker: Picker) -> Result:
+        self._value, self._picker, self._button = self.checked_value(context), picker, event.type
+        self.move(context, _mouse(event))
+        cursor.dragging |= {"picker": picker, "action": self.action}
+        context.workspace.status_text_set("Release: Apply   |   Esc: Cancel   |   Middle Mouse, Wheel: Navigate")
+        context.window_manager.modal_handler_add(self)
+        return {"RUNNING_MODAL"}
+
+    def _step(self, context: Context, event: bpy.types.Event) -> Result:
+        if event.type in ("MOUSEMOVE", self._button):
+            self.move(context, _mouse(event))
+        if event.type == self._button and event.value == "RELEASE":
+            changed = self.release(context)
+            self.report({"INFO"}, outcome_text(self.action, changed))
+            return {"FINISHED"} if changed else {"CANCELLED"}
+        if event.type in ("ESC", "RIGHTMOUSE", "WINDOW_DEACTIVATE"):
+            return {"CANCELLED"}
+        return {"PASS_THROUGH"} if is_navigation(event) else {"RUNNING_MODAL"}
+
+    def modal(self, context: Context, event: bpy.types.Event) -> Result:
+        result = self.attempt(lambda: self._step(context, event))
+        if result == {"CANCELLED"}:
+            self.cancel(context)
+        elif result == {"FINISHED"}:
+            self._close(context)
+        return result
+
+    def _close(self, context: Context) -> None:
+        cursor.dragging.clear()
+        if context.area:
+            context.workspace.status_text_set(None)
+            context.area.tag_redraw()
+
+    def cancel(self, context: Context) -> None:
+        self._close(context)
+
+
+class IFC_VOXEL_OT_stroke(Drag, bpy.types.Operator):
+    """Add, remove or paint cells along the mouse's path"""
+
+    bl_idname = "ifc_voxel.stroke"
+    bl_label = "Voxel Stroke"
+
+    def press(self, context: Context, event: bpy.types.Event, picker: Picker) -> Result:
+        self._changed, self._dabbed = 0, set[tuple[int, int, int]]()
+        self._last = np.array(_mouse(event))
+        return self.start_drag(context, event, picker.frozen())
+
+    def move(self, context: Context, mouse: tuple[int, int]) -> None:
+        settings, session, before = context.scene.ifc_voxel, self.session(context), self._changed
+        # Mouse events are far apart in a quick stroke; the cells between them count too.
+        steps = int(min(np.abs(mouse - self._last).max() // 2, _MOST_DABS_A_MOVE)) + 1
+        latest = None
+        for step, point in enumerate(np.linspace(self._last, mouse, steps + 1)[1:], 1):
+            cell = aimed_cell(self._picker.hit(context, point), self.action)
+            if cell is None or cell in self._dabbed:
+                continue
+            if latest and step < steps and np.abs(np.subtract(cell, latest)).max() < settings.size // 4:
+                continue
+            self._dabbed.add(latest := cell)
+            self._changed += session.edit(regions.brush(cell, settings.size, settings.shape == "SPHERE"), self.action, self._value)
+        self._last = np.array(mouse)
+        if self._changed != before:
+            session.redraw(is_final=False)
+        context.region.tag_redraw()
+
+    def release(self, context: Context) -> int:
+        if self._changed:
+            self.session(context).commit()
+        return self._changed
+
+    def cancel(self, context: Context) -> None:
+        super().cancel(context)
+        if self._changed:
+            self.session(context).abandon()
+
+
+class IFC_VOXEL_OT_drag_box(Drag, bpy.types.Operator):
+    """Add, remove or paint the box between two cells"""
+
+    bl_idname = "ifc_voxel.drag_box"
+    bl_label = "Voxel Box"
+
+    def press(self, context: Context, event: bpy.types.Event, picker: Picker) -> Result:
+        hit = picker.hit(context, _mouse(event))
+        if hit is None or aimed_cell(hit, self.action) is None:
+            return {"CANCELLED"}
+        self._start: Hit = hit
+        return self.start_drag(context, event, picker)
+
+    def move(self, context: Context, mouse: tuple[int, int]) -> None:
+        cursor.dragging["box"] = dragged_box(self._picker, context, self._start, mouse, self.action).box
+        context.region.tag_redraw()
+
+    def release(self, context: Context) -> int:
+        with editing(self.target(context).data) as session:
+            return session.edit(Region(cursor.dragging["box"]), self.action, self._value)
+
+
+class IFC_VOXEL_OT_click_fill(Gesture, bpy.types.Operator):
+    """Paint or remove the connected cells of one value, or fill a hollow up to the clicked level"""
+
+    bl_idname = "ifc_voxel.click_fill"
+    bl_label = "Voxel Fill"
+    # The fill itself makes the undo step, when its work has ended.
+    bl_options = {"INTERNAL"}
+
+    def press(self, context: Context, event: bpy.types.Event, picker: Picker) -> Result:
+        cell = aimed_cell(picker.hit(context, _mouse(event)), self.action)
+        if cell is None:
+            return {"CANCELLED"}
+        self.checked_value(context)
+        if not all(part.start <= index < part.stop for part, index in zip(picker.view.clip(picker.grid, picker.grid.box), cell)):
+            raise VoxelError("There is no room to add there: widen the section or extend the grid")
+        bpy.ops.ifc_voxel.fill("INVOKE_DEFAULT", True, action=self.action, cell=cell)
+        return {"FINISHED"}
+
+
+class IFC_VOXEL_OT_pick(Gesture, bpy.types.Operator):
+    """Show a cell's index, coordinates and values, and take its value"""
+
+    bl_idname = "ifc_voxel.pick"
+    bl_label = "Pick Voxel"
+
+    def press(self, context: Context, event: bpy.types.Event, picker: Picker) -> Result:
+        cell = aimed_cell(picker.hit(context, _mouse(event)), "PICK")
+        if cell is None:
+            return {"CANCELLED"}
+        settings, layer = picker.obj.data.ifc_voxel, picker.view.layer
+        settings.picked = "\n".join(picker.describe(cell))
+        if layer and (value := layer.text(layer.data[cell])):
+            settings.value = value
+        context.area.tag_redraw()
+        return {"FINISHED"}
+
+
+class IFC_VOXEL_OT_resize_brush(bpy.types.Operator):
+    """Make the brush larger or smaller"""
+
+    bl_idname = "ifc_voxel.resize_brush"
+    bl_label = "Resize Voxel Brush"
+    bl_options = {"INTERNAL"}
+
+    step: IntProperty(name="Step", default=1)
+
+    def execute(self, context: Context) -> Result:
+        context.scene.ifc_voxel.size += self.step
+        if context.area:
+            context.area.tag_redraw()
+        return {"FINISHED"}
+
+
+CLASSES = (IFC_VOXEL_OT_stroke, IFC_VOXEL_OT_drag_box, IFC_VOXEL_OT_click_fill, IFC_VOXEL_OT_pick, IFC_VOXEL_OT_resize_brush)

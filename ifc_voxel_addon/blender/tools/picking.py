@@ -1,0 +1,96 @@
+"""From the mouse to cells."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import bpy
+import numpy as np
+
+from ...geometry import rays
+from ...geometry.rays import Hit
+from ...model import regions
+from ...model.grid import Grid, Triple, transformed
+from ...model.regions import Region
+from ...model.view import View
+from ...support.arrays import Array
+from ..placing import Place, world_matrix
+from ..session import Session
+
+
+@dataclass
+class Picker:
+    obj: bpy.types.Object
+    grid: Grid
+    view: View
+
+    @classmethod
+    def of(cls, obj: bpy.types.Object) -> Picker:
+        session = Session.of(obj.data)
+        return cls(obj, session.grid, session.view)
+
+    def frozen(self) -> Picker:
+        """A stroke aims at the surface as it was at the start, or it would drill in or pile up."""
+        layer = self.view.layer
+        if layer and (self.view.hidden or self.view.threshold):
+            layer = layer.with_data(layer.data.copy("F"))
+        return Picker(self.obj, replace(self.grid, occupancy=self.grid.occupancy.copy("F")), replace(self.view, layer=layer))
+
+    def to_screen(self, context: bpy.types.Context) -> Array:
+        """From cell coordinates to clip space."""
+        return np.array(context.region_data.perspective_matrix) @ self._to_world()
+
+    def _to_world(self) -> Array:
+        return world_matrix(self.obj) @ np.diag([*self.grid.voxel_size, 1])
+
+    def ray(self, context: bpy.types.Context, mouse: Sequence[float]) -> tuple[Array, Array]:
+        """In cell coordinates, from the near clipping plane. Done in double precision, for long views."""
+        region, space = context.region, context.region_data
+        x, y = 2 * mouse[0] / region.width - 1, 2 * mouse[1] / region.height - 1
+        near = np.linalg.solve(np.array(space.window_matrix), [x, y, -1, 1])
+        near = near / near[3]
+        ahead = np.array([*near[:3], 0]) if space.is_perspective else np.array([0, 0, -1, 0])
+        to_cells = np.linalg.pinv(np.array(space.view_matrix) @ self._to_world())
+        return (to_cells @ near)[:3], (to_cells @ ahead)[:3]
+
+    def hit(self, context: bpy.types.Context, mouse: Sequence[float]) -> Hit | None:
+        return rays.cast(self.grid, *self.ray(context, mouse), self.view)
+
+    def describe(self, cell: Triple) -> list[str]:
+        """The cell's index, true coordinates and values, each as a name, a tab and a value."""
+        project = Session.of(self.obj.data).project
+        centre = transformed(Place.of(self.obj).current(self.obj), (np.array(cell) + 0.5) * self.grid.voxel_size)
+        lines = [f"Cell\t{cell[0]}, {cell[1]}, {cell[2]}"]
+        lines += [f"{axis}\t{length:,.3f} m" for axis, length in zip("XYZ", centre)]
+        if not np.allclose(on_map := transformed(project.to_map(), centre), centre, rtol=0, atol=1e-4):
+            lines += [f"{axis}\t{length:,.3f} m" for axis, length in zip(("Easting", "Northing", "Height"), on_map)]
+        for name, layer in self.grid.layers.items():
+            stored = layer.data[cell]
+            named = layer.legend.names.get(int(stored)) if layer.is_discrete else None
+            text = f"{layer.text(stored)} {f'({named})' if named else layer.unit}" if layer.text(stored) else "no value"
+            lines.append(f"{name}\t{' '.join(text.split())}")
+        return lines
+
+
+def aimed_cell(hit: Hit | None, action: str) -> Triple | None:
+    """Adding builds on a face, or on the grid's far wall; the other actions need a cell."""
+    if hit is None:
+        return None
+    return hit.before if action == "ADD" else hit.cell if hit.solid else None
+
+
+def dragged_box(picker: Picker, context: bpy.types.Context, start: Hit, mouse: Sequence[float], action: str) -> Region:
+    """From the first cell to the one under the mouse or, beside the model, along the first face's plane."""
+    first = np.array(start.before if action == "ADD" else start.cell)
+    origin, direction = picker.ray(context, mouse)
+    hit = rays.cast(picker.grid, origin, direction, picker.view)
+    if hit and hit.solid:
+        last = np.array(aimed_cell(hit, action))
+    elif (point := rays.on_plane(origin, direction, start)) is not None:
+        last = np.where(np.array(start.normal) != 0, first, np.floor(np.clip(point, -1, picker.grid.counts)))
+    else:
+        last = first
+    reach = first + np.array(start.normal) * (context.scene.ifc_voxel.depth - 1) * (1 if action == "ADD" else -1)
+    corners = np.array([first, last, reach], np.int64)
+    return Region(picker.view.clip(picker.grid, regions.box(corners.min(0), corners.max(0)).box))

@@ -1,0 +1,1 @@
+"""The benchmark: the product and its baselines, side by side in one run."""

@@ -1,0 +1,74 @@
+"""Build the extension's zip for each platform into dist/, with Blender's own builder and validator."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import tomllib
+from importlib.util import find_spec
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+PYTHONS = ("3.11", "3.13")
+# Blender's name for each platform, and the wheel tags that run there.
+PLATFORMS = {
+    "windows-x64": ["win_amd64"],
+    "macos-arm64": ["macosx_11_0_arm64"],
+    "macos-x64": ["macosx_11_0_x86_64"],
+    "linux-x64": [f"manylinux_2_{minor}_x86_64" for minor in (31, 28, 27, 24, 17)] + ["manylinux2014_x86_64"],
+}
+
+
+def blender_ext(*arguments: str | Path) -> None:
+    """Run what `blender --command extension` runs."""
+    spec = find_spec("bpy")
+    if spec is None or spec.origin is None:
+        sys.exit("Building needs the bpy package; run this through scripts/run.py.")
+    tool = next(Path(spec.origin).parent.glob("*/scripts/addons_core/bl_pkg/cli/blender_ext.py"))
+    subprocess.run([sys.executable, tool, *arguments], check=True)
+
+
+def download_wheels(platform: str, folder: Path) -> list[str]:
+    requirements = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    tags = [f"--platform={tag}" for tag in PLATFORMS[platform]]
+    for python in PYTHONS:
+        options = ["--quiet", "--only-binary=:all:", f"--python-version={python}", f"--dest={folder}", *tags]
+        subprocess.run([sys.executable, "-m", "pip", "download", *options, *requirements], check=True)
+    # Blender has its own numpy, and a second one would break it.
+    for wheel in folder.glob("numpy-*"):
+        wheel.unlink()
+    return sorted(f"./wheels/{wheel.name}" for wheel in folder.iterdir())
+
+
+def build(platform: str, destination: Path) -> Path:
+    manifest = (ROOT / "blender_manifest.toml").read_text()
+    target = destination / f"ifc_voxel-{tomllib.loads(manifest)['version']}-{platform}.zip"
+    destination.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory() as folder:
+        # The manifest must sit beside __init__.py.
+        stage = shutil.copytree(ROOT / "ifc_voxel_addon", Path(folder, "ifc_voxel"), ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copy(ROOT / "LICENSE", stage)
+        wheels = download_wheels(platform, stage / "wheels")
+        own = f"platforms = {json.dumps([platform])}\nwheels = {json.dumps(wheels, indent=2)}"
+        (stage / "blender_manifest.toml").write_text(re.sub(r"(?m)^platforms = .*$", own, manifest))
+        blender_ext("build", "--source-dir", stage, "--output-filepath", target)
+    blender_ext("validate", target)
+    return target
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--platform", choices=list(PLATFORMS), action="append", help="default: all")
+    parser.add_argument("--into", type=Path, default=ROOT / "dist")
+    arguments = parser.parse_args()
+    for platform in arguments.platform or PLATFORMS:
+        print(build(platform, arguments.into.resolve()))
+
+
+if __name__ == "__main__":
+    main()
