@@ -51,7 +51,11 @@ def _read(arguments: Arguments, path: str | None = None, quietly: bool = False) 
 
 def _write(model: Model, arguments: Arguments) -> None:
     choices = (arguments.schema, arguments.alternate, arguments.by, arguments.voids)
-    extras = {"colour_map": arguments.colour_map, "carrier": not arguments.no_carrier, "property_set": arguments.property_set}
+    extras = {
+        "colour_map": arguments.colour_map,
+        "carrier": not arguments.no_carrier,
+        "property_set": arguments.property_set,
+    }
     notes = files.write(model, arguments.out, *choices, **extras)
     _say("warning", model.warnings)
     _say("note", notes)
@@ -64,7 +68,11 @@ def _info(arguments: Arguments) -> None:
 
 def _validate(arguments: Arguments) -> None:
     model = _read(arguments, quietly=True)
-    print("\n".join([*model.warnings, *(f"Remark: {remark}" for remark in model.remarks)] or ["No breach found."]))
+    print(
+        "\n".join(
+            [*model.warnings, *(f"Remark: {remark}" for remark in model.remarks)] or ["No breach found."]
+        )
+    )
     if model.warnings:
         raise VoxelError(f"{arguments.file}: breaches found: {len(model.warnings)}")
 
@@ -81,7 +89,9 @@ def _convert(arguments: Arguments) -> None:
 def _render(arguments: Arguments) -> None:
     model = _read(arguments, quietly=True)
     if "bpy" not in sys.modules and not util.find_spec("bpy"):
-        raise VoxelError("rendering needs Blender: install the bpy extra, or run `blender --command ifc_voxel render`")
+        raise VoxelError(
+            "rendering needs Blender: install the bpy extra, or run `blender --command ifc_voxel render`"
+        )
     import_module(".blender.render", __package__).render_model(model, arguments.out, arguments.layer)
     _say("warning", model.warnings)
 
@@ -96,14 +106,20 @@ def _reports(arguments: Arguments) -> list[tuple[str, list[Quantity]]]:
     if arguments.against:
         earlier = _read(arguments, arguments.against)
         if len(earlier.grids) != len(model.grids):
-            raise VoxelError(f"{arguments.against} has {len(earlier.grids)} grids and {arguments.file} has {len(model.grids)}")
+            raise VoxelError(f"{arguments.against} and {arguments.file} differ in their number of grids")
         for grid in earlier.grids:
             grid.matrix = earlier.project.to_coordinates_of(model.project) @ grid.matrix
-        return [(after.name, cut_and_fill(before, after, arguments.by)) for before, after in zip(earlier.grids, model.grids)]
+        return [
+            (after.name, cut_and_fill(before, after, arguments.by))
+            for before, after in zip(earlier.grids, model.grids)
+        ]
     mesh = read_mesh(arguments.inside) if arguments.inside else None
     grids = [grid for grid in model.grids if not arguments.by or arguments.by in grid.layers] or model.grids
     with naming(arguments.file):
-        return [(grid.name, quantities(grid, arguments.by, mesh and voxelise.inside(grid, mesh))) for grid in grids]
+        return [
+            (grid.name, quantities(grid, arguments.by, voxelise.inside(grid, mesh) if mesh else None))
+            for grid in grids
+        ]
 
 
 def _quantities(arguments: Arguments) -> None:
@@ -118,10 +134,17 @@ def _quantities(arguments: Arguments) -> None:
         ]
         print(json.dumps(rows, indent=2))
         return
-    table = [[cell if isinstance(cell, str) else f"{cell:.10g}" for cell in row] for row in quantity_rows(reports)]
+    table = [
+        [cell if isinstance(cell, str) else f"{cell:.10g}" for cell in row] for row in quantity_rows(reports)
+    ]
     widths = [max(map(len, column)) for column in zip(*table)]
     for row in table:
-        print("  ".join(cell.ljust(width) if n < 4 else cell.rjust(width) for n, (cell, width) in enumerate(zip(row, widths))).rstrip())
+        print(
+            "  ".join(
+                cell.ljust(width) if n < 4 else cell.rjust(width)
+                for n, (cell, width) in enumerate(zip(row, widths))
+            ).rstrip()
+        )
 
 
 def _add_input(parser: argparse.ArgumentParser) -> None:
@@ -137,8 +160,12 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
 def _add_output(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("out", help=".ifc, .ifczip, .ifcxml or .csv")
     parser.add_argument("--schema", type=str.upper, choices=SCHEMAS, default=DRAFT)
-    parser.add_argument("--alternate", type=str.lower, choices=ALTERNATES, help="default: none for IFC4X4, else brep")
-    parser.add_argument("--by", metavar="LAYER", help="divides the solids; default: the first integer or label layer")
+    parser.add_argument(
+        "--alternate", type=str.lower, choices=ALTERNATES, help="default: none for IFC4X4, else brep"
+    )
+    parser.add_argument(
+        "--by", metavar="LAYER", help="divides the solids; default: the first integer or label layer"
+    )
     parser.add_argument("--voids", type=str.lower, choices=VOIDS, help="default: keep for IFC4X4, else split")
     parser.add_argument("--colour-map", action="store_true", help="also write an IfcIndexedColourMap")
     parser.add_argument("--no-carrier", action="store_true", help="IFC4X3, IFC4: leave out the editable grid")
@@ -175,7 +202,9 @@ def _parser() -> argparse.ArgumentParser:
     make = command("voxelise", _voxelise, "make a grid from closed meshes or from surfaces")
     make.add_argument("meshes", nargs="+", metavar="MESH", help=".obj or .stl, Z up, in metres")
     _add_output(make)
-    make.add_argument("--size", type=float, nargs="+", required=True, metavar="M", help="one length, or three")
+    make.add_argument(
+        "--size", type=float, nargs="+", required=True, metavar="M", help="one length, or three"
+    )
     make.add_argument("--surfaces", action="store_true", help="fill the strata between them")
     return parser
 

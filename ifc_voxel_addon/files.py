@@ -34,7 +34,11 @@ def _read_ifc(data: bytes, name: str) -> Model:
     else:
         text = container.as_eight_bit(data)
         model = read_step(text, name)
-        notes = [] if text is data else [f"{name} was UTF-16 or UTF-32, which STEP does not allow; this file is UTF-8."]
+        notes = (
+            []
+            if text is data
+            else [f"{name} was UTF-16 or UTF-32, which STEP does not allow; this file is UTF-8."]
+        )
     assert model.source is not None
     model.source.notes = notes
     return model

@@ -14,7 +14,12 @@ _MOST_VALUES_PRINTED = 12
 
 
 def _layer(grid: Grid, name: str, layer: Layer) -> dict[str, Any]:
-    facts: dict[str, Any] = {"name": name, "kind": layer.kind, "value_type": layer.value_type, "unit": layer.unit}
+    facts: dict[str, Any] = {
+        "name": name,
+        "kind": layer.kind,
+        "value_type": layer.value_type,
+        "unit": layer.unit,
+    }
     facts["dense"] = layer.dense
     if not layer.is_discrete:
         return facts | {"range": value_range(grid, layer)}
@@ -52,13 +57,20 @@ def as_text(facts: dict[str, Any]) -> str:
     for grid in facts["grids"]:
         lines += [
             grid["name"],
-            f"  cells       {numbers(grid['counts'], ' x ')}, {grid['occupied']:,} occupied, {grid['volume']:,.10g} m3",
+            f"  cells       {numbers(grid['counts'], ' x ')}",
+            f"  occupied    {grid['occupied']:,} ({grid['volume']:,.10g} m3)",
             f"  voxel size  {numbers(grid['voxel_size'], ' x ')} m",
             f"  corner      {numbers(grid['origin'], ', ')}",
         ]
         for layer in grid["layers"]:
-            extent = f"{layer['distinct_values']:,} values" if "values" in layer else numbers(layer["range"] or [], " to ")
-            lines.append(f"  layer       {layer['name']} ({layer['kind']}): {extent} {layer['unit']}".rstrip())
+            extent = (
+                f"{layer['distinct_values']:,} values"
+                if "values" in layer
+                else numbers(layer["range"] or [], " to ")
+            )
+            lines.append(
+                f"  layer       {layer['name']} ({layer['kind']}): {extent} {layer['unit']}".rstrip()
+            )
             if len(values := layer.get("values", [])) <= _MOST_VALUES_PRINTED:
                 lines += [f"    {value['name']}: {value['cells']:,} cells" for value in values]
     return "\n".join(lines + [f"Warning: {warning}" for warning in facts["warnings"]])

@@ -51,7 +51,9 @@ def build(platform: str, destination: Path) -> Path:
     destination.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as folder:
         # The manifest must sit beside __init__.py.
-        stage = shutil.copytree(ROOT / "ifc_voxel_addon", Path(folder, "ifc_voxel"), ignore=shutil.ignore_patterns("__pycache__"))
+        stage = shutil.copytree(
+            ROOT / "ifc_voxel_addon", Path(folder, "ifc_voxel"), ignore=shutil.ignore_patterns("__pycache__")
+        )
         shutil.copy(ROOT / "LICENSE", stage)
         wheels = download_wheels(platform, stage / "wheels")
         own = f"platforms = {json.dumps([platform])}\nwheels = {json.dumps(wheels, indent=2)}"

@@ -39,7 +39,9 @@ def ground(size: tuple[float, float, float], with_tunnel: bool) -> Grid:
     velocity = np.array([0, *(speed for _, _, speed in STRATA.values())])[stratum] * (1 + (terrain - z) / 200)
 
     grid = Grid("Hillside", occupancy, size, translation((0, 0, 100)))
-    legend = Legend({code: own[0] for code, own in STRATA.items()}, {code: own[1] for code, own in STRATA.items()})
+    legend = Legend(
+        {code: own[0] for code, own in STRATA.items()}, {code: own[1] for code, own in STRATA.items()}
+    )
     grid.add_layer(Layer("Stratum", "integer", stratum, value_type="IfcInteger", legend=legend))
     grid.add_layer(Layer("Vs", "real", np.round(velocity, -1), value_type="IfcReal", unit="m/s"))
     return grid
@@ -47,7 +49,9 @@ def ground(size: tuple[float, float, float], with_tunnel: bool) -> Grid:
 
 def main() -> None:
     crs: list[str | None] = ["EPSG:25832", "ETRS89 / UTM zone 32N", "ETRS89", None, "UTM", "32N"]
-    project = Project("Hillside tunnel", "Hillside", georeference=Georeference(crs, [512e3, 5403e3, 0.0, 1.0, 0.0, 1.0]))
+    project = Project(
+        "Hillside tunnel", "Hillside", georeference=Georeference(crs, [512e3, 5403e3, 0.0, 1.0, 0.0, 1.0])
+    )
     grid = ground((2, 2, 2), with_tunnel=True)
     grid.identity = "hillside"
     write(Model([grid], project), ASSETS / "ground.ifc")

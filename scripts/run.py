@@ -20,7 +20,15 @@ LIBRARIES = "libgl1 libegl1 libsm6 libxfixes3 libxi6 libxkbcommon0 libxrender1 l
 TASKS = {
     "demo": ("", [["scripts/demo.py"]]),
     "test": ("test", [["-m", "pytest"]]),
-    "lint": ("lint", [["-m", "ruff", "check"], ["-m", "ruff", "format", "--check"], ["-m", "mypy"], ["-c", "from importlinter.cli import lint_imports_command as lint; lint()"]]),
+    "lint": (
+        "lint",
+        [
+            ["-m", "ruff", "check"],
+            ["-m", "ruff", "format", "--check"],
+            ["-m", "mypy"],
+            ["-c", "from importlinter.cli import lint_imports_command as lint; lint()"],
+        ],
+    ),
     "build": ("", [["scripts/build_extension.py"]]),
     "benchmark": ("benchmark", [["-m", "scripts.benchmark"]]),
     "fuzz": ("fuzz", [["scripts/fuzz.py"]]),
@@ -52,7 +60,17 @@ def environment(bpy: str, extra: str) -> Path:
     if not done.exists() or done.stat().st_mtime < (ROOT / "pyproject.toml").stat().st_mtime:
         print(f"Installing bpy {bpy} and the other dependencies into {folder.name}", flush=True)
         project = f".[{extra}]" if extra else "."
-        call(python, "-m", "pip", "install", "--quiet", f"bpy=={bpy}.*", *PINS.get(bpy, []), "--editable", project)
+        call(
+            python,
+            "-m",
+            "pip",
+            "install",
+            "--quiet",
+            f"bpy=={bpy}.*",
+            *PINS.get(bpy, []),
+            "--editable",
+            project,
+        )
         ensure_libraries(python)
         done.touch()
     return python
@@ -61,7 +79,9 @@ def environment(bpy: str, extra: str) -> Path:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, epilog="Further arguments go to the task.")
     parser.add_argument("task", choices=list(TASKS))
-    parser.add_argument("--bpy", default=DEFAULT_BPY.get(sys.version_info[:2]), help="Blender version, such as 4.2")
+    parser.add_argument(
+        "--bpy", default=DEFAULT_BPY.get(sys.version_info[:2]), help="Blender version, such as 4.2"
+    )
     arguments, rest = parser.parse_known_args()
     if sys.version_info[:2] not in DEFAULT_BPY:
         sys.exit("Blender's Python package needs Python 3.11 or 3.13; run this script with one of them.")

@@ -7,7 +7,18 @@ from contextlib import contextmanager
 
 import bpy
 
-_KINDS = ("scenes", "objects", "meshes", "texts", "collections", "cameras", "lights", "worlds", "node_groups", "materials")
+_KINDS = (
+    "scenes",
+    "objects",
+    "meshes",
+    "palettes",
+    "collections",
+    "cameras",
+    "lights",
+    "worlds",
+    "node_groups",
+    "materials",
+)
 
 
 def _all() -> list[bpy.types.ID]:

@@ -82,17 +82,27 @@ def _show_legend(settings: Any, classes: Classes, tally: Tally, view: View) -> N
     _assign(settings, pages=pages, page=min(settings.page, pages), distinct_values=len(tally.keys))
     places = places[(settings.page - 1) * ROWS_A_PAGE :][:ROWS_A_PAGE]
     _resize(settings.legend, len(places))
-    listed = zip(tally.keys[places].tolist(), classes.colours(tally.keys)[places], tally.counts[places].tolist())
+    listed = zip(
+        tally.keys[places].tolist(), classes.colours(tally.keys)[places], tally.counts[places].tolist()
+    )
     for row, (key, colour, cells) in zip(settings.legend, listed):
         category = classes.category(key, colour)
-        _assign(row, key=str(key), value=category.value, name=_short_name(classes, category), colour=category.colour)
+        _assign(
+            row,
+            key=str(key),
+            value=category.value,
+            name=_short_name(classes, category),
+            colour=category.colour,
+        )
         _assign(row, shown=key not in view.hidden, cells=cells)
 
 
 def _show_range(settings: Any, classes: Classes, view: View) -> None:
     layer = classes.layer
     if layer and not layer.is_discrete:
-        _assign(settings, use_range=layer.legend.range is not None, range=classes.range, steps=layer.legend.steps)
+        _assign(
+            settings, use_range=layer.legend.range is not None, range=classes.range, steps=layer.legend.steps
+        )
         _assign(settings, use_threshold=view.threshold is not None, threshold=view.threshold or classes.range)
         _assign(settings, unit=layer.unit)
 
@@ -114,8 +124,14 @@ def show(settings: Any, classes: Classes, tally: Tally, view: View, project: Pro
         for row, (name, layer) in zip(settings.layers, grid.layers.items()):
             _assign(row, name=name, kind=layer.kind)
         _assign(settings, counts=grid.counts, voxel_size=grid.voxel_size, occupied=int(tally.counts.sum()))
-        _assign(settings, first_cell=tuple(s.start for s in section), last_cell=tuple(s.stop - 1 for s in section))
+        _assign(
+            settings, first_cell=tuple(s.start for s in section), last_cell=tuple(s.stop - 1 for s in section)
+        )
         _assign(settings, crs=project.georeference.name if project.georeference else "", shows_faces=as_faces)
-        _assign(settings, to_map=repr(project.to_map().tolist()), value=_usable_value(settings.value, classes, tally))
+        _assign(
+            settings,
+            to_map=repr(project.to_map().tolist()),
+            value=_usable_value(settings.value, classes, tally),
+        )
         _show_legend(settings, classes, tally, view)
         _show_range(settings, classes, view)

@@ -23,7 +23,9 @@ def _take_back(mesh: bpy.types.Mesh) -> None:
     for obj in drawing.users_of(mesh):
         matrix, shown = placing.world_matrix(obj) @ applied, placing.Place.of(obj)
         reach = np.abs(shown.shown[:3, 3]).max() + np.abs(applied[:3, 3]).max() + 1
-        unmoved = np.allclose(matrix[:3, :3], shown.shown[:3, :3], atol=1e-4) and np.allclose(matrix[:3, 3], shown.shown[:3, 3], rtol=0, atol=1e-6 * reach)
+        unmoved = np.allclose(matrix[:3, :3], shown.shown[:3, :3], atol=1e-4) and np.allclose(
+            matrix[:3, 3], shown.shown[:3, 3], rtol=0, atol=1e-6 * reach
+        )
         if unmoved:
             placing.Place.settle(obj, shown.exact, shown.to_world, shown.names)
         else:

@@ -50,7 +50,9 @@ class Frame:
         return frame
 
     def save(self, scene: bpy.types.Scene) -> None:
-        scene[_FRAME] = json.dumps({"format": storage.FORMAT, "project": self.project.to_json(), "origin": self.origin.tolist()})
+        scene[_FRAME] = json.dumps(
+            {"format": storage.FORMAT, "project": self.project.to_json(), "origin": self.origin.tolist()}
+        )
 
     def to_world(self, project: Project | None = None) -> Array:
         """From a project's coordinates, by default the scene's own, to Blender's."""
@@ -71,12 +73,14 @@ def set_world_matrix(obj: bpy.types.Object, matrix: Array) -> None:
 
 
 def _shortest(number: float, tolerance: float) -> float:
-    return next((short for digits in range(10) if abs((short := round(number, digits)) - number) <= tolerance), number)
+    return next(
+        (short for digits in range(10) if abs((short := round(number, digits)) - number) <= tolerance), number
+    )
 
 
 @dataclass
 class Place:
-    """An object's exact matrix, and the rounded one Blender held for it. The user's moves add to the exact one."""
+    """An exact matrix, and the rounded one Blender held for it. The user's moves add to the exact one."""
 
     exact: Array
     shown: Array
@@ -90,18 +94,26 @@ class Place:
             to_world = Frame.of(bpy.context.scene).to_world()
             return cls(np.linalg.inv(to_world), np.eye(4), to_world, ["", ""])
         stored = json.loads(obj[_PLACE])
-        return cls(*(np.array(stored[key]) for key in ("exact", "shown", "to_world")), stored["names"])
+        exact, shown, to_world = (np.array(stored[key]) for key in ("exact", "shown", "to_world"))
+        return cls(exact, shown, to_world, stored["names"])
 
     @classmethod
-    def settle(cls, obj: bpy.types.Object, exact: Array, to_world: Array, names: list[str] | None = None) -> None:
+    def settle(
+        cls, obj: bpy.types.Object, exact: Array, to_world: Array, names: list[str] | None = None
+    ) -> None:
         """Put an object at an exact matrix."""
         set_world_matrix(obj, to_world @ exact)
         stored = {"exact": exact.tolist(), "shown": world_matrix(obj).tolist(), "to_world": to_world.tolist()}
-        obj[_PLACE] = json.dumps(stored | {"format": storage.FORMAT, "names": names or [obj.name, obj.data.name]})
+        obj[_PLACE] = json.dumps(
+            stored | {"format": storage.FORMAT, "names": names or [obj.name, obj.data.name]}
+        )
 
     def _axes(self, now: Array) -> Array:
         """The exact axes after the turn and scaling that the user gave, less Blender's rounding."""
-        axes = np.linalg.solve(self.to_world[:3, :3], now @ np.linalg.solve(self.shown[:3, :3], self.to_world[:3, :3] @ self.exact[:3, :3]))
+        axes = np.linalg.solve(
+            self.to_world[:3, :3],
+            now @ np.linalg.solve(self.shown[:3, :3], self.to_world[:3, :3] @ self.exact[:3, :3]),
+        )
         scale = np.linalg.norm(axes, axis=0)
         if not scale.all() or not np.allclose((axes / scale).T @ (axes / scale), np.eye(3), atol=1e-4):
             return axes
@@ -117,6 +129,9 @@ class Place:
         if not np.array_equal(now[:3, :3], self.shown[:3, :3]):
             matrix[:3, :3] = self._axes(now[:3, :3])
         rounding = np.spacing(np.maximum(np.abs(now[:3, 3]), np.abs(self.shown[:3, 3])).astype(np.float32))
-        moved = [_shortest(step, float(tolerance)) for step, tolerance in zip((now - self.shown)[:3, 3].tolist(), rounding)]
+        moved = [
+            _shortest(step, float(tolerance))
+            for step, tolerance in zip((now - self.shown)[:3, 3].tolist(), rounding)
+        ]
         matrix[:3, 3] += np.linalg.solve(self.to_world[:3, :3], moved)
         return matrix

@@ -16,7 +16,19 @@ from .operators import cells, exporting, importing, looking, measuring, structur
 from .panels import grid, legend, work
 from .tools import gestures, toolbar
 
-_MODULES = (settings, importing, exporting, cells, structure, looking, measuring, gestures, grid, legend, work)
+_MODULES = (
+    settings,
+    importing,
+    exporting,
+    cells,
+    structure,
+    looking,
+    measuring,
+    gestures,
+    grid,
+    legend,
+    work,
+)
 _PROPERTIES = (
     (bpy.types.Mesh, "ifc_voxel", settings.GridSettings),
     (bpy.types.Scene, "ifc_voxel", settings.ToolSettings),
@@ -63,7 +75,9 @@ def register() -> None:
     if is_python_module and bpy.app.version < (5, 0):
         atexit.register(_let_go_of_bpy)
     if not is_python_module:
-        _undo.callback(bpy.utils.unregister_cli_command, bpy.utils.register_cli_command("ifc_voxel", cli.main))
+        _undo.callback(
+            bpy.utils.unregister_cli_command, bpy.utils.register_cli_command("ifc_voxel", cli.main)
+        )
 
 
 def unregister() -> None:

@@ -50,21 +50,31 @@ def _stage(scene: bpy.types.Scene, corners: Array) -> None:
     across, up, _ = np.abs(corners @ np.array(turn.to_matrix())).max(0)
     camera.data.type, camera.data.ortho_scale = "ORTHO", 2.1 * max(across, up * _WIDTH / _HEIGHT)
     sun = _add(scene, bpy.data.lights.new("Sun", "SUN"))
-    sun.rotation_euler, sun.data.energy, sun.data.angle = _TOWARDS_SUN.to_track_quat("Z", "Y").to_euler(), 1.9, 0.2
+    sun.rotation_euler, sun.data.energy, sun.data.angle = (
+        _TOWARDS_SUN.to_track_quat("Z", "Y").to_euler(),
+        1.9,
+        0.2,
+    )
     scene.world = bpy.data.worlds.new("World")
     if scene.world.node_tree is None:
         scene.world.use_nodes = True
     background = next(node for node in scene.world.node_tree.nodes if node.type == "BACKGROUND")
     background.inputs[0].default_value = (1, 1, 1, 1)
     # The sky lights dimly, so that the three sides of a cube differ, but the camera sees it white.
-    seen, strength = (scene.world.node_tree.nodes.new(kind) for kind in ("ShaderNodeLightPath", "ShaderNodeMath"))
+    seen, strength = (
+        scene.world.node_tree.nodes.new(kind) for kind in ("ShaderNodeLightPath", "ShaderNodeMath")
+    )
     strength.operation, strength.inputs[1].default_value = "MAXIMUM", 0.5
     scene.world.node_tree.links.new(seen.outputs[0], strength.inputs[0])
     scene.world.node_tree.links.new(strength.outputs[0], background.inputs[1])
     scene.render.engine = "CYCLES"
     scene.cycles.device, scene.cycles.samples, scene.cycles.use_denoising = "CPU", 16, False
     scene.cycles.max_bounces = 2
-    scene.render.resolution_x, scene.render.resolution_y, scene.render.resolution_percentage = _WIDTH, _HEIGHT, 100
+    scene.render.resolution_x, scene.render.resolution_y, scene.render.resolution_percentage = (
+        _WIDTH,
+        _HEIGHT,
+        100,
+    )
     scene.render.image_settings.file_format, scene.render.image_settings.color_mode = "PNG", "RGB"
     scene.render.dither_intensity = 0
     # Any other view transform would shift the legend's colours.

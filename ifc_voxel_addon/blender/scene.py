@@ -37,7 +37,11 @@ class Prepared:
     @classmethod
     def of(cls, model: Model) -> Prepared:
         progress.report("Packing")
-        return cls(model, [Packed.grid(grid) for grid in model.grids], model.source and Packed.source(model.source))
+        return cls(
+            model,
+            [Packed.grid(grid) for grid in model.grids],
+            Packed.source(model.source) if model.source else None,
+        )
 
 
 def _printable(name: str) -> str:
@@ -62,14 +66,26 @@ def _new_object(name: str, parent: bpy.types.Collection, collections: list[str])
     return obj
 
 
-def add_prepared(context: bpy.types.Context, prepared: Prepared, in_place: bool = False) -> list[bpy.types.Object]:
+def add_prepared(
+    context: bpy.types.Context, prepared: Prepared, in_place: bool = False
+) -> list[bpy.types.Object]:
     """`in_place` is for a model made from the scene, which must stay where that is, however far out."""
     model, objects = prepared.model, []
-    frame = Frame.of(context.scene) if in_place else Frame.welcoming(context.scene, model.project, model.grids[0])
+    frame = (
+        Frame.of(context.scene) if in_place else Frame.welcoming(context.scene, model.project, model.grids[0])
+    )
     to_world = frame.to_world(model.project)
-    if model.project.georeference and frame.project.georeference and not model.project.shares_map_with(frame.project):
-        model.warnings.append(f"The scene is in {frame.project.georeference.name} and this model is not; they may not line up.")
-    first_place = 1 + max((storage.load_state(obj.data)["order"] for obj in grid_objects(context.scene)), default=0)
+    if (
+        model.project.georeference
+        and frame.project.georeference
+        and not model.project.shares_map_with(frame.project)
+    ):
+        model.warnings.append(
+            f"The scene is in {frame.project.georeference.name} and this model is not; they may not line up."
+        )
+    first_place = 1 + max(
+        (storage.load_state(obj.data)["order"] for obj in grid_objects(context.scene)), default=0
+    )
     with provisional():
         source = prepared.source.stored("IFC source") if prepared.source else None
         for order, (grid, packed) in enumerate(zip(model.grids, prepared.grids), first_place):
@@ -103,7 +119,9 @@ def add_model(model: Model, context: bpy.types.Context | None = None) -> list[bp
     for grid in model.grids:
         grid.check()
     grids = [grid.unscaled().copy() for grid in model.grids]
-    return add_prepared(context or bpy.context, Prepared.of(replace(model, grids=grids, warnings=list(model.warnings))))
+    return add_prepared(
+        context or bpy.context, Prepared.of(replace(model, grids=grids, warnings=list(model.warnings)))
+    )
 
 
 def add_references(context: bpy.types.Context, model: Model, references: list[Reference]) -> None:
@@ -160,15 +178,17 @@ def _rank(obj: bpy.types.Object) -> tuple[bool, int, bool, str]:
     return obj.data.name != mesh_name, storage.load_state(obj.data)["order"], obj.name != name, obj.name
 
 
-def model_of(objects: Sequence[bpy.types.Object], main: bpy.types.Object | None = None, copy: bool = True) -> Model:
+def model_of(
+    objects: Sequence[bpy.types.Object], main: bpy.types.Object | None = None, copy: bool = True
+) -> Model:
     """The objects as a model that writes back into the file of `main`, or of the first that has one."""
     if not objects:
         raise VoxelError("there is no voxel grid to export")
     objects = sorted(objects, key=_rank)
     states = {obj: storage.load_state(obj.data) for obj in objects}
     linked = [obj for obj in objects if states[obj]["link"] is not None]
-    main = main if main in linked else next(iter(linked), objects[0])
-    sources: dict[bpy.types.Text | None, Source] = {}
+    main = main if main is not None and main in linked else next(iter(linked), objects[0])
+    sources: dict[storage.Vault | None, Source] = {}
     model = Model(project=Project.from_json(states[main]["project"]))
     for obj in objects:
         grid = placed_grid(obj, main)
@@ -190,16 +210,23 @@ def mesh_of(obj: bpy.types.Object, to_world: Array) -> Mesh:
     try:
         if mesh is None:
             raise VoxelError(f"mesh {obj.name!r} has no faces")
-        vertices, triangles = np.empty(3 * len(mesh.vertices), np.float32), np.empty(3 * len(mesh.loop_triangles), np.int32)
+        vertices, triangles = (
+            np.empty(3 * len(mesh.vertices), np.float32),
+            np.empty(3 * len(mesh.loop_triangles), np.int32),
+        )
         mesh.vertices.foreach_get("co", vertices)
         mesh.loop_triangles.foreach_get("vertices", triangles)
     finally:
         evaluated.to_mesh_clear()
-    return Mesh(obj.name, transformed(np.linalg.solve(to_world, placing.world_matrix(obj)), vertices.reshape(-1, 3)), triangles)
+    return Mesh(
+        obj.name,
+        transformed(np.linalg.solve(to_world, placing.world_matrix(obj)), vertices.reshape(-1, 3)),
+        triangles,
+    )
 
 
 def shift_origin(mesh: bpy.types.Mesh, offset: Array) -> None:
-    """Move the mesh's objects by an offset in the grid's own axes, and leave their children where they are."""
+    """Move the mesh's objects by an offset in the grid's own axes; their children stay where they are."""
     for obj in drawing.users_of(mesh):
         place, children = Place.of(obj), {child: placing.world_matrix(child) for child in obj.children}
         Place.settle(obj, place.current(obj) @ translation(offset), place.to_world, place.names)

@@ -79,7 +79,9 @@ class Session:
         low = np.minimum(low, counts - 1)
         threshold = own.get("threshold")
         section = box_between(low, np.maximum(high, low + 1))
-        return View(section, self.layer, frozenset(own.get("hidden", ())), tuple(threshold) if threshold else None)
+        return View(
+            section, self.layer, frozenset(own.get("hidden", ())), tuple(threshold) if threshold else None
+        )
 
     def counted(self) -> tuple[Classes, Tally]:
         if self._counted is None or self._counted[0].layer is not self.layer:
@@ -116,7 +118,9 @@ class Session:
 
     def _outgrows(self, classes: Classes, box: Box) -> bool:
         layer = classes.layer
-        found = layer and not layer.is_discrete and not layer.legend.range and value_range(self.grid, layer, box)
+        found = (
+            layer and not layer.is_discrete and not layer.legend.range and value_range(self.grid, layer, box)
+        )
         return bool(found and (found[0] < classes.range[0] or found[1] > classes.range[1]))
 
     def replace_cells(self, grid: Grid) -> None:

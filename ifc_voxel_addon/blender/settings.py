@@ -35,7 +35,11 @@ SHAPES = [("SPHERE", "Sphere", "", "SPHERE", 0), ("CUBE", "Cube", "", "CUBE", 1)
 SCOPES = [
     ("GRID", "Whole Grid", "Every occupied cell, hidden ones too"),
     ("INSIDE", "Inside a Mesh", "The cells whose centres lie in a closed mesh"),
-    ("IMPORT", "Cut and Fill Since Import", "What has been removed and added since the grid was imported or made"),
+    (
+        "IMPORT",
+        "Cut and Fill Since Import",
+        "What has been removed and added since the grid was imported or made",
+    ),
     ("OTHER", "Cut and Fill Since Another Grid", "The difference from an earlier grid on the same lattice"),
 ]
 LARGEST_BRUSH = 256
@@ -68,7 +72,9 @@ def _complain(context: bpy.types.Context, message: str) -> None:
     if bpy.app.background:
         print(f"IFC Voxel: {message}", file=sys.stderr)
     else:
-        context.window_manager.popup_menu(lambda menu, _: menu.layout.label(text=message), title="IFC Voxel", icon="ERROR")
+        context.window_manager.popup_menu(
+            lambda menu, _: menu.layout.label(text=message), title="IFC Voxel", icon="ERROR"
+        )
 
 
 def _rename_value(row: Any, session: Session) -> None:
@@ -121,7 +127,9 @@ def _set_range(settings: Any, session: Session) -> None:
 def _set_threshold(settings: Any, session: Session) -> None:
     low, high = _ends(settings.threshold)
     # The slider holds 7 digits; a value on its end must stay in view.
-    session.filter["threshold"] = [low - abs(low) * 1e-6, high + abs(high) * 1e-6] if settings.use_threshold else None
+    session.filter["threshold"] = (
+        [low - abs(low) * 1e-6, high + abs(high) * 1e-6] if settings.use_threshold else None
+    )
 
 
 def _set_unit(settings: Any, session: Session) -> None:
@@ -137,7 +145,10 @@ class LegendRow(bpy.types.PropertyGroup):
     name: StringProperty(name="Name", description="Double-click to rename", update=_answering(_rename_value))
     colour: _colour(update=_answering(_recolour_value))
     shown: BoolProperty(
-        name="Show", description="Hidden cells are not edited, but are exported", options=_FIXED, update=_answering(_show_value)
+        name="Show",
+        description="Hidden cells are not edited, but are exported",
+        options=_FIXED,
+        update=_answering(_show_value),
     )
     key: StringProperty()
     value: StringProperty()
@@ -172,7 +183,9 @@ def _section(name: str, default: float) -> Any:
 
 class GridSettings(bpy.types.PropertyGroup):
     layers: CollectionProperty(type=LayerRow)
-    layer_index: IntProperty(name="Active Layer", options=_FIXED, update=_answering(_switch_layer, stores=False))
+    layer_index: IntProperty(
+        name="Active Layer", options=_FIXED, update=_answering(_switch_layer, stores=False)
+    )
     value: StringProperty(name="Value", description="What added and painted cells get in the active layer")
     display: EnumProperty(
         name="Display",
@@ -193,9 +206,16 @@ class GridSettings(bpy.types.PropertyGroup):
 
     legend: CollectionProperty(type=LegendRow)
     legend_index: IntProperty(name="Value to Use", default=-1, options=_FIXED, update=_take_value)
-    search: StringProperty(name="Search", description="List only values or names with this text", update=_answering())
+    search: StringProperty(
+        name="Search", description="List only values or names with this text", update=_answering()
+    )
     page: IntProperty(name="Page", default=1, min=1, options=_FIXED, update=_answering())
-    use_range: BoolProperty(name="Fixed Range", description="Set the ends of the colour bar", options=_FIXED, update=_answering(_set_range))
+    use_range: BoolProperty(
+        name="Fixed Range",
+        description="Set the ends of the colour bar",
+        options=_FIXED,
+        update=_answering(_set_range),
+    )
     range: FloatVectorProperty(name="Range", size=2, options=_FIXED, update=_answering(_set_range))
     steps: IntProperty(
         name="Ranges",
@@ -206,9 +226,18 @@ class GridSettings(bpy.types.PropertyGroup):
         options=_FIXED,
         update=_answering(_set_range),
     )
-    use_threshold: BoolProperty(name="Threshold", description="Hide cells outside two values", options=_FIXED, update=_answering(_set_threshold))
-    threshold: FloatVectorProperty(name="Threshold", size=2, options=_FIXED, update=_answering(_set_threshold))
-    unit: StringProperty(name="Unit", description="Names the unit; the values are not converted", update=_answering(_set_unit))
+    use_threshold: BoolProperty(
+        name="Threshold",
+        description="Hide cells outside two values",
+        options=_FIXED,
+        update=_answering(_set_threshold),
+    )
+    threshold: FloatVectorProperty(
+        name="Threshold", size=2, options=_FIXED, update=_answering(_set_threshold)
+    )
+    unit: StringProperty(
+        name="Unit", description="Names the unit; the values are not converted", update=_answering(_set_unit)
+    )
 
     counts: IntVectorProperty()
     voxel_size: FloatVectorProperty()
@@ -229,7 +258,10 @@ class GridSettings(bpy.types.PropertyGroup):
 
     def section(self) -> Array:
         """The start and the end on each axis, from 0 to 1."""
-        return np.array([[getattr(self, f"section_{axis}_{end}") for axis in "xyz"] for end in ("from", "to")]) / 100
+        return (
+            np.array([[getattr(self, f"section_{axis}_{end}") for axis in "xyz"] for end in ("from", "to")])
+            / 100
+        )
 
     def set_section(self, start: Iterable[float] = (0, 0, 0), end: Iterable[float] = (1, 1, 1)) -> None:
         """Moves the sliders without redrawing."""
@@ -247,9 +279,21 @@ class GridSettings(bpy.types.PropertyGroup):
 class ToolSettings(bpy.types.PropertyGroup):
     action: EnumProperty(name="Action", items=ACTIONS, default="PAINT", options=_FIXED)
     shape: EnumProperty(name="Shape", items=SHAPES, options=_FIXED)
-    size: IntProperty(name="Size", description="Cells across", default=3, min=1, max=LARGEST_BRUSH, soft_max=64, options=_FIXED)
+    size: IntProperty(
+        name="Size",
+        description="Cells across",
+        default=3,
+        min=1,
+        max=LARGEST_BRUSH,
+        soft_max=64,
+        options=_FIXED,
+    )
     depth: IntProperty(
-        name="Depth", description="Cells that the box reaches from the face where the drag starts", default=1, min=1, options=_FIXED
+        name="Depth",
+        description="Cells that the box reaches from the face where the drag starts",
+        default=1,
+        min=1,
+        options=_FIXED,
     )
     scope: EnumProperty(name="Measure", items=SCOPES, options=_FIXED)
     other: PointerProperty(name="Object", type=bpy.types.Object, poll=lambda _, obj: obj.type == "MESH")

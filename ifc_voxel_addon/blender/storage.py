@@ -1,16 +1,17 @@
 """A grid inside a .blend file.
 
-The cells as they were imported, and the source file, live in hidden text datablocks that never change.
+The cells as they were imported, and the source file, live in hidden datablocks that never change.
 The mesh holds only the chunks that differ, so duplicates, undo steps and evaluated copies stay small.
 """
 
 from __future__ import annotations
 
+import io
 import json
 import uuid
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import bpy
 
@@ -26,6 +27,8 @@ KEY = "ifc_voxel_grid"
 _VAULT = "ifc_voxel_data"
 _SOURCE_PIECE = 1 << 21
 State = dict[str, Any]
+# Evaluating a scene copies the custom properties of every kind of datablock but a few, such as this.
+Vault: TypeAlias = bpy.types.Palette
 
 
 @dataclass
@@ -46,12 +49,17 @@ class Packed:
         pieces = in_order(lambda part: packing.squeeze(data[part]), slices(len(data), _SOURCE_PIECE))
         return cls(source.to_json(), [list(pieces)])
 
-    def stored(self, name: str) -> bpy.types.Text:
-        vault = bpy.data.texts.new(f".{name}")
+    def stored(self, name: str) -> Vault:
+        """The chunks move into the datablock one by one, so that they are never in memory twice."""
+        vault = bpy.data.palettes.new(f".{name}")
         vault.use_fake_user = False
-        vault.write("IFC Voxel keeps data in this block. Deleting it destroys that data.\n")
-        arrays = {str(n): {str(place): chunk for place, chunk in enumerate(chunks)} for n, chunks in enumerate(self.arrays)}
+        arrays: dict[str, Any] = {str(array): {} for array in range(len(self.arrays))}
         vault[_VAULT] = {"format": FORMAT, "description": json.dumps(self.description), "arrays": arrays}
+        for array, chunks in enumerate(self.arrays):
+            stored = vault[_VAULT]["arrays"][str(array)]
+            while chunks:
+                chunk = chunks.pop()
+                stored[str(len(chunks))] = chunk
         return vault
 
 
@@ -73,10 +81,10 @@ def _own(mesh: bpy.types.Mesh) -> Any:
 
 def _vault(mesh: bpy.types.Mesh, which: str) -> Any:
     vault = _own(mesh).get(which)
-    return _checked(vault and vault.get(_VAULT), f"the hidden text block with the {which} of {mesh.name!r}")
+    return _checked(vault and vault.get(_VAULT), f"the hidden palette with the {which} of {mesh.name!r}")
 
 
-def create(mesh: bpy.types.Mesh, cells: bpy.types.Text, source: bpy.types.Text | None, state: State) -> None:
+def create(mesh: bpy.types.Mesh, cells: Vault, source: Vault | None, state: State) -> None:
     mesh[KEY] = {"format": FORMAT, "changes": {}, "cells": cells} | ({"source": source} if source else {})
     save_state(mesh, state)
 
@@ -130,7 +138,7 @@ def load_imported_grid(mesh: bpy.types.Mesh) -> Grid:
     return _rebuilt(mesh, description, [str(n) for n in range(len(description["layers"]) + 1)], {})
 
 
-def source_block(mesh: bpy.types.Mesh) -> bpy.types.Text | None:
+def source_block(mesh: bpy.types.Mesh) -> Vault | None:
     return _own(mesh).get("source")
 
 
@@ -143,6 +151,10 @@ def load_source(mesh: bpy.types.Mesh) -> Source:
 
         def load() -> bytes:
             with packing.damage_reported(what):
-                return b"".join(in_order(lambda piece: packing.unsqueeze(memoryview(piece), _SOURCE_PIECE), pieces))
+                text = io.BytesIO()
+                text.writelines(
+                    in_order(lambda piece: packing.unsqueeze(memoryview(piece), _SOURCE_PIECE), pieces)
+                )
+                return text.getvalue()
 
         return Source.from_json(json.loads(vault["description"]), load)

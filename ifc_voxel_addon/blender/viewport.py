@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
+from contextlib import suppress
 
 import bpy
 import numpy as np
@@ -34,16 +35,15 @@ def _corners(obj: bpy.types.Object) -> Array:
 def frame(objects: Sequence[bpy.types.Object]) -> None:
     corners = np.concatenate([_corners(obj) for obj in objects])
     centre, radius = (corners.min(0) + corners.max(0)) / 2, float(np.linalg.norm(np.ptp(corners, axis=0))) / 2
-    bpy.context.scene.display.matcap_ssao_distance = radius / 20
-    bpy.context.scene.display.matcap_ssao_attenuation = 20 / radius
     shown = {window.screen for manager in bpy.data.window_managers for window in manager.windows}
     for screen in bpy.data.screens:
         for space in (area.spaces.active for area in screen.areas if area.type == "VIEW_3D"):
             # Both outlines rim every instance, which turns a large model black or orange.
             space.shading.show_object_outline = space.overlay.show_outline_selected = False
-            # Without this a tunnel's wall looks just like the cut face beside it.
-            space.shading.show_cavity, space.shading.cavity_type = True, "WORLD"
-            space.shading.cavity_ridge_factor, space.shading.cavity_valley_factor = 0.6, 2.0
+            if space.shading.studio_light == "Default":
+                # The default light is dim, and makes a tunnel's floor look like the cut face beside it.
+                with suppress(TypeError):
+                    space.shading.studio_light = "paint.sl"
             space.clip_end = max(space.clip_end, 40 * radius)
             space.clip_start = radius / 500
             view = space.region_3d

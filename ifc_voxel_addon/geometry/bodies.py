@@ -117,7 +117,9 @@ def _meetings(corners: list[Array], codes: Array) -> tuple[Array, Array, Array, 
     """
     sets = _own_corners(corners)
     # Each body of a window is stood for by its first corner.
-    kinds = [np.where(own & ((1 << n) - 1), 0, codes[body]) for n, (body, own) in enumerate(zip(corners, sets))]
+    kinds = [
+        np.where(own & ((1 << n) - 1), 0, codes[body]) for n, (body, own) in enumerate(zip(corners, sets))
+    ]
     pairs, used = [], np.zeros(len(corners[0]), bool)
     for i, j in combinations(range(8), 2):
         at = np.flatnonzero((kinds[i] == kinds[j]) & (kinds[i] != 0))
@@ -127,7 +129,8 @@ def _meetings(corners: list[Array], codes: Array) -> tuple[Array, Array, Array, 
         used[at] = True
     found = np.sort(np.concatenate(pairs))
     worst = found[run_starts(found >> 1)]
-    return *np.divmod(worst >> 1, len(codes)), worst & 1 == 1, used
+    lower, higher = np.divmod(worst >> 1, len(codes))
+    return lower, higher, worst & 1 == 1, used
 
 
 def _rejoined(line: Array, windows: Array, offsets: Array, codes: Array) -> Array:

@@ -37,7 +37,9 @@ def _stacked(boxes: Boxes, axis: int) -> Boxes:
     return merged
 
 
-def _from_runs(starts: Array, lengths: Array, keys: Array, shape: tuple[int, ...], axes: tuple[int, ...]) -> Boxes:
+def _from_runs(
+    starts: Array, lengths: Array, keys: Array, shape: tuple[int, ...], axes: tuple[int, ...]
+) -> Boxes:
     sizes = np.ones((len(starts), 3), np.int32)
     sizes[:, 0] = lengths
     boxes = Boxes(np.stack(np.unravel_index(starts, shape, order="F"), 1).astype(np.int32), sizes, keys)

@@ -12,7 +12,7 @@ from .graphs import cycle_order, scattered_roots
 
 @dataclass
 class Faces:
-    """Faces in a row, each with its outer loop first. Loops run anticlockwise seen from outside; holes do not."""
+    """Faces in a row, each with its outer loop first, which runs anticlockwise seen from outside."""
 
     bodies: Array  # a face
     loop_counts: Array  # a face
@@ -29,7 +29,9 @@ def trace(bodies: Array, side: int) -> Faces:
     across, up = strides[(axis + 1) % 3], strides[(axis + 2) % 3]
     if not positive:
         across, up = up, across
-    cells = np.flatnonzero(line[strides[axis] :] != line[: -strides[axis]]) + (0 if positive else strides[axis])
+    cells = np.flatnonzero(line[strides[axis] :] != line[: -strides[axis]]) + (
+        0 if positive else strides[axis]
+    )
     cells = cells[line[cells] != 0]
     owners = line[cells]
     if not len(cells):

@@ -41,7 +41,9 @@ class Mesh:
         _, welded = np.unique(self.vertices + 0.0, axis=0, return_inverse=True)
         start = welded.reshape(-1)[self.triangles]
         start, end = start.ravel(), np.roll(start, -1, 1).ravel()
-        _, edges = np.unique(np.minimum(start, end) * len(self.vertices) + np.maximum(start, end), return_inverse=True)
+        _, edges = np.unique(
+            np.minimum(start, end) * len(self.vertices) + np.maximum(start, end), return_inverse=True
+        )
         balance = np.bincount(edges, np.sign(end - start))
         if open_edges := np.count_nonzero(balance % 2):
             raise VoxelError(f"mesh {self.name!r} is not closed: {open_edges} of its edges border a hole")

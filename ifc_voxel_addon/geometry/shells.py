@@ -43,7 +43,8 @@ def _corner_faces(loop_counts: Array, loop_lengths: Array) -> Array:
 def _shells_of(bodies: Array, codes: Array) -> Breps:
     sides = list(in_order(lambda side: faces.trace(bodies, side), range(6)))
     face_bodies, loop_counts, loop_lengths, corners = (
-        np.concatenate(column) for column in zip(*((s.bodies, s.loop_counts, s.loop_lengths, s.points) for s in sides))
+        np.concatenate(column)
+        for column in zip(*((s.bodies, s.loop_counts, s.loop_lengths, s.points) for s in sides))
     )
     places, loop_points = np.unique(corners, return_inverse=True)
     corner_faces = _corner_faces(loop_counts, loop_lengths)

@@ -53,7 +53,9 @@ class _Exposed:
             ]
         else:
             parts = [merge_cells(self.cells, self.keys, self.shape)]
-        result = Patches.joined([Patches(part, np.full(len(part), side, np.int8), 0) for side, part in enumerate(parts)])
+        result = Patches.joined(
+            [Patches(part, np.full(len(part), side, np.int8), 0) for side, part in enumerate(parts)]
+        )
         result.boxes.corners += self.corner
         result.cells = len(self.cells)
         return result
@@ -87,9 +89,13 @@ def _exposed(classes: Classes, view: View, tile: Tile) -> _Exposed | None:
     cells = np.flatnonzero(exposed) + margin
     if not len(cells):
         return None
-    x, y, z = (index + shift for index, shift in zip(np.unravel_index(cells, padded.shape, order="F"), corner))
+    x, y, z = (
+        index + shift for index, shift in zip(np.unravel_index(cells, padded.shape, order="F"), corner)
+    )
     keys = classes.keys(x + grid.counts[0] * (y + grid.counts[1] * z))
-    return _Exposed(corner.astype(np.int32), padded.shape, cells, keys, ~np.stack([line[cells + s] for s in steps]))
+    return _Exposed(
+        corner.astype(np.int32), padded.shape, cells, keys, ~np.stack([line[cells + s] for s in steps])
+    )
 
 
 @dataclass
@@ -102,9 +108,13 @@ class Surface:
     _patches: dict[tuple[Tile, bool], Patches] = field(default_factory=dict)
 
     def update(self, box: Box) -> None:
-        low, high = box_ends(self.view.clip(self.classes.grid, box_between(*(np.array(box_ends(box)) + [[-1], [1]]))))
+        low, high = box_ends(
+            self.view.clip(self.classes.grid, box_between(*(np.array(box_ends(box)) + [[-1], [1]])))
+        )
         tiles = list(itertools.product(*map(range, low // TILE, -(-high // TILE))))
-        for tile, exposed in zip(tiles, in_order(lambda tile: _exposed(self.classes, self.view, tile), tiles)):
+        for tile, exposed in zip(
+            tiles, in_order(lambda tile: _exposed(self.classes, self.view, tile), tiles)
+        ):
             self._exposed.pop(tile, None)
             for as_faces in (False, True):
                 self._patches.pop((tile, as_faces), None)

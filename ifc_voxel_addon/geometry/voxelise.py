@@ -75,7 +75,11 @@ def inside(grid: Grid, mesh: Mesh) -> Region:
     shape = np.clip(np.ceil(corners.max((0, 1))), low + 1, grid.counts).astype(np.int64) - low
     steps = np.zeros((shape[2] + 1, shape[1], shape[0]), np.int8)
     for x, y, height, down in _crossings(corners - low, shape.tolist()):
-        np.add.at(steps.ravel(), (_first_centre(height, shape[2]) * shape[1] + y) * shape[0] + x, down.astype(np.int8))
+        np.add.at(
+            steps.ravel(),
+            (_first_centre(height, shape[2]) * shape[1] + y) * shape[0] + x,
+            down.astype(np.int8),
+        )
     for z in range(1, shape[2]):
         steps[z] += steps[z - 1]
     return Region.where((steps[:-1] if by_winding else steps[:-1] & 1).T != 0, low)
@@ -101,7 +105,9 @@ def beyond(grid: Grid, surface: Mesh, above: bool) -> Region:
     return Region.where(np.asfortranarray(mask.transpose(np.argsort(axes))))
 
 
-def _grid_around(meshes: Sequence[Mesh], voxel_size: float | Sequence[float], name: str) -> tuple[Grid, Layer]:
+def _grid_around(
+    meshes: Sequence[Mesh], voxel_size: float | Sequence[float], name: str
+) -> tuple[Grid, Layer]:
     """An empty grid on the lattice through the project's origin, so that grids of one size line up."""
     size = np.full(3, voxel_size, float) if np.size(voxel_size) == 1 else np.array(voxel_size, float)
     check_voxel_size(size.tolist())
@@ -118,7 +124,9 @@ def _finished(grid: Grid, layer: Layer, named: Sequence[Mesh]) -> Grid:
     layer.legend.names = {value: mesh.name for value, mesh in enumerate(named, 1)}
     grid.occupancy = layer.data != 0
     if not grid.occupied:
-        raise VoxelError("no cell centre lies in the meshes or between the surfaces; try a smaller voxel size")
+        raise VoxelError(
+            "no cell centre lies in the meshes or between the surfaces; try a smaller voxel size"
+        )
     return grid
 
 
@@ -144,7 +152,9 @@ def _top_down(heights: list[Array]) -> list[int]:
     return sorted(range(len(heights)), key=lambda n: -sum(lies_above(heights[n], other) for other in heights))
 
 
-def from_surfaces(surfaces: Sequence[Mesh], voxel_size: float | Sequence[float], name: str = "Voxels") -> Grid:
+def from_surfaces(
+    surfaces: Sequence[Mesh], voxel_size: float | Sequence[float], name: str = "Voxels"
+) -> Grid:
     """A stratum lies under each surface but the lowest, and takes its name; values run from the top.
 
     A surface that rises through a higher one is cut off by it.
@@ -162,6 +172,8 @@ def from_surfaces(surfaces: Sequence[Mesh], voxel_size: float | Sequence[float],
     ceiling = np.full(grid.counts[:2], np.nan)
     for value, index in enumerate(order, 1):
         ceiling = np.fmin(ceiling, heights[index])
-        np.copyto(layer.data, value, "unsafe", (centres < np.where(np.isnan(heights[index]), np.nan, ceiling).T).T)
+        np.copyto(
+            layer.data, value, "unsafe", (centres < np.where(np.isnan(heights[index]), np.nan, ceiling).T).T
+        )
     np.copyto(layer.data, 0, "unsafe", (centres < ceiling.T).T)
     return _finished(grid, layer, [surfaces[index] for index in order[:-1]])

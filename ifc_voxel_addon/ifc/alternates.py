@@ -26,7 +26,9 @@ def is_ours(setting: Setting, representation: Ref) -> bool:
     document = setting.document
     inside = document.reachable(document.rows([representation]))
     styling = document.are(document.index.ref_rows, [appearance.STYLED_ITEM])
-    rows = document.index.ref_rows[styling][np.append(inside, False)[document.rows(document.index.ref_targets[styling])]]
+    rows = document.index.ref_rows[styling][
+        np.append(inside, False)[document.rows(document.index.ref_targets[styling])]
+    ]
     return len(rows) > 0 and document[int(document.index.numbers[rows[0]])].text(2) == solids.MARK
 
 
@@ -43,10 +45,17 @@ def add(setting: Setting, grids: list[tuple[Grid, Array]], options: Options) -> 
     if not made:
         return []
     if all(np.array_equal(matrix, np.eye(4)) for _, matrix in made):
-        return [setting.add_representation(IDENTIFIER, kind, listing.refs(np.concatenate([items for items, _ in made])))]
+        return [
+            setting.add_representation(
+                IDENTIFIER, kind, listing.refs(np.concatenate([items for items, _ in made]))
+            )
+        ]
     mapped = [
         placement.add_mapped_item(
-            setting.patch, setting.add_representation(IDENTIFIER, kind, listing.refs(items)), matrix, setting.unit
+            setting.patch,
+            setting.add_representation(IDENTIFIER, kind, listing.refs(items)),
+            matrix,
+            setting.unit,
         )
         for items, matrix in made
     ]

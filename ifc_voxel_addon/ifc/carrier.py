@@ -26,7 +26,8 @@ def _pieces(text: str) -> list[Typed]:
 def write(setting: Setting, host: Ref, grid: Grid) -> None:
     chunks = range(packing.chunk_count(grid.counts))
     arrays = [packing.pack(cells, chunks, thorough=True) for cells in packing.arrays_of(grid)]
-    description = packing.describe(grid) | {"chunk_bytes": [list(map(len, array)) for array in arrays]}
+    description = packing.describe(grid)
+    description["chunk_bytes"] = [list(map(len, array)) for array in arrays]
     for layer in description["layers"]:
         layer["record"] = None
     data = base64.b64encode(b"".join(chunk for array in arrays for chunk in array)).decode()

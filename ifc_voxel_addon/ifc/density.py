@@ -47,16 +47,22 @@ def _values(record: Record, counts: list[int]) -> Array:
                 listed = b"(" + text.translate(None, b"()") + b")"
                 items = lists.read_list(listed, (0, len(listed)), lists.REAL)
                 if len(items.values):
-                    values = items.values if items.unset is None else np.where(items.unset, np.nan, items.values)
+                    values = (
+                        items.values if items.unset is None else np.where(items.unset, np.nan, items.values)
+                    )
                     return values.reshape(counts[::-1]).T if order == "F" else values.reshape(counts)
-    raise RecordError(record.number, f"is not nested as {' x '.join(map(str, counts))} voxels, in either order")
+    raise RecordError(
+        record.number, f"is not nested as {' x '.join(map(str, counts))} voxels, in either order"
+    )
 
 
 def _block(document: Document, host: Record) -> Record:
     shape = host.ref(6)
     blocks = [n for n in (document.closure(shape) if shape else []) if document.type_of(n) == "IFCBLOCK"]
     if len(blocks) != 1:
-        raise VoxelError(f"it has no voxel sizes, and #{host.number} has {len(blocks)} blocks to give them, not one")
+        raise VoxelError(
+            f"it has no voxel sizes, and #{host.number} has {len(blocks)} blocks to give them, not one"
+        )
     return document[blocks[0]]
 
 
@@ -106,19 +112,32 @@ def write(setting: Setting, host: Ref, grid: Grid, by: str | None, form: str) ->
     values = np.asfortranarray(np.where(held, layer.data, 0), np.float64)
     if np.isinf(values).any():
         raise VoxelError("IFC cannot hold an infinite value")
-    properties = {f"NumVoxels{axis}": Typed("IFCCOUNTMEASURE", count) for axis, count in zip("XYZ", grid.counts)}
+    properties = {
+        f"NumVoxels{axis}": Typed("IFCCOUNTMEASURE", count) for axis, count in zip("XYZ", grid.counts)
+    }
     size = [placement.in_unit(length, setting.unit) for length in grid.voxel_size]
     if form == "sizes":
-        properties |= {f"VoxelSize{axis}": Typed("IFCLENGTHMEASURE", length) for axis, length in zip("XYZ", size)}
+        properties |= {
+            f"VoxelSize{axis}": Typed("IFCLENGTHMEASURE", length) for axis, length in zip("XYZ", size)
+        }
     else:
         patch = setting.patch
         extent = (length * count for length, count in zip(size, grid.counts))
         block = patch.add("IFCBLOCK", placement.add_axes(patch, np.eye(4), setting.unit), *extent)
-        patch.set(host, 6, setting.add_shape(setting.add_representation("Body", "CSG", [patch.add("IFCCSGSOLID", block)])))
-    property_sets.add(setting, host, PROPERTY_SET, properties | {"VoxelValues": Typed(_VALUE_TYPE, Raw(_nested(values)))})
+        patch.set(
+            host,
+            6,
+            setting.add_shape(setting.add_representation("Body", "CSG", [patch.add("IFCCSGSOLID", block)])),
+        )
+    property_sets.add(
+        setting, host, PROPERTY_SET, properties | {"VoxelValues": Typed(_VALUE_TYPE, Raw(_nested(values)))}
+    )
     others = "".join(f", layer {other!r}" for other in grid.layers if other != name)
+    lost = held.size - np.count_nonzero(held)
     setting.notes += [
-        f"{PROPERTY_SET} needs the type IfcArray3dOfDensityMeasure, which no schema has yet; other programs may refuse the file.",
-        f"It holds layer {name!r} of {grid.name!r} as densities. It cannot hold that layer's name, unit or legend{others}, "
-        f"or occupancy: {held.size - np.count_nonzero(held):,} cells that are empty or have no value are written as 0.",
+        f"{PROPERTY_SET} needs the type IfcArray3dOfDensityMeasure, which no schema has yet; "
+        "other programs may refuse the file.",
+        f"It holds layer {name!r} of {grid.name!r} as densities. "
+        f"It cannot hold that layer's name, unit or legend{others}, or occupancy: "
+        f"{lost:,} cells that are empty or have no value are written as 0.",
     ]

@@ -52,21 +52,29 @@ def _counts(record: Record, listed: int, notes: Notes) -> list[int]:
     lower = [count & 0xFFFFFFFF for count in counts]
     if math.prod(counts) != listed and math.prod(lower) == listed:
         shown = " x ".join(map(str, lower))
-        notes.warn(record.number, f"has garbage in the upper 32 bits of its cell counts; they are read as {shown}")
+        notes.warn(
+            record.number, f"has garbage in the upper 32 bits of its cell counts; they are read as {shown}"
+        )
         counts = lower
     if (cells := check_counts(counts)) != listed:
         shown = " x ".join(map(str, counts))
-        raise RecordError(record.number, f"has {shown} = {cells:,} cells, but its Voxels list covers {listed:,}")
+        raise RecordError(
+            record.number, f"has {shown} = {cells:,} cells, but its Voxels list covers {listed:,}"
+        )
     return counts
 
 
-def _from_integers(record: Record, numbers: Array, notes: Notes, budget: Budget) -> tuple[Array, list[int], bool]:
+def _from_integers(
+    record: Record, numbers: Array, notes: Notes, budget: Budget
+) -> tuple[Array, list[int], bool]:
     def are_flags(items: Array) -> bool:
         return bool(items.min() >= 0 and items.max() <= 1)
 
     total = run_total(numbers) if len(numbers) > 1 and are_flags(numbers[1::2]) else None
     # Pairs of only zeros and ones cover at most half their length, so the cell count tells the two apart.
-    if are_flags(numbers) and (total is None or math.prod(record.real(n, record.real(3)) for n in (3, 4, 5)) != total):
+    if are_flags(numbers) and (
+        total is None or math.prod(record.real(n, record.real(3)) for n in (3, 4, 5)) != total
+    ):
         counts = _counts(record, len(numbers), notes)
         notes.warn(record.number, "lists its Voxels as 0 and 1, not as booleans")
         return numbers != 0, counts, False
@@ -85,7 +93,9 @@ def read(record: Record, unit: float, notes: Notes, budget: Budget) -> Cells:
     numeric = record.raw(_VOXELS, 4096)[1:].lstrip()[:1].isdigit()
     items = record.items(_VOXELS, lists.INTEGER if numeric else lists.LOGICAL, "Voxels")
     if items.unset is not None or not numeric and items.values.max(initial=0) > 1:
-        raise RecordError(record.number, "has Voxels that are unset or unknown, so neither occupied nor empty")
+        raise RecordError(
+            record.number, "has Voxels that are unset or unknown, so neither occupied nor empty"
+        )
     if numeric:
         flags, counts, run_length = _from_integers(record, items.values, notes, budget)
     else:

@@ -56,7 +56,9 @@ class Kernel:
         document = self._document
         projects = document.of_type("IFCPROJECT")
         assignment = document[projects[0]].ref(8) if projects else None
-        length, angle = (units.assigned(document, assignment, kind) for kind in ("LENGTHUNIT", "PLANEANGLEUNIT"))
+        length, angle = (
+            units.assigned(document, assignment, kind) for kind in ("LENGTHUNIT", "PLANEANGLEUNIT")
+        )
         records = [document[number] for number in document.closure(*roots, *filter(None, (length, angle)))]
         arguments = {record.number: record.values() for record in records}
         for number, own in arguments.items():
@@ -65,7 +67,13 @@ class Kernel:
         length = length or builder.add("IFCSIUNIT", DERIVED, Enum("LENGTHUNIT"), None, Enum("METRE"))
         angle = angle or builder.add("IFCSIUNIT", DERIVED, Enum("PLANEANGLEUNIT"), None, Enum("RADIAN"))
         contexts = [record.number for record in records if record.type == "IFCGEOMETRICREPRESENTATIONCONTEXT"]
-        builder.add("IFCPROJECT", _ANY_GUID, *[None] * 6, contexts or None, builder.add("IFCUNITASSIGNMENT", [length, angle]))
+        builder.add(
+            "IFCPROJECT",
+            _ANY_GUID,
+            *[None] * 6,
+            contexts or None,
+            builder.add("IFCUNITASSIGNMENT", [length, angle]),
+        )
         copied = (piece for r in records for piece in record_text(r.number, r.type, arguments[r.number]))
         return b"".join(file_text(units.RELEASED_SCHEMA, [*copied, *builder.new_text()])).decode()
 

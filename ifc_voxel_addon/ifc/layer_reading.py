@@ -25,7 +25,13 @@ from .occurrences import LAYER_TYPES
 
 ASSIGNMENT = "IFCRELASSIGNSTOPRODUCT"
 _RUN_LENGTH_LAYER = "StratumCode"
-_ITEMS = {"integer": lists.INTEGER, "real": lists.REAL, "label": lists.LABEL, "logical": lists.LOGICAL, "vector": lists.REF}
+_ITEMS = {
+    "integer": lists.INTEGER,
+    "real": lists.REAL,
+    "label": lists.LABEL,
+    "logical": lists.LOGICAL,
+    "vector": lists.REF,
+}
 
 
 @dataclass(eq=False)
@@ -50,7 +56,11 @@ def _form(items: lists.Items, record: Record, found: Found) -> str | None:
     length = len(items.values)
     plain = "sparse" if length == found.occupied else "dense" if length == found.grid.occupancy.size else None
     may_be_runs = found.entry.run_length and LAYER_TYPES[record.type] == "integer" and items.unset is None
-    if may_be_runs and (not plain or record.text(2) == _RUN_LENGTH_LAYER) and run_total(items.values) == found.occupied:
+    if (
+        may_be_runs
+        and (not plain or record.text(2) == _RUN_LENGTH_LAYER)
+        and run_total(items.values) == found.occupied
+    ):
         return "runs"
     return plain
 
@@ -67,7 +77,9 @@ class LayerReader:
 
     def _hosts(self, record: Record) -> list[int]:
         relations = (self._document[number] for number in self._document.referrers(record.number, ASSIGNMENT))
-        return [host for relation in relations if record.number in relation.refs(4) for host in relation.refs(6)]
+        return [
+            host for relation in relations if record.number in relation.refs(4) for host in relation.refs(6)
+        ]
 
     def _by_shape(self, record: Record) -> list[Found]:
         """The grids in the layer's own representation, in its order."""
@@ -78,7 +90,9 @@ class LayerReader:
         items = [item for representation in representations for item in representation.refs(3)]
         reached = [found for item in items for found in self._by_part.get(item, [])]
         if not reached:
-            for refused in (item for item in items if item in document and document.type_of(item) == "IFCVOXELGRID"):
+            for refused in (
+                item for item in items if item in document and document.type_of(item) == "IFCVOXELGRID"
+            ):
                 raise RecordError(record.number, f"belongs to grid #{refused}, which is not loaded")
         return sorted(reached, key=lambda found: shape not in found.entry.path)
 
@@ -96,24 +110,33 @@ class LayerReader:
                 candidate.entry.refused_layers.append(int(record.number))
             raise
 
-    def _fitting(self, record: Record, items: lists.Items, candidates: list[Found], in_order: bool) -> tuple[Found, str]:
+    def _fitting(
+        self, record: Record, items: lists.Items, candidates: list[Found], in_order: bool
+    ) -> tuple[Found, str]:
         if not len(items.values):
             raise RecordError(record.number, "has an empty ValueData list")
         fits = [(found, form) for found in candidates if (form := _form(items, record, found))]
         if not fits:
             first = candidates[0]
-            sizes = f"#{first.entry.record} has {first.occupied:,} occupied cells of {first.grid.occupancy.size:,}"
+            cells = first.grid.occupancy.size
+            sizes = f"#{first.entry.record} has {first.occupied:,} occupied cells of {cells:,}"
             raise RecordError(record.number, f"has {len(items.values):,} values, which fit no grid ({sizes})")
         grids = sorted({found.entry.record for found, _ in fits})
         if len(grids) > 1 and not in_order:
-            raise RecordError(record.number, f"could belong to grid #{grids[0]} or #{grids[1]}; nothing says which")
+            raise RecordError(
+                record.number, f"could belong to grid #{grids[0]} or #{grids[1]}; nothing says which"
+            )
         return fits[0]
 
     def _check_links(self, record: Record, found: Found, hosts: list[int], shaped: bool) -> None:
         if not shaped:
-            self._notes.warn(record.number, f"does not share its grid's representation; it fits #{found.entry.record}")
+            self._notes.warn(
+                record.number, f"does not share its grid's representation; it fits #{found.entry.record}"
+            )
         if len(hosts) != 1:
-            self._notes.warn(record.number, f"has {len(hosts)} IfcRelAssignsToProduct relationships, not exactly one")
+            self._notes.warn(
+                record.number, f"has {len(hosts)} IfcRelAssignsToProduct relationships, not exactly one"
+            )
         elif hosts[0] != found.entry.host:
             self._notes.warn(record.number, f"is assigned to #{hosts[0]}, which is not the host of its grid")
 
@@ -126,17 +149,26 @@ class LayerReader:
             self._notes.warn(record.number, f"has {len(record)} attributes, not {expected}")
         layer.value_type = record.text(index - 1)
         if layer.value_type is not None and not units.is_value_type(layer.value_type):
-            self._notes.warn(record.number, f"has the ValueType {excerpt(layer.value_type)}, which names no IfcValue type")
+            self._notes.warn(
+                record.number, f"has the ValueType {excerpt(layer.value_type)}, which names no IfcValue type"
+            )
         with self._notes.refusing(record.number, "its unit"):
             if (unit := record.ref(index + 1)) is not None:
-                layer.unit, layer.unit_records = units.symbol(self._document, unit), snippet(self._document, unit)
+                layer.unit, layer.unit_records = (
+                    units.symbol(self._document, unit),
+                    snippet(self._document, unit),
+                )
 
     def _legend(self, record: Record, items: lists.Items, found: Found) -> Legend:
         with self._notes.refusing(record.number, "its legend"):
             if legend := legends.read(self._document, record.number, items):
                 return legend
         is_first = all(layer.kind != "integer" for layer in found.grid.layers.values())
-        if found.entry.host and LAYER_TYPES[record.type] == "integer" and (is_first or record.text(2) == _RUN_LENGTH_LAYER):
+        if (
+            found.entry.host
+            and LAYER_TYPES[record.type] == "integer"
+            and (is_first or record.text(2) == _RUN_LENGTH_LAYER)
+        ):
             return Legend(legends.from_description(self._document[found.entry.host].text(3)))
         return Legend()
 
@@ -174,7 +206,9 @@ class LayerReader:
         self._note_form(record, items, form)
         fingerprint = "" if form == "runs" else fingerprints.of_list(layer, values)
         found.entry.layers.append(
-            LayerEntry(layer.record, layer.name, fingerprint, legends.to_json(layer), layer.value_type, layer.unit)
+            LayerEntry(
+                layer.record, layer.name, fingerprint, legends.to_json(layer), layer.value_type, layer.unit
+            )
         )
 
     def _note_form(self, record: Record, items: lists.Items, form: str) -> None:

@@ -25,7 +25,9 @@ def _vector_list(setting: Setting, values: Array, unset: Array | None, old: Reco
     known = np.zeros(0, np.int64)
     if old:
         items = old.items(data_attribute(old), lists.REF, "ValueData")
-        known = np.unique(items.values if items.unset is None else items.values[~items.unset]).astype(np.int64)
+        known = np.unique(items.values if items.unset is None else items.values[~items.unset]).astype(
+            np.int64
+        )
     given = np.ones(len(values), bool) if unset is None else ~unset
     numbers = np.zeros(len(values), np.int64)
     numbers[given] = vectors.add(setting.patch, values[given], known, vectors.read(setting.document, known))
@@ -41,7 +43,9 @@ def _value_data(setting: Setting, grid: Grid, layer: Layer, values: Array, old: 
     elif missing.any() and not layer.dense and layer.kind != "label":
         reason = f"{np.count_nonzero(missing):,} occupied cells have no value, which is written as $"
     if reason:
-        setting.notes.append(f"Layer {layer.name!r} of {grid.name!r} lists every cell, as earlier drafts did: {reason}.")
+        setting.notes.append(
+            f"Layer {layer.name!r} of {grid.name!r} lists every cell, as earlier drafts did: {reason}."
+        )
         values = flat(layer.data)
         missing = layer.missing(values)
     unset = missing if missing.any() else None
@@ -51,7 +55,9 @@ def _value_data(setting: Setting, grid: Grid, layer: Layer, values: Array, old: 
         return listing.labels(values, layer.labels, unset)
     if layer.kind == "vector":
         return _vector_list(setting, values, unset, old)
-    return {"integer": listing.integers, "real": listing.reals, "logical": listing.logicals}[layer.kind](values, unset)
+    return {"integer": listing.integers, "real": listing.reals, "logical": listing.logicals}[layer.kind](
+        values, unset
+    )
 
 
 def _unit(setting: Setting, layer: Layer) -> list[Any]:
@@ -60,20 +66,33 @@ def _unit(setting: Setting, layer: Layer) -> list[Any]:
     if not layer.unit:
         return [None]
     patch = setting.patch
-    return [patch.paste(layer.unit_records) if layer.unit_records else units.add_named_unit(patch, layer.unit)]
+    return [
+        patch.paste(layer.unit_records) if layer.unit_records else units.add_named_unit(patch, layer.unit)
+    ]
 
 
 def assign(setting: Setting, layer: Ref, host: Ref) -> None:
     """Give a layer its one assignment, unless the file has one for it."""
     if not setting.document.referrers(layer, ASSIGNMENT):
-        setting.add_rooted(ASSIGNMENT, f"{setting.patch.get(layer, 0)} assignment", None, None, [layer], None, host)
+        setting.add_rooted(
+            ASSIGNMENT, f"{setting.patch.get(layer, 0)} assignment", None, None, [layer], None, host
+        )
 
 
 def add(setting: Setting, grid: Grid, name: str, host: Ref, earlier: str | None = None) -> Ref:
     layer, patch = grid.layers[name], setting.patch
     key = f"{patch.get(host, 0)} layer {name}"
     data = _value_data(setting, grid, layer, fingerprints.listed(grid, layer))
-    arguments = [name, None, None, patch.get(host, 5), patch.get(host, 6), layer.value_type, data, *_unit(setting, layer)]
+    arguments = [
+        name,
+        None,
+        None,
+        patch.get(host, 5),
+        patch.get(host, 6),
+        layer.value_type,
+        data,
+        *_unit(setting, layer),
+    ]
     record = setting.add_rooted(_TYPE_NAMES[layer.kind], key, *arguments, earlier=earlier)
     assign(setting, record, host)
     legends.write(setting, record, layer)

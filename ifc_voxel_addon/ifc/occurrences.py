@@ -10,7 +10,9 @@ from ..support.errors import RecordError
 from ..support.limits import MAX_GRIDS, MAX_NESTING
 from .notes import Notes
 
-LAYER_TYPES = {f"IFC{kind.upper()}VOXELDATA": kind for kind in ("integer", "real", "label", "logical", "vector")}
+LAYER_TYPES = {
+    f"IFC{kind.upper()}VOXELDATA": kind for kind in ("integer", "real", "label", "logical", "vector")
+}
 REPRESENTATION = "IFCSHAPEREPRESENTATION"
 PRODUCT_SHAPE = "IFCPRODUCTDEFINITIONSHAPE"
 
@@ -20,7 +22,9 @@ Occurrence = tuple[Ref | None, list[Ref]]  # host, and the path from its product
 def products_with(document: Document, shape: int) -> list[Ref]:
     """Products of any type, known or not, apart from voxel data."""
     users = (document[n] for n in document.referrers(shape) if document.type_of(n) not in LAYER_TYPES)
-    return [user.number for user in users if len(user) > 6 and user.text(0) is not None and shape in user.refs(6)]
+    return [
+        user.number for user in users if len(user) > 6 and user.text(0) is not None and shape in user.refs(6)
+    ]
 
 
 def find(document: Document, grid: Ref) -> list[Occurrence]:

@@ -44,7 +44,9 @@ def _frame(document: Document, record: Record, origin: int, z_axis: int | None, 
     if (length := np.linalg.norm(x)) < 1e-9:
         raise RecordError(record.number, "has parallel axes")
     matrix = np.eye(4)
-    matrix[:3] = np.stack([x / length, np.cross(z, x / length), z, _triple(document, origin, "IFCCARTESIANPOINT")], 1)
+    matrix[:3] = np.stack(
+        [x / length, np.cross(z, x / length), z, _triple(document, origin, "IFCCARTESIANPOINT")], 1
+    )
     return matrix
 
 
@@ -105,8 +107,12 @@ class Placements:
             raise
         except VoxelError as error:
             if (fallback := record.ref(2)) is None:
-                raise RecordError(record.number, f"is a linear placement that cannot be followed: {error}") from None
-            self._notes.warn(record.number, f"is placed by its CartesianPosition, not along its curve: {error}")
+                raise RecordError(
+                    record.number, f"is a linear placement that cannot be followed: {error}"
+                ) from None
+            self._notes.warn(
+                record.number, f"is placed by its CartesianPosition, not along its curve: {error}"
+            )
             return axes(self._document, fallback, self._unit)
 
 

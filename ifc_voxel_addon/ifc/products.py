@@ -35,17 +35,31 @@ def add_grid_record(setting: Setting, grid: Grid, size: tuple[float, ...]) -> Re
     return setting.patch.add(grid_records.TYPE, *sizes, *grid_records.cell_arguments(grid.occupancy))
 
 
-def add_shape(setting: Setting, host: Ref, grid: Grid, options: Options, earlier: Earlier | None = None) -> None:
+def add_shape(
+    setting: Setting, host: Ref, grid: Grid, options: Options, earlier: Earlier | None = None
+) -> None:
     """Give a host the grid, its alternate and its layers. Its representations other than a body stay."""
     patch = setting.patch
     record = add_grid_record(setting, grid, grid.voxel_size)
     body = setting.add_representation("Body", "Voxel", [record])
-    others = [own for shape in patch.get_refs(host, 6) for own in patch.get_refs(shape, 2) if patch.get(own, 1) != "Body"]
-    patch.set(host, 6, setting.add_shape(body, *alternates.add(setting, [(grid, np.eye(4))], options), *others))
+    others = [
+        own
+        for shape in patch.get_refs(host, 6)
+        for own in patch.get_refs(shape, 2)
+        if patch.get(own, 1) != "Body"
+    ]
+    patch.set(
+        host, 6, setting.add_shape(body, *alternates.add(setting, [(grid, np.eye(4))], options), *others)
+    )
     if grid.colour:
         patch.add(appearance.STYLED_ITEM, record, [appearance.add_style(patch, None, grid.colour)], None)
     if layer := colour_map_layer(grid, options):
-        patch.add(appearance.COLOUR_MAP, record, None, *appearance.colour_map_arguments(patch, *appearance.cell_colours(grid, layer)))
+        patch.add(
+            appearance.COLOUR_MAP,
+            record,
+            None,
+            *appearance.colour_map_arguments(patch, *appearance.cell_colours(grid, layer)),
+        )
     for name in grid.collections[:1]:
         patch.add(appearance.PRESENTATION_LAYERS[0], name, None, [body], None)
     for name in data_layers(grid):

@@ -32,7 +32,9 @@ def _georeference(document: Document, operation: Record, project: Project) -> Ge
     crs = document.expect(operation.required_ref(1), "IFCPROJECTEDCRS")
     shift = [operation.real(2), operation.real(3), operation.real(4, 0.0)]
     turn = [operation.real(5, 1.0), operation.real(6, 0.0), operation.real(7, 1.0)]
-    reference = Georeference([crs.text(index) for index in range(6)], shift + turn, map_unit=project.length_unit)
+    reference = Georeference(
+        [crs.text(index) for index in range(6)], shift + turn, map_unit=project.length_unit
+    )
     reference.factors = [operation.real(index, 1.0) for index in (8, 9, 10)]
     if not all(1e-6 < factor < 1e6 for factor in reference.factors) or max(map(abs, shift)) > 1e15:
         raise RecordError(operation.number, "has a factor or an offset out of range")
@@ -51,7 +53,10 @@ def read_project(document: Document, notes: Notes) -> Project:
         if (unit := units.assigned(document, assignment, "LENGTHUNIT")) is None:
             notes.warn(number, "assigns no length unit; lengths are taken as metres")
         else:
-            project.length_unit, project.length_unit_records = units.metres(document, unit), snippet(document, unit)
+            project.length_unit, project.length_unit_records = (
+                units.metres(document, unit),
+                snippet(document, unit),
+            )
     for number in document.of_type("IFCSITE")[:1]:
         with notes.refusing(number, "the site's name"):
             project.site = document[number].text(2) or project.site
@@ -101,15 +106,23 @@ def skeleton(project: Project, schema: str, file_name: str, guids: Guids) -> tup
     def si_unit(kind: str, name: str) -> Ref:
         return builder.add("IFCSIUNIT", DERIVED, Enum(kind), None, Enum(name))
 
-    length = builder.paste(project.length_unit_records) if project.length_unit_records else si_unit("LENGTHUNIT", "METRE")
+    length = (
+        builder.paste(project.length_unit_records)
+        if project.length_unit_records
+        else si_unit("LENGTHUNIT", "METRE")
+    )
     others = [("AREAUNIT", "SQUARE_METRE"), ("VOLUMEUNIT", "CUBIC_METRE"), ("PLANEANGLEUNIT", "RADIAN")]
     assignment = builder.add("IFCUNITASSIGNMENT", [length, *(si_unit(*unit) for unit in others)])
     world = placement.add_axes(builder, np.array(project.world_system), project.length_unit)
     north = builder.add("IFCDIRECTION", project.true_north) if project.true_north else None
-    context = builder.add(CONTEXT, None, "Model", 3, placement.in_unit(1e-5, project.length_unit), world, north)
+    context = builder.add(
+        CONTEXT, None, "Model", 3, placement.in_unit(1e-5, project.length_unit), world, north
+    )
     add_subcontext(builder, context, "Body")
     notes = _add_georeference(builder, context, project.georeference, schema) if project.georeference else []
-    root = builder.add("IFCPROJECT", guids.new("project"), None, project.name, *[None] * 4, [context], assignment)
+    root = builder.add(
+        "IFCPROJECT", guids.new("project"), None, project.name, *[None] * 4, [context], assignment
+    )
     add_site(builder, root, project.site, guids)
     program = f"IFC Voxel {VERSION}"
     now = datetime.now(UTC).isoformat(timespec="seconds")

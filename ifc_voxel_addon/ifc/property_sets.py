@@ -17,9 +17,15 @@ RELATION = "IFCRELDEFINESBYPROPERTIES"
 def named(document: Document, product: int, *names: str) -> list[Record]:
     """The product's property sets that have one of these names."""
     wanted = {name.lower() for name in names}
-    found = [number for relation in document.referrers(product, RELATION) for number in document[relation].refs(5)]
+    found = [
+        number for relation in document.referrers(product, RELATION) for number in document[relation].refs(5)
+    ]
     sets = [document[number] for number in found if number in document]
-    return [record for record in sets if record.type == "IFCPROPERTYSET" and (record.text(2) or "").lower() in wanted]
+    return [
+        record
+        for record in sets
+        if record.type == "IFCPROPERTYSET" and (record.text(2) or "").lower() in wanted
+    ]
 
 
 class Properties:
@@ -47,7 +53,13 @@ def attach(setting: Setting, product: Ref, definition: Ref, key: str) -> None:
 def add(setting: Setting, product: Ref, name: str, properties: dict[str, Any]) -> None:
     """A list becomes an IfcPropertyListValue."""
     records = [
-        setting.patch.add("IFCPROPERTYLISTVALUE" if isinstance(value, list) else "IFCPROPERTYSINGLEVALUE", key, None, value, None)
+        setting.patch.add(
+            "IFCPROPERTYLISTVALUE" if isinstance(value, list) else "IFCPROPERTYSINGLEVALUE",
+            key,
+            None,
+            value,
+            None,
+        )
         for key, value in properties.items()
     ]
     key = f"{setting.patch.get(product, 0)} {name}"

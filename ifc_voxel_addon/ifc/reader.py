@@ -15,7 +15,17 @@ from ..step.values import Ref
 from ..support import progress
 from ..support.errors import Notice, VoxelError
 from ..support.limits import MAX_GRIDS, Budget
-from . import appearance, carrier, density, fingerprints, grid_records, legends, occurrences, placement, property_sets
+from . import (
+    appearance,
+    carrier,
+    density,
+    fingerprints,
+    grid_records,
+    legends,
+    occurrences,
+    placement,
+    property_sets,
+)
 from .kernel import Kernel
 from .layer_reading import Found, LayerReader
 from .notes import Notes
@@ -56,7 +66,12 @@ class _Reader:
                     mapping = mapping @ placement.mapping(document, item, self.unit)
                 matrix = self.placements.matrix(occurrences.placement_of(document, (host, path))) @ mapping
                 name = (document[host].text(2) if host else None) or f"Voxel grid {int(number)}"
-                grid = Grid(name, cells.occupancy.copy("F") if use else cells.occupancy, tuple(cells.voxel_size), matrix)
+                grid = Grid(
+                    name,
+                    cells.occupancy.copy("F") if use else cells.occupancy,
+                    tuple(cells.voxel_size),
+                    matrix,
+                )
                 with self.notes.refusing(number, "its style"):
                     occurrences.check(document, number, (host, path), self.notes)
                     grid.colour = appearance.style_colour(document, [number, *path[2::3][::-1]])
@@ -93,7 +108,9 @@ class _Reader:
             hosts = [host for n in document.of_type(property_sets.RELATION) for host in document[n].refs(4)]
         for host in dict.fromkeys(hosts):
             with self.notes.refusing(host, "its property sets"):
-                for property_set in property_sets.named(document, host, carrier.PROPERTY_SET, density.PROPERTY_SET):
+                for property_set in property_sets.named(
+                    document, host, carrier.PROPERTY_SET, density.PROPERTY_SET
+                ):
                     with self.notes.refusing(property_set.number, "a voxel property set"):
                         self._read_property_set(document[host], property_set)
 
@@ -124,12 +141,16 @@ def read_step(data: bytes, name: str) -> Model:
         reader.read_property_sets()
     notes = reader.notes
     unreadable = [
-        Notice(f"Line {document.line_of(position)} holds a statement that is not a record; it is kept as it is.")
+        Notice(
+            f"Line {document.line_of(position)} holds a statement that is not a record; it is kept as it is."
+        )
         for position in document.index.unreadable[:_MOST_UNREADABLE_NAMED].tolist()
     ]
     if not reader.found:
         causes = [*notes.refusals, *unreadable]
-        raise VoxelError(f"no voxel grid can be read: {causes[0]}" if causes else "the file holds no voxel grid")
+        raise VoxelError(
+            f"no voxel grid can be read: {causes[0]}" if causes else "the file holds no voxel grid"
+        )
     source = Source(name, lambda: data, [found.entry for found in reader.found])
     for index, found in enumerate(reader.found):
         found.grid.link = Link(source, index)

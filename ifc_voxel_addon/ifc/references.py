@@ -34,7 +34,9 @@ class Reference:
 
 
 def _body(document: Document, shape: Ref) -> Ref | None:
-    identifiers = {(document[number].text(1) or "").lower(): number for number in reversed(document[shape].refs(2))}
+    identifiers = {
+        (document[number].text(1) or "").lower(): number for number in reversed(document[shape].refs(2))
+    }
     return next((identifiers[name] for name in _SHOWN if name in identifiers), None)
 
 

@@ -14,7 +14,7 @@ from .occurrences import products_with
 
 @dataclass(eq=False)
 class Route:
-    """Host, product shape, representation, then mapped item, map and representation as often as needed, grid."""
+    """Host, product shape, representation, any number of (mapped item, map, representation), grid."""
 
     entry: Entry
     records: list[Ref]
@@ -82,7 +82,9 @@ class Routes:
         patch, records = self._patch, route.records
 
         def holds_more(step: int) -> bool:
-            listed = {"IFCPRODUCTDEFINITIONSHAPE": 2, "IFCSHAPEREPRESENTATION": 3}.get(patch.type_of(records[step]))
+            listed = {"IFCPRODUCTDEFINITIONSHAPE": 2, "IFCSHAPEREPRESENTATION": 3}.get(
+                patch.type_of(records[step])
+            )
             return listed is not None and len(patch.get_refs(records[step], listed)) > 1
 
         step = next((step for step in range(len(records) - 2, 0, -1) if holds_more(step)), 0)
@@ -91,6 +93,10 @@ class Routes:
         else:
             self.make_private(route, step)
             listed = 2 if step == 1 else 3
-            patch.set(records[step], listed, [own for own in patch.get_refs(records[step], listed) if own != records[step + 1]])
+            patch.set(
+                records[step],
+                listed,
+                [own for own in patch.get_refs(records[step], listed) if own != records[step + 1]],
+            )
         for record in records:
             self._through[record].pop(route, None)

@@ -52,7 +52,9 @@ class Setting:
             self._subcontexts[identifier] = (
                 named[0] if named else project_records.add_subcontext(self.patch, self._context, identifier)
             )
-        return self.patch.add("IFCSHAPEREPRESENTATION", self._subcontexts[identifier], identifier, kind, items)
+        return self.patch.add(
+            "IFCSHAPEREPRESENTATION", self._subcontexts[identifier], identifier, kind, items
+        )
 
     def add_shape(self, *representations: Ref) -> Ref:
         return self.patch.add("IFCPRODUCTDEFINITIONSHAPE", None, None, list(representations))
@@ -76,9 +78,13 @@ class Setting:
     def add_host(self, type_name: str, key: str, name: str, matrix: Array, earlier: str | None = None) -> Ref:
         """An element in the site, as yet without a shape."""
         site = self._site
-        place = self.add_placement(matrix, self.document[site].ref(5) if site and site in self.document else None)
+        place = self.add_placement(
+            matrix, self.document[site].ref(5) if site and site in self.document else None
+        )
         predefined = [None] if type_name == "IFCGEOGRAPHICELEMENT" else []
-        host = self.add_rooted(type_name, key, name, None, None, place, None, None, *predefined, earlier=earlier)
+        host = self.add_rooted(
+            type_name, key, name, None, None, place, None, None, *predefined, earlier=earlier
+        )
         if site is not None:
             if self._containment is None:
                 relation = "IFCRELCONTAINEDINSPATIALSTRUCTURE"

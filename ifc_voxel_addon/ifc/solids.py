@@ -39,7 +39,10 @@ def _triples(lattice: Array, size: list[float]) -> list[Field]:
     fields: list[Field] = []
     for steps, length in zip(lattice.T, size):
         distinct, which = np.unique(steps, return_inverse=True)
-        fields += [Lookup([values.real(float(f"{step * length:.15g}")) for step in distinct.tolist()], which), b","]
+        fields += [
+            Lookup([values.real(float(f"{step * length:.15g}")) for step in distinct.tolist()], which),
+            b",",
+        ]
     return fields[:-1]
 
 
@@ -64,7 +67,9 @@ def _add_blocks(builder: Builder, codes: Array, size: list[float]) -> tuple[Arra
     boxes = merge_codes(codes)
     points = _add_points(builder, boxes.corners, size)
     positions = _add_records(builder, len(boxes), b"IFCAXIS2PLACEMENT3D(#", points, b",$,$)")
-    blocks = _add_records(builder, len(boxes), b"IFCBLOCK(#", positions, b",", *_triples(boxes.sizes, size), b")")
+    blocks = _add_records(
+        builder, len(boxes), b"IFCBLOCK(#", positions, b",", *_triples(boxes.sizes, size), b")"
+    )
     return _add_records(builder, len(boxes), b"IFCCSGSOLID(#", blocks, b")"), boxes.keys
 
 
@@ -103,7 +108,9 @@ def add(setting: Setting, grid: Grid, options: Options) -> list[Part]:
         places = solid_codes.astype(np.int64) - 1
         styles = np.array([appearance.add_style(patch, each.name, each.colour) for each in categories])
         name = b"".join(values.pieces(MARK))
-        _add_records(patch, len(solids), b"IFCSTYLEDITEM(#", solids, b",(#", styles[places], b")," + name + b")")
+        _add_records(
+            patch, len(solids), b"IFCSTYLEDITEM(#", solids, b",(#", styles[places], b")," + name + b")"
+        )
         items = np.split(solids[np.argsort(places, kind="stable")], np.cumsum(np.bincount(places))[:-1])
     return [Part(*part) for part in zip(categories, tally.counts.tolist(), items)]
 

@@ -15,7 +15,15 @@ from .appearance import COLOUR_MAP, PRESENTATION_LAYERS, STYLED_ITEM
 _DECORATIONS = (STYLED_ITEM, COLOUR_MAP, "IFCSHAPEASPECT", *PRESENTATION_LAYERS)
 _DECORATIVE_PARTS = ("STYLE", "COLOUR")
 _OWNED_DEFINITIONS = ("IFCPROPERTYSET", "IFCELEMENTQUANTITY")
-_ALWAYS_KEPT = ("IFCOWNERHISTORY", "IFCGEOMETRICREPRESENTATION", "IFCMATERIAL", "IFCCLASSIFICATION", "IFCDOCUMENT", "IFCLIBRARY", "IFCDATASET")
+_ALWAYS_KEPT = (
+    "IFCOWNERHISTORY",
+    "IFCGEOMETRICREPRESENTATION",
+    "IFCMATERIAL",
+    "IFCCLASSIFICATION",
+    "IFCDOCUMENT",
+    "IFCLIBRARY",
+    "IFCDATASET",
+)
 
 
 def _mend(patch: Patch, number: int) -> None:
@@ -28,7 +36,11 @@ def _mend(patch: Patch, number: int) -> None:
         lost = {ref for ref in refs_in(value) if patch.is_removed(ref)}
         if not lost:
             continue
-        kept = [item for item in value if not lost.intersection(refs_in(item))] if isinstance(value, list) else []
+        kept = (
+            [item for item in value if not lost.intersection(refs_in(item))]
+            if isinstance(value, list)
+            else []
+        )
         if kept or is_product:
             patch.set(number, attribute, kept or None)
         else:
@@ -44,7 +56,9 @@ def tidy(patch: Patch) -> None:
         """Of a type: whether it goes when unused, and whether it is part of a decoration."""
         record = document[int(document.index.numbers[np.argmax(document.index.type_keys == np.uint64(key))])]
         stands_alone = record.type.startswith(_ALWAYS_KEPT) or record.is_rooted()
-        return record.type in _OWNED_DEFINITIONS or not stands_alone, any(word in record.type for word in _DECORATIVE_PARTS)
+        return record.type in _OWNED_DEFINITIONS or not stands_alone, any(
+            word in record.type for word in _DECORATIVE_PARTS
+        )
 
     def trait(rows: Array, which: int) -> Array:
         keys, inverse = np.unique(document.index.type_keys[rows], return_inverse=True)

@@ -54,7 +54,9 @@ def _named_symbol(document: Document, unit: int) -> str:
     from ifcopenshell.util.unit import prefix_symbols, unit_symbols
 
     prefix, name = record.enum(2) or "", record.enum(3) or ""
-    return str(prefix_symbols.get(prefix, prefix.lower()) + unit_symbols.get(name, name.lower().replace("_", " ")))
+    return str(
+        prefix_symbols.get(prefix, prefix.lower()) + unit_symbols.get(name, name.lower().replace("_", " "))
+    )
 
 
 def symbol(document: Document, unit: int) -> str:
@@ -66,7 +68,9 @@ def symbol(document: Document, unit: int) -> str:
     above, below = [], []
     for element in (document[number] for number in record.refs(0)):
         power = element.real(1)
-        text = _named_symbol(document, element.required_ref(0)) + (f"{abs(power):g}" if abs(power) != 1 else "")
+        text = _named_symbol(document, element.required_ref(0)) + (
+            f"{abs(power):g}" if abs(power) != 1 else ""
+        )
         above.append(text) if power > 0 else below.append(text)
     return "/".join([".".join(above) or "1", *below])
 

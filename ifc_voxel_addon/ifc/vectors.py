@@ -11,7 +11,9 @@ from ..support.arrays import Array
 from ..support.errors import RecordError, VoxelError
 
 
-def _numbers(document: Document, numbers: Array, type_name: str, sizes: tuple[int, ...]) -> tuple[Array, Array]:
+def _numbers(
+    document: Document, numbers: Array, type_name: str, sizes: tuple[int, ...]
+) -> tuple[Array, Array]:
     rows = document.rows(numbers)
     if (wrong := (rows < 0) | ~document.are(rows, [type_name])).any():
         document.expect(int(numbers[wrong.argmax()]), type_name)
@@ -34,7 +36,9 @@ def read(document: Document, numbers: Array) -> Array:
         return np.zeros((0, 3))
     distinct, which = np.unique(numbers, return_inverse=True)
     orientations, magnitudes = _numbers(document, distinct, "IFCVECTOR", (2,))[0].reshape(-1, 2).T
-    found, counts = _numbers(document, np.clip(orientations, -1, 2**53).astype(np.int64), "IFCDIRECTION", (2, 3))
+    found, counts = _numbers(
+        document, np.clip(orientations, -1, 2**53).astype(np.int64), "IFCDIRECTION", (2, 3)
+    )
     ratios = np.zeros((len(distinct), 3))
     ratios[np.arange(3) < counts[:, None]] = found
     with np.errstate(all="ignore"):

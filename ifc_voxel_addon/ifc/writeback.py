@@ -2,45 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ..model.grid import Grid
 from ..model.source import Entry, Source
 from ..step.values import Ref
 from ..support.arrays import Array
-from . import alternates, appearance, fingerprints, grid_records, layer_writing, placement, products, property_sets, released
+from . import (
+    alternates,
+    appearance,
+    grid_records,
+    layer_writing,
+    placement,
+    products,
+    property_sets,
+    released,
+)
+from .changes import Edited
 from .options import DRAFT, Options
 from .routes import Route, Routes
 from .setting import Setting
 from .tidy import tidy
-
-
-@dataclass
-class _Edited:
-    """A grid beside what it was when it was read."""
-
-    grid: Grid
-    entry: Entry
-
-    def __post_init__(self) -> None:
-        self.grid = self.grid.handed(bool(np.linalg.det(self.entry.matrix) > 0))
-        mapping = np.array(self.entry.mapping)
-        self.scale = np.linalg.norm(mapping[:3, :3], axis=0)
-        self.to_host: Array = mapping @ np.diag([*1 / self.scale, 1])
-        self.moved = not np.allclose(self.grid.matrix, self.entry.matrix, rtol=1e-15, atol=1e-9)
-        self.resized = not np.allclose(self.grid.voxel_size, self.entry.voxel_size, rtol=1e-12, atol=0)
-        self.recut = fingerprints.of_occupancy(self.grid.occupancy) != self.entry.fingerprint
-        known = {layer.record: layer for layer in self.entry.layers}
-        names = products.data_layers(self.grid)
-        self.kept = {name: known.pop(record) for name in names if (record := self.grid.layers[name].record) in known}
-        self.new_layers = [name for name in names if name not in self.kept]
-        self.deleted_layers = list(known)
-
-    @property
-    def host_matrix(self) -> Array:
-        return self.grid.matrix @ np.linalg.inv(self.to_host)
 
 
 class _WriteBack:
@@ -52,7 +34,7 @@ class _WriteBack:
             for index, entry in enumerate(source.entries)
             if entry.form == "grid" and entry.host is not None
         }
-        self.on_host: dict[Ref, list[tuple[_Edited, Route]]] = {}
+        self.on_host: dict[Ref, list[tuple[Edited, Route]]] = {}
         self.stale_hosts: set[Ref] = set()
 
     def _drop_alternates(self, route: Route, dropped: list[Ref], added: list[Ref]) -> None:
@@ -76,7 +58,9 @@ class _WriteBack:
     def _remove_property_form(self, entry: Entry) -> None:
         document = self.setting.document
         self.patch.remove(entry.record)
-        for relation in document.referrers(entry.host or 0, "IFCRELAGGREGATES") if entry.form == "carrier" else []:
+        for relation in (
+            document.referrers(entry.host or 0, "IFCRELAGGREGATES") if entry.form == "carrier" else []
+        ):
             for part in document[relation].refs(5):
                 if property_sets.named(document, part, released.VALUE_PROPERTIES):
                     self.patch.remove(part)
@@ -86,33 +70,41 @@ class _WriteBack:
         old = self.patch.get(host, 5)
         if old is not None and self.patch.type_of(old) != "IFCLOCALPLACEMENT":
             self.setting.notes.append(f"#{host} was moved, so a local placement replaces its linear one.")
-        self.patch.set(host, 5, self.setting.add_placement(matrix, None if old is None else self.patch.get(old, 0)))
+        self.patch.set(
+            host, 5, self.setting.add_placement(matrix, None if old is None else self.patch.get(old, 0))
+        )
 
     def convert(self, grid: Grid, entry: Entry) -> None:
         """A grid that was held in a property set becomes the host's shape."""
         host, grid = Ref(entry.host or 0), grid.handed()
         self._remove_property_form(entry)
-        if _Edited(grid, entry).moved or not np.array_equal(entry.mapping, np.eye(4)):
+        if Edited(grid, entry).moved or not np.array_equal(entry.mapping, np.eye(4)):
             self._move(host, grid.matrix)
         if grid.name != entry.name:
             self.patch.set(host, 2, grid.name)
         products.add_shape(self.setting, host, grid, self.options)
         if not self.setting.document.schema.upper().startswith(DRAFT):
             self.patch.schema = DRAFT
-        self.setting.notes.append(f"#{entry.record} held {grid.name!r} as a property set; an IfcVoxelGrid replaces it.")
+        self.setting.notes.append(
+            f"#{entry.record} held {grid.name!r} as a property set; an IfcVoxelGrid replaces it."
+        )
 
-    def _give_host(self, edited: _Edited) -> Route:
+    def _give_host(self, edited: Edited) -> Route:
         setting, entry, grid = self.setting, edited.entry, edited.grid
         host = setting.add_host(products.HOST_TYPE, grid.identity, grid.name, grid.matrix)
         reusable = entry.path and self.patch.get_refs(entry.path[-1], 3) == [entry.record]
-        body = Ref(entry.path[-1]) if reusable else setting.add_representation("Body", "Voxel", [Ref(entry.record)])
+        body = (
+            Ref(entry.path[-1])
+            if reusable
+            else setting.add_representation("Body", "Voxel", [Ref(entry.record)])
+        )
         self.patch.set(host, 6, setting.add_shape(body))
         for layer in edited.kept.values():
             layer_writing.assign(setting, Ref(layer.record), host)
         setting.notes.append(f"#{entry.record} had no host; it now has an IfcGeomodel.")
         return self.routes.add(entry, [host, self.patch.get(host, 6), body, entry.record])
 
-    def _write_cells(self, edited: _Edited, record: Ref) -> None:
+    def _write_cells(self, edited: Edited, record: Ref) -> None:
         changes: dict[int, object] = {}
         if edited.resized:
             sizes = np.array(edited.grid.voxel_size) / edited.scale
@@ -122,11 +114,13 @@ class _WriteBack:
         for attribute, value in changes.items():
             self.patch.set(record, attribute, value)
 
-    def _colours(self, edited: _Edited) -> tuple[tuple[Array, Array] | None, bool]:
+    def _colours(self, edited: Edited) -> tuple[tuple[Array, Array] | None, bool]:
         """The cell colours to write, and whether they differ from the file's."""
         layer = products.colour_map_layer(edited.grid, self.options)
         colours = appearance.cell_colours(edited.grid, layer) if layer else None
-        return colours, (appearance.colour_fingerprint(*colours) if colours else "") != edited.entry.colour_fingerprint
+        return colours, (
+            appearance.colour_fingerprint(*colours) if colours else ""
+        ) != edited.entry.colour_fingerprint
 
     def _write_colours(self, entry: Entry, record: Ref, colours: tuple[Array, Array] | None) -> None:
         patch, existing = self.patch, entry.colour_map if record == entry.record else None
@@ -135,12 +129,14 @@ class _WriteBack:
                 patch.remove(existing)
         elif existing is None:
             opacity = None if entry.colour_map is None else patch.get(entry.colour_map, 1)
-            patch.add(appearance.COLOUR_MAP, record, opacity, *appearance.colour_map_arguments(patch, *colours))
+            patch.add(
+                appearance.COLOUR_MAP, record, opacity, *appearance.colour_map_arguments(patch, *colours)
+            )
         else:
             for attribute, value in enumerate(appearance.colour_map_arguments(patch, *colours), 2):
                 patch.set(existing, attribute, value)
 
-    def update(self, index: int, edited: _Edited, others_added: bool) -> None:
+    def update(self, index: int, edited: Edited, others_added: bool) -> None:
         entry, grid, route = edited.entry, edited.grid, self.route_of.get(index)
         renamed = grid.name != entry.name
         # Layers that only their length ties to a grid need a firmer tie once the file has more grids.
@@ -153,9 +149,15 @@ class _WriteBack:
             self.patch.set(route.host, 2, grid.name)
         record = Ref(entry.record)
         colours, recoloured = self._colours(edited)
-        if route and (edited.recut or edited.resized or recoloured) and self.routes.is_shared(route, len(route.records) - 1):
+        if (
+            route
+            and (edited.recut or edited.resized or recoloured)
+            and self.routes.is_shared(route, len(route.records) - 1)
+        ):
             self.routes.make_private(route, len(route.records) - 2)
-            record = products.add_grid_record(self.setting, grid, tuple(np.array(grid.voxel_size) / edited.scale))
+            record = products.add_grid_record(
+                self.setting, grid, tuple(np.array(grid.voxel_size) / edited.scale)
+            )
             self.routes.divert(route, len(route.records) - 1, record)
         else:
             self._write_cells(edited, record)
@@ -171,14 +173,18 @@ class _WriteBack:
             if edited.recut or edited.resized:
                 self.stale_hosts.add(route.host)
 
-    def _note(self, edited: _Edited) -> None:
+    def _note(self, edited: Edited) -> None:
         entry = edited.entry
         if entry.run_length:
-            self.setting.notes.append(f"The run-length lists of #{entry.record} and its layers are written as standard lists.")
+            self.setting.notes.append(
+                f"The run-length lists of #{entry.record} and its layers are written as standard lists."
+            )
         for layer in entry.refused_layers if edited.recut else []:
-            self.setting.notes.append(f"#{layer} could not be read and is kept as it was, though its grid has changed.")
+            self.setting.notes.append(
+                f"#{layer} could not be read and is kept as it was, though its grid has changed."
+            )
 
-    def _write_alternate(self, host: Ref, members: list[tuple[_Edited, Route]]) -> None:
+    def _write_alternate(self, host: Ref, members: list[tuple[Edited, Route]]) -> None:
         route = members[0][1]
         old = alternates.existing(self.setting, route.shape)
         if self.options.alternate == "none":
@@ -186,7 +192,9 @@ class _WriteBack:
             if host not in self.stale_hosts:
                 old = [own for own in old if own not in theirs]
             elif theirs:
-                self.setting.notes.append(f"The alternate #{theirs[0]} no longer matches its grid and is left out.")
+                self.setting.notes.append(
+                    f"The alternate #{theirs[0]} no longer matches its grid and is left out."
+                )
         grids = [(edited.grid, edited.to_host) for edited, _ in members]
         self._drop_alternates(route, old, alternates.add(self.setting, grids, self.options))
 
@@ -207,7 +215,7 @@ class _WriteBack:
                 if edited.moved or host != edited.entry.host:
                     patch.set(layer, 5, patch.get(host, 5))
 
-    def must_leave_host(self, index: int, edited: _Edited) -> bool:
+    def must_leave_host(self, index: int, edited: Edited) -> bool:
         """A host has one placement, so one of several grids cannot move with it."""
         return edited.moved and index in self.route_of and len(self.routes.of_host(self.route_of[index])) > 1
 
@@ -222,16 +230,24 @@ def write_back(setting: Setting, source: Source, grids: list[Grid], options: Opt
             originals[grid.link.index] = grid
         else:
             added.append(grid)
-    edits = {n: _Edited(grid, source.entries[n]) for n, grid in originals.items() if source.entries[n].form == "grid"}
+    edits = {
+        n: Edited(grid, source.entries[n])
+        for n, grid in originals.items()
+        if source.entries[n].form == "grid"
+    }
     leaving = [index for index, edited in edits.items() if work.must_leave_host(index, edited)]
     for index, entry in enumerate(source.entries):
         if index in leaving:
             added.append(edits.pop(index).grid)
-            setting.notes.append(f"{entry.name!r} was moved apart from the other grids of #{entry.host}; it is a new product.")
+            setting.notes.append(
+                f"{entry.name!r} was moved apart from the other grids of #{entry.host}; it is a new product."
+            )
         elif index in originals:
             continue
         else:
-            setting.notes.append(f"{entry.name!r} (#{entry.record}) is not among the exported grids; it and its layers are left out.")
+            setting.notes.append(
+                f"{entry.name!r} (#{entry.record}) is not exported; it and its layers are left out."
+            )
         work.delete(index, entry)
     for index, edited in sorted(edits.items()):
         work.update(index, edited, bool(added))

@@ -36,7 +36,9 @@ def _left_out(source: Source, document: Document) -> list[str]:
         except VoxelError:
             continue
         others = [n for n in numbers[sample.type in ("IFCPROJECT", "IFCSITE") :] if n not in own]
-        counts[sample.type] = sum(not _is_ours(document, n) for n in others) if len(others) < 10_000 else len(others)
+        counts[sample.type] = (
+            sum(not _is_ours(document, n) for n in others) if len(others) < 10_000 else len(others)
+        )
     named = [f"{count:,} {name}" for name, count in (+counts).most_common()]
     if len(named) > _MOST_TYPES_NAMED:
         named[_MOST_TYPES_NAMED:] = [f"records of {len(named) - _MOST_TYPES_NAMED} more types"]
@@ -56,19 +58,26 @@ def _earlier_ids(grid: Grid, documents: dict[str, Document]) -> products.Earlier
     if not grid.link:
         return {}
     document, entry = documents[grid.link.source.identity], grid.link.source.entries[grid.link.index]
-    records = {None: entry.host, **{name: layer.record for name, layer in grid.layers.items()}}
+    records: dict[str | None, int | None] = {name: layer.record for name, layer in grid.layers.items()}
+    records[None] = entry.host
     return {name: document[n].text(0) or "" for name, n in records.items() if n is not None and n in document}
 
 
 def _can_take_grids(source: Source, document: Document) -> bool:
     """IFC 4.4 extends 4.3, so only an older file cannot be turned into it by a change of name."""
-    return document.schema.upper().startswith((DRAFT, "IFC4X3")) or all(e.form == "grid" for e in source.entries)
+    return document.schema.upper().startswith((DRAFT, "IFC4X3")) or all(
+        e.form == "grid" for e in source.entries
+    )
 
 
-def _new_file(model: Model, grids: list[Grid], name: str, options: Options, documents: dict[str, Document]) -> Setting:
+def _new_file(
+    model: Model, grids: list[Grid], name: str, options: Options, documents: dict[str, Document]
+) -> Setting:
     guids = Guids(grids[0].identity)
     schema = "IFC4X3" if options.property_set and options.schema == DRAFT else options.schema
-    document, notes = project_records.skeleton(model.project, _HEADER_SCHEMAS.get(schema, schema), name, guids)
+    document, notes = project_records.skeleton(
+        model.project, _HEADER_SCHEMAS.get(schema, schema), name, guids
+    )
     setting = Setting(document, model.project, guids)
     setting.notes += notes
     for grid in grids:
@@ -76,15 +85,21 @@ def _new_file(model: Model, grids: list[Grid], name: str, options: Options, docu
         if schema == DRAFT:
             products.add_product(setting, grid, options, earlier)
             continue
-        host = setting.add_host(released.host_type(schema), grid.identity, grid.name[:255], grid.matrix, earlier.get(None))
+        host = setting.add_host(
+            released.host_type(schema), grid.identity, grid.name[:255], grid.matrix, earlier.get(None)
+        )
         if options.property_set:
-            density.write(setting, host, grid, options.by if options.by in grid.layers else None, options.property_set)
+            density.write(
+                setting, host, grid, options.by if options.by in grid.layers else None, options.property_set
+            )
         else:
             released.add_elements(setting, host, grid, options)
     return setting
 
 
-def step_text(model: Model, name: str, options: Options, afresh: bool) -> tuple[Iterator[bytes | memoryview], list[str]]:
+def step_text(
+    model: Model, name: str, options: Options, afresh: bool
+) -> tuple[Iterator[bytes | memoryview], list[str]]:
     """The file's text, made as it is consumed, and notes on what the export changed or left out."""
     if not model.grids:
         raise VoxelError("there is no grid to write")
@@ -100,7 +115,6 @@ def step_text(model: Model, name: str, options: Options, afresh: bool) -> tuple[
     documents = {identity: Document(source.load()) for identity, source in sources.items()}
     keeps_file = options.schema == DRAFT and not options.property_set and not afresh
     if base and keeps_file and _can_take_grids(base, documents[base.identity]):
-
         setting = Setting(documents[base.identity], model.project, Guids(base.identity))
         with closing(setting.kernel):
             write_back(setting, base, grids, options)

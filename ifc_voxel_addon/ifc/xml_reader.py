@@ -41,9 +41,13 @@ def _root(data: bytes) -> Element:
         except UnicodeError:
             # An editor that saves in another encoding leaves the declaration as it was.
             text = eight_bit_text(data)
-        root: Element = fromstring(_DECLARATION.sub("", text if "<" in text else eight_bit_text(data), 1), forbid_dtd=True)
+        root: Element = fromstring(
+            _DECLARATION.sub("", text if "<" in text else eight_bit_text(data), 1), forbid_dtd=True
+        )
     except DefusedXmlException:
-        raise VoxelError("the XML has a document type, entities or external references, which are refused") from None
+        raise VoxelError(
+            "the XML has a document type, entities or external references, which are refused"
+        ) from None
     except (ParseError, LookupError, ValueError) as error:
         raise VoxelError(f"the XML is truncated or malformed: {error}") from None
     return root
@@ -93,7 +97,12 @@ class _Converter:
         is_flag = attribute.base in ("boolean", "logical")
         for word, code in _FLAGS if is_flag else ():
             data = data.replace(word, code)
-        if not data or data.translate(None, b" .TFU" if is_flag else b" 0123456789+-.e") or b" " in data and not attribute.depth:
+        if (
+            not data
+            or data.translate(None, b" .TFU" if is_flag else b" 0123456789+-.e")
+            or b" " in data
+            and not attribute.depth
+        ):
             raise VoxelError(f"{attribute.name} is {excerpt(text)}, which is not of type {attribute.base}")
         if attribute.depth > 1:
             data = re.sub(rb"((?:\S+ ){%d}\S+) ?" % (tuple_size - 1), rb"(\1) ", data).rstrip()
@@ -118,7 +127,11 @@ class _Converter:
             if _is_nil(element) and not _target(element):
                 return None
             wraps = not element.attrib and len(element) == 1 and _local(element[0].tag).startswith("Ifc")
-            ref = self._item(element[0], attribute, depth) if wraps else self.entity(element, attribute.type_name, depth)
+            ref = (
+                self._item(element[0], attribute, depth)
+                if wraps
+                else self.entity(element, attribute.type_name, depth)
+            )
             return [ref] if attribute.depth else ref
         if not len(element) and attribute.base not in ("entity", "select") and not _is_nil(element):
             return self._simple(element.text or "", attribute)
@@ -139,7 +152,10 @@ class _Converter:
             self.unknown[name] += 1
             if "GlobalId" not in given or name.startswith("IfcRel"):
                 return number
-            entity, given = xml_schema.entity(_STAND_IN, self.schema), given | {"ObjectType": name, "PredefinedType": ""}
+            entity, given = (
+                xml_schema.entity(_STAND_IN, self.schema),
+                given | {"ObjectType": name, "PredefinedType": ""},
+            )
             assert entity is not None
         if number in self.records:
             raise RecordError(number, "is defined more than once")
@@ -149,14 +165,22 @@ class _Converter:
         for index, attribute in enumerate(entity.attributes):
             if attribute.name in children:
                 arguments[index] = self._child(children[attribute.name], attribute, depth + 1)
-            elif attribute.name in given and attribute.base not in ("entity", "select") and not attribute.derived:
+            elif (
+                attribute.name in given
+                and attribute.base not in ("entity", "select")
+                and not attribute.derived
+            ):
                 try:
-                    arguments[index] = self._simple(given[attribute.name], attribute, _TUPLE_SIZES.get(entity.name, 3))
+                    arguments[index] = self._simple(
+                        given[attribute.name], attribute, _TUPLE_SIZES.get(entity.name, 3)
+                    )
                 except VoxelError as error:
                     raise RecordError(number, f"({entity.name}) is faulty: {error}") from None
         for child in element:
             if inverse := entity.inverses.get(_local(child.tag)):
-                form = Attribute("", "entity", 0 if child.attrib else 1, _INVERSE_TYPES.get(_local(child.tag), ""))
+                form = Attribute(
+                    "", "entity", 0 if child.attrib else 1, _INVERSE_TYPES.get(_local(child.tag), "")
+                )
                 nested = self._child(child, form, depth + 1)
                 self._links += [(Ref(ref), inverse[0], number) for ref in values.refs_in(nested)]
         return number
@@ -188,7 +212,8 @@ def to_step(data: bytes) -> tuple[bytes, list[str]]:
         for piece in record_text(number, entity.name.upper(), arguments)
     )
     warnings = [
-        f"{count} {excerpt(name)} elements are in no released schema; products among them become proxies, others are left out."
+        f"{count} {excerpt(name)} elements are in no released schema; "
+        "products among them become proxies, others are left out."
         for name, count in converter.unknown.items()
     ]
     return b"".join(file_text("IFC4X4" if has_grid else converter.schema, records)), warnings

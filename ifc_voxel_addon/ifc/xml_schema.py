@@ -69,17 +69,24 @@ def defined_type(name: str, schema: str = units.RELEASED_SCHEMA) -> Attribute | 
     declared = _declaration(name, schema)
     if not declared or not declared.as_type_declaration():
         return None
-    return replace(_described(name, declared.as_type_declaration().declared_type()), type_name=declared.name())
+    return replace(
+        _described(name, declared.as_type_declaration().declared_type()), type_name=declared.name()
+    )
 
 
 def _released(declared: Any) -> Entity:
     parent = declared.supertype() and _released(declared.supertype())
-    attributes = [replace(_described(a.name(), a.type_of_attribute()), owner=declared.name()) for a in declared.attributes()]
+    attributes = [
+        replace(_described(a.name(), a.type_of_attribute()), owner=declared.name())
+        for a in declared.attributes()
+    ]
     attributes = [
         replace(attribute, derived=derived)
         for attribute, derived in zip((parent.attributes if parent else []) + attributes, declared.derived())
     ]
-    inverses = {i.name(): (i.attribute_reference().name(), declared.name()) for i in declared.all_inverse_attributes()}
+    inverses = {
+        i.name(): (i.attribute_reference().name(), declared.name()) for i in declared.all_inverse_attributes()
+    }
     return Entity(declared.name(), attributes, inverses | (parent.inverses if parent else {}))
 
 
@@ -89,8 +96,16 @@ def _draft(name: str) -> Entity | None:
         sizes = [Attribute(f"VoxelSize{axis}", "real") for axis in "XYZ"]
         counts = [Attribute(f"NumberOfVoxels{axis}", "integer") for axis in "XYZ"]
         inverses = parent.inverses | {"HasColours": ("MappedTo", "IfcTessellatedItem")}
-        return Entity("IfcVoxelGrid", [*sizes, *counts, Attribute("Voxels", "boolean", 1, "IfcBoolean")], inverses)
-    bases = {"Integer": "integer", "Real": "real", "Label": "string", "Logical": "logical", "Vector": "entity"}
+        return Entity(
+            "IfcVoxelGrid", [*sizes, *counts, Attribute("Voxels", "boolean", 1, "IfcBoolean")], inverses
+        )
+    bases = {
+        "Integer": "integer",
+        "Real": "real",
+        "Label": "string",
+        "Logical": "logical",
+        "Vector": "entity",
+    }
     for kind, base in bases.items():
         if name == f"IFC{kind.upper()}VOXELDATA":
             parent = _released(units.schema().declaration_by_name("IfcProduct"))

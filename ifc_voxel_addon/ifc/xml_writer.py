@@ -95,15 +95,22 @@ class _Writer:
             items = record.items(index, lists.LABEL, attribute.name)
             labels = [_text(label, "string") for label in items.labels]
             as_elements = items.unset is not None or any(label.split() != [label] for label in labels)
-            forms = [f"<{tag}>{_content(label)}</{tag}>" if as_elements else escape(label, {'"': "&quot;"}) + " " for label in labels]
+            forms = [
+                f"<{tag}>{_content(label)}</{tag}>" if as_elements else escape(label, {'"': "&quot;"}) + " "
+                for label in labels
+            ]
             table = np.array([*(form.encode() for form in forms), nil], object)
-            return b"".join(b"".join(table[items.values[part]]) for part in slices(len(items.values), 1 << 20)).rstrip(), as_elements
+            return b"".join(
+                b"".join(table[items.values[part]]) for part in slices(len(items.values), 1 << 20)
+            ).rstrip(), as_elements
         for code, word in _LOGICALS.items():
             text = text.replace(f".{code}.".encode(), word.encode())
         if b"$" not in text:
             return text.replace(b",", b" "), False
         opening, closing = f"<{tag}>".encode(), f"</{tag}>".encode()
-        return (opening + text.replace(b",", closing + opening) + closing).replace(opening + b"$" + closing, nil), True
+        return (opening + text.replace(b",", closing + opening) + closing).replace(
+            opening + b"$" + closing, nil
+        ), True
 
     def element(self, number: int) -> Iterator[bytes]:
         record, entity = self._document[number], self._entity(number)
@@ -123,13 +130,20 @@ class _Writer:
             elif attribute.base in ("entity", "select"):
                 children.append((attribute.owner, self._child(attribute, record.value(index)).encode()))
             else:
-                yield b" %s=%s" % (name, quoteattr(_text(values.untyped(record.value(index)), attribute.base)).encode())
+                yield b" %s=%s" % (
+                    name,
+                    quoteattr(_text(values.untyped(record.value(index)), attribute.base)).encode(),
+                )
         for inverse, (_, owner) in entity.inverses.items():
             if nested := self._nested.get(number, {}).get(inverse):
                 form = Attribute(inverse, "entity", inverse not in _SINGLE_INVERSES)
                 children.append((owner, self._child(form, nested if form.depth else nested[0]).encode()))
         children.sort(key=lambda child: lineage.index(child[0]))
-        yield b">%s</%s>\n" % (b"".join(text for _, text in children), entity.name.encode()) if children else b"/>\n"
+        yield (
+            b">%s</%s>\n" % (b"".join(text for _, text in children), entity.name.encode())
+            if children
+            else b"/>\n"
+        )
 
 
 def xml_text(document: Document, name: str) -> Iterator[bytes]:

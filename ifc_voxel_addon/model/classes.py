@@ -15,7 +15,8 @@ from .layer import Layer
 from .legend import Range
 
 RAMP_STEPS = 64
-_CELLS_A_TASK = 1 << 20
+_CELLS_A_TASK = 1 << 19
+_FEW_STEPS = 16  # up to which comparing with each boundary beats a search
 
 
 def slabs(box: Box, cells: int = _CELLS_A_TASK) -> list[Box]:
@@ -61,7 +62,9 @@ class Tally:
         return cls(distinct[totals != 0], totals[totals != 0].astype(np.int64))
 
     def changed(self, before: Tally, after: Tally) -> Tally:
-        return Tally.summed([(self.keys, self.counts), (before.keys, -before.counts), (after.keys, after.counts)])
+        return Tally.summed(
+            [(self.keys, self.counts), (before.keys, -before.counts), (after.keys, after.counts)]
+        )
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,7 @@ class Category:
 
 @dataclass
 class Classes:
-    """A class's key is the value itself or, for real and vector layers, a step of the range (-1: no value)."""
+    """A key is the value itself or, for real and vector layers, a step of the range (-1: no value)."""
 
     grid: Grid
     layer: Layer | None
@@ -95,7 +98,9 @@ class Classes:
 
     @property
     def missing_key(self) -> int | None:
-        return self.layer and (self.layer.no_value if self.layer.is_discrete else -1)
+        if self.layer is None:
+            return None
+        return self.layer.no_value if self.layer.is_discrete else -1
 
     def keys(self, cells: Box | Array) -> Array:
         """The keys of a box of cells, or of cells given by their place in X-fastest order."""
@@ -107,7 +112,12 @@ class Classes:
         if layer.is_discrete:
             return data
         numbers = layer.scalars(data).T
-        keys = np.searchsorted(self.breaks[1:-1], numbers, side="right").astype(np.int8)
+        if self.steps > _FEW_STEPS:
+            keys = np.searchsorted(self.breaks[1:-1], numbers, side="right").astype(np.int8)
+        else:
+            keys = np.zeros(numbers.shape, np.int8)
+            for boundary in self.breaks[1:-1]:
+                keys += numbers >= boundary
         keys[np.isnan(numbers)] = -1
         return keys.T
 
@@ -143,7 +153,9 @@ class Classes:
             value, name = "", "No value"
         elif layer.is_discrete:
             value = layer.text(key)
-            name = layer.legend.names.get(key) or (f"{layer.name} {value}" if layer.kind == "integer" else value)
+            name = layer.legend.names.get(key) or (
+                f"{layer.name} {value}" if layer.kind == "integer" else value
+            )
         else:
             value = self.range_text(key)
             name = f"{layer.name} {value} {layer.unit}".strip()
@@ -151,7 +163,9 @@ class Classes:
 
     def range_text(self, step: int, least_digits: int = 6) -> str:
         open_ended = self.layer is not None and self.layer.legend.range is not None and self.steps > 1
-        digits = next((n for n in range(least_digits, 17) if len({f"{b:.{n}g}" for b in self.breaks}) > self.steps), 6)
+        digits = next(
+            (n for n in range(least_digits, 17) if len({f"{b:.{n}g}" for b in self.breaks}) > self.steps), 6
+        )
         low, high = (f"{float(f'{end:.{digits}g}'):.15g}" for end in self.breaks[step : step + 2])
         if open_ended and step in (0, self.steps - 1):
             return f"below {high}" if step == 0 else f"from {low}"

@@ -91,4 +91,6 @@ def resized(grid: Grid, start: Sequence[int], end: Sequence[int]) -> Grid:
         occupancy[new] = grid.occupancy[old]
         for name, layer in layers.items():
             layer.data[new] = grid.layers[name].data[old]
-    return replace(grid, occupancy=occupancy, layers=layers, matrix=grid.matrix @ translation(low * grid.voxel_size))
+    return replace(
+        grid, occupancy=occupancy, layers=layers, matrix=grid.matrix @ translation(low * grid.voxel_size)
+    )

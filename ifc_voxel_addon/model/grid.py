@@ -66,7 +66,9 @@ class Grid:
         self.matrix = np.array(self.matrix, np.float64)
 
     @classmethod
-    def blank(cls, name: str, counts: Sequence[int], voxel_size: Sequence[float], filled: bool = False) -> Grid:
+    def blank(
+        cls, name: str, counts: Sequence[int], voxel_size: Sequence[float], filled: bool = False
+    ) -> Grid:
         check_counts(counts)
         check_voxel_size(voxel_size)
         return cls(name, np.full(tuple(counts), filled, order="F"), tuple(voxel_size))
@@ -149,7 +151,9 @@ class Grid:
         if not scale.all() or not np.allclose((axes / scale).T @ (axes / scale), np.eye(3), atol=1e-4):
             raise VoxelError(f"grid {self.name!r} is sheared or flattened, which IFC cannot hold")
         scale[np.abs(scale - 1) < 1e-9] = 1
-        size = [length if by == 1 else float(f"{length * by:.12g}") for length, by in zip(self.voxel_size, scale)]
+        size = [
+            length if by == 1 else float(f"{length * by:.12g}") for length, by in zip(self.voxel_size, scale)
+        ]
         check_voxel_size(size)
         return replace(self, voxel_size=tuple(size), matrix=self.matrix @ np.diag([*1 / scale, 1]))
 

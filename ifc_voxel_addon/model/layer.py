@@ -101,7 +101,9 @@ class Layer:
         self.no_value = number
 
     def _widen_for(self, number: int) -> None:
-        self.data = self.data.astype(np.promote_types(self.data.dtype, integer_type(number, number)), copy=False)
+        self.data = self.data.astype(
+            np.promote_types(self.data.dtype, integer_type(number, number)), copy=False
+        )
 
     def missing(self, cells: Array) -> Array:
         """Which of these cells, taken from `data`, have no value."""

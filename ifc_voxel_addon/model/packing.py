@@ -20,13 +20,22 @@ from .legend import Legend
 
 CHUNK_CELLS = 1 << 16
 _TYPES = {b"1": "<i1", b"2": "<i2", b"4": "<i4", b"8": "<i8", b"f": "<f8"}
-_PLAIN_FIELDS = ("labels", "no_value", "value_type", "unit", "unit_records", "dense", "is_colour_map", "record")
+_PLAIN_FIELDS = (
+    "labels",
+    "no_value",
+    "value_type",
+    "unit",
+    "unit_records",
+    "dense",
+    "is_colour_map",
+    "record",
+)
 _SAMPLE = 1 << 12
 _CHUNKS_A_TASK = 16
 
 
 def squeeze(data: bytes | memoryview, thorough: bool = False) -> bytes:
-    """`z` and a zlib stream; or, where a sample shows that this would be slow and gain little, `r` and the data."""
+    """`z` and a zlib stream; or `r` and the data, where a sample shows that zlib would be slow."""
     if not thorough and len(data) > 8 * _SAMPLE:
         samples = b"".join(data[len(data) * part // 4 :][: _SAMPLE // 4] for part in range(4))
         if len(zlib.compress(samples, 1)) > 0.3 * _SAMPLE:
@@ -57,7 +66,9 @@ def chunks_touching(counts: tuple[int, ...], box: Box) -> list[int]:
     planes = np.arange(z.start, z.stop) * counts[0] * counts[1]
     first = (planes + y.start * counts[0] + x.start) // CHUNK_CELLS
     last = (planes + (y.stop - 1) * counts[0] + x.stop - 1) // CHUNK_CELLS
-    return sorted({chunk for low, high in zip(first.tolist(), last.tolist()) for chunk in range(low, high + 1)})
+    return sorted(
+        {chunk for low, high in zip(first.tolist(), last.tolist()) for chunk in range(low, high + 1)}
+    )
 
 
 def pack(cells: Array, chunks: list[int] | range, thorough: bool = False) -> list[bytes]:
@@ -112,7 +123,15 @@ def damage_reported(what: str) -> Iterator[None]:
     """Stored JSON and chunks may have been changed by anything; any misfit means the same to a user."""
     try:
         yield
-    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError, zlib.error) as error:
+    except (
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+        OverflowError,
+        RecursionError,
+        zlib.error,
+    ) as error:
         raise VoxelError(f"{what} is damaged ({' '.join(str(error).split())[:80]})") from None
 
 
@@ -144,7 +163,9 @@ def rebuild(description: dict[str, Any], chunks_of: Callable[[int], list[bytes]]
     _texts(grid.name, grid.identity, grid.colour_map_layer or "", *grid.collections)
     for array, entry in enumerate(description["layers"], 1):
         data = cells(array, 3) if entry["kind"] == "vector" else cells(array)
-        fields = {field: entry[field] for field in _PLAIN_FIELDS} | {"labels": list(entry["labels"])}
+        fields: dict[str, Any] = {field: entry[field] for field in _PLAIN_FIELDS} | {
+            "labels": list(entry["labels"])
+        }
         layer = Layer(entry["name"], entry["kind"], data, legend=Legend.from_json(entry["legend"]), **fields)
         _texts(layer.name, layer.unit, layer.unit_records, layer.value_type or "", *layer.labels)
         if layer.no_value is not None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -71,7 +71,7 @@ class Project:
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Project:
         reference = data["georeference"]
-        return cls(**data | {"georeference": reference and Georeference(**reference)})
+        return replace(cls(**data), georeference=Georeference(**reference) if reference else None)
 
 
 @dataclass(eq=False)

@@ -85,7 +85,9 @@ def _occupancy_on(grid: Grid, other: Grid) -> Array:
             "they need the same voxel size and axes, and corners a whole number of cells apart"
         )
     start = offset.astype(np.int64)
-    return edits.resized(replace(other, layers={}), start.tolist(), (start + grid.counts - 1).tolist()).occupancy
+    return edits.resized(
+        replace(other, layers={}), start.tolist(), (start + grid.counts - 1).tolist()
+    ).occupancy
 
 
 def cut_and_fill(before: Grid, after: Grid, by: str | None = None) -> list[Quantity]:

@@ -77,7 +77,9 @@ def in_range(layer: Layer, low: float, high: float) -> Region:
     if layer.kind == "label":
         raise VoxelError(f"layer {layer.name!r} holds labels, which have no range")
     numbers = layer.scalars(layer.data)
-    return Region.where((numbers >= min(low, high)) & (numbers <= max(low, high)) & ~layer.missing(layer.data))
+    return Region.where(
+        (numbers >= min(low, high)) & (numbers <= max(low, high)) & ~layer.missing(layer.data)
+    )
 
 
 def connected(grid: Grid, cell: Sequence[int], layer: Layer | None = None, view: View = EVERYTHING) -> Region:

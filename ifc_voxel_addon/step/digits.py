@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..support.arrays import Array
+from ..support.arrays import Array, exact_product
 from .scan import Text
 
 LONGEST = 24
@@ -13,7 +13,7 @@ PADDING = b"0" * LONGEST
 _U = np.uint64
 _EACH_BYTE = 0x0101010101010101
 _LAST_BYTES = np.array([2**64 - 2 ** (64 - 8 * count) for count in range(9)], _U)
-_POWERS = 10.0 ** np.arange(23)
+_POWERS = np.array([float(10**n) for n in range(23)])
 
 
 def words(text: Text) -> Array:
@@ -55,7 +55,7 @@ def scaled(mantissa: Array, decimals: Array) -> tuple[Array, Array]:
     result = high / power
     long = mantissa > 2**53
     if long.any():
-        product, error = _exact_product(result, power)
+        product, error = exact_product(result, power)
         correction = ((high - product) - error + (mantissa - high.astype(np.int64))) / power
         decided = result + correction * (1 - 1e-9) == result + correction * (1 + 1e-9)
         good &= ~long | decided & (decimals >= 0)
@@ -63,16 +63,3 @@ def scaled(mantissa: Array, decimals: Array) -> tuple[Array, Array]:
     if decimals.min(initial=0) < 0:
         result = np.where(decimals < 0, high * power, result)
     return result, good
-
-
-def _exact_product(a: Array, b: Array) -> tuple[Array, Array]:
-    """Dekker's method: the rounded product and its rounding error."""
-
-    def halves(number: Array) -> tuple[Array, Array]:
-        spread = number * (2**27 + 1)
-        high = spread - (spread - number)
-        return high, number - high
-
-    (a_high, a_low), (b_high, b_low) = halves(a), halves(b)
-    product = a * b
-    return product, ((a_high * b_high - product) + a_high * b_low + a_low * b_high) + a_low * b_low

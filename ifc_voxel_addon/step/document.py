@@ -169,7 +169,9 @@ class Document:
         owner, place = expand(ends - starts)
         text = index.HEAD.sub(b"", np.frombuffer(self.text, np.uint8)[starts[owner] + place].tobytes())
         marks = np.frombuffer(text, np.uint8)
-        counts = np.diff(np.flatnonzero(marks[(marks == ord(",")) | (marks == ord(";"))] == ord(";")), prepend=-1)
+        counts = np.diff(
+            np.flatnonzero(marks[(marks == ord(",")) | (marks == ord(";"))] == ord(";")), prepend=-1
+        )
         listed = b"(" + text.translate(bytes.maketrans(b";#()", b",   "))[:-1] + b")"
         items = lists.read_list(listed, (0, len(listed)), lists.REAL)
         if items.unset is not None or len(counts) != len(rows):

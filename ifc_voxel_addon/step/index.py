@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..support.arrays import Array
-from ..support.parallel import in_order, slices
+from ..support.parallel import in_order
 from . import digits, scan
 from .scan import Text
 
@@ -17,7 +18,6 @@ HEAD = re.compile(rb"#([\d\r\n]{1,40}+)\s*+=\s*+([\w\r\n]*+)\s*+\(")
 _NUMBER = re.compile(rb"#([\d\r\n]{0,40})")
 _NAME_BYTES = 48
 _NUMBER_BYTES = 16
-_BATCH = 1 << 15
 _MIXERS = np.array([pow(0x9E3779B97F4A7C15, power, 2**64) for power in range(1, 7)], np.uint64)
 _NAME_MASKS = np.where(np.arange(_NAME_BYTES) < np.arange(_NAME_BYTES + 1)[:, None], 0xDF, 0).astype(np.uint8)
 
@@ -89,34 +89,26 @@ def _types(text: Text, starts: Array, number_ends: Array) -> tuple[Array, Array]
     return keys, good
 
 
-def _joined(parts: list[tuple[Array, Array]]) -> list[Array]:
-    return [np.concatenate(column) for column in zip(*parts)]
+def _whole_statements(text: Text, start: int, end: int) -> Iterator[Array]:
+    """The positions of `#` and `;`, in batches that each end with a statement."""
+    view = np.frombuffer(text, np.uint8)
+    held: list[Array] = []
+    for marks in scan.unquoted(text, start, end, b"#;"):
+        ends = np.flatnonzero(view[marks] == ord(";"))
+        if len(ends):
+            yield np.concatenate([*held, marks[: ends[-1] + 1]])
+            held, marks = [], marks[ends[-1] + 1 :]
+        held.append(marks)
 
 
-def build(text: Text, start: int, end: int) -> Index:
-    """Index the statements between two positions; 16 bytes or more lie on either side."""
-    marks = np.concatenate([np.zeros(0, np.int64), *scan.unquoted(text, start, end, b"#;")])
+def _indexed(text: Text, marks: Array) -> Index:
     is_end = np.frombuffer(text, np.uint8)[marks] == ord(";")
-    semicolons = marks[is_end]
     places = np.flatnonzero(~is_end)
-    statement = places - np.arange(len(places))
-    complete = np.searchsorted(statement, len(semicolons))
-    hashes, statement = marks[places[:complete]], statement[:complete]
-    if not len(hashes):
-        return Index(*[hashes] * 7)
-    numbers, number_ends = _joined(
-        list(in_order(lambda part: _numbers(text, hashes[part]), slices(len(hashes), _BATCH)))
-    )
+    hashes, statement = marks[places], places - np.arange(len(places))
+    numbers, number_ends = _numbers(text, hashes)
     is_head = np.diff(statement, prepend=-1) > 0
     heads = np.flatnonzero(is_head)
-    keys, good = _joined(
-        list(
-            in_order(
-                lambda part: _types(text, hashes[heads[part]], number_ends[heads[part]]),
-                slices(len(heads), _BATCH),
-            )
-        )
-    )
+    keys, good = _types(text, hashes[heads], number_ends[heads])
     good &= numbers[heads] >= 0
     owner = np.cumsum(is_head) - 1
     is_ref = ~is_head & good[owner]
@@ -124,9 +116,20 @@ def build(text: Text, start: int, end: int) -> Index:
     return Index(
         numbers=numbers[records],
         starts=hashes[records],
-        ends=semicolons[statement[records]],
+        ends=marks[is_end][statement[records]],
         type_keys=keys[good],
         ref_rows=(np.cumsum(good) - 1)[owner[is_ref]],
         ref_targets=numbers[is_ref],
         unreadable=hashes[heads[~good]],
     )
+
+
+def build(text: Text, start: int, end: int) -> Index:
+    """Index the statements between two positions; 16 bytes or more lie on either side."""
+    batches = list(_whole_statements(text, start, end)) or [np.zeros(0, np.int64)]
+    parts, rows = list(in_order(lambda marks: _indexed(text, marks), batches)), 0
+    del batches
+    for part in parts:
+        part.ref_rows += rows
+        rows += len(part.numbers)
+    return Index(*(np.concatenate([vars(part).pop(own.name) for part in parts]) for own in fields(Index)))

@@ -60,7 +60,12 @@ def labels(indices: Array, texts: list[str], unset: Array | None = None) -> Raw:
 
 
 def integers(numbers: Array, unset: Array | None = None) -> Raw:
-    if unset is None and len(numbers) and numbers.min() >= 0 and (high := int(numbers.max())) < _LARGEST_TABLE:
+    if (
+        unset is None
+        and len(numbers)
+        and numbers.min() >= 0
+        and (high := int(numbers.max())) < _LARGEST_TABLE
+    ):
         return _from_table(numbers, [b"%d" % number for number in range(high + 1)], None)
     return Raw(_from_column(numbers, columns.integers, unset))
 
@@ -117,7 +122,9 @@ def list_records(numbers: Array, head: list[Field], lengths: Array, items: Array
     def text_of(part: slice) -> bytes:
         first, last = np.searchsorted(ends, [part.start, part.stop - 1], side="right")
         owners = slice(first, last + 1)
-        opening = columns.side_by_side([_column(field, owners) for field in [b"#", numbers, b"=", *head, b"("]])
+        opening = columns.side_by_side(
+            [_column(field, owners) for field in [b"#", numbers, b"=", *head, b"("]]
+        )
         starts = ends[owners] - lengths[owners] - part.start
         heads = np.zeros((part.stop - part.start, opening.shape[1]), np.uint8)
         heads[starts[starts >= 0]] = opening[starts >= 0]

@@ -110,7 +110,9 @@ def _quick_reals(body: bytes) -> tuple[Array, Array]:
     fraction, good_fraction = digits.read_digits(text, stop, decimals)
     good &= good_whole & good_fraction & (point > first) & (point <= stop)
     good &= (point - first + decimals <= 18) | (whole == 0)
-    mantissa = np.where(good, whole * (10 ** np.arange(19)).take(decimals, mode="clip") + fraction, 0)
+    mantissa = np.where(
+        good, whole * (10 ** np.arange(19, dtype=np.int64)).take(decimals, mode="clip") + fraction, 0
+    )
     numbers, rounded = digits.scaled(mantissa, np.where(good, decimals - exponent, 0))
     # An integer has no negative zero.
     return np.where(negative, -numbers, numbers), good & rounded & ~(negative & (mantissa == 0))

@@ -95,7 +95,9 @@ class Patch(Builder):
             targets[~kept],
         )
 
-    def remove_unused(self, disposable: Callable[[Array], Array], weak: Callable[[Array, Array], Array]) -> None:
+    def remove_unused(
+        self, disposable: Callable[[Array], Array], weak: Callable[[Array, Array], Array]
+    ) -> None:
         """Remove the disposable records that only changed or removed ones led to.
 
         `weak` tells, for holder rows and target rows, which references do not count as a use.

@@ -64,15 +64,15 @@ def unquoted(text: Text, start: int, end: int, marks: bytes) -> Iterator[Array]:
         chunk = view[low:high]
         present = [mark for mark in marks if text.find(mark, low, high) >= 0]
         quotes = chunk == ord("'") if text.find(b"'", low, high) >= 0 else None
-        if present:
+        if present and (quotes is not None or not inside):
             found = chunk == present[0]
             for mark in present[1:]:
                 found |= chunk == mark
-            positions = np.flatnonzero(found)
+            positions = np.flatnonzero(found if quotes is None else found | quotes)
             if quotes is not None:
-                positions = positions[np.logical_xor.accumulate(quotes)[positions] == bool(inside)]
-            if quotes is not None or not inside:
-                yield positions + low
+                is_quote = quotes[positions]
+                positions = positions[(np.logical_xor.accumulate(is_quote) == bool(inside)) & ~is_quote]
+            yield positions + low
         if quotes is not None:
             inside ^= int(np.count_nonzero(quotes)) & 1
 

@@ -49,3 +49,16 @@ def text_rows(texts: list[bytes]) -> Array:
     """A byte matrix with one text a row, padded with zeros."""
     table = np.array(texts or [b""], dtype=bytes)
     return table.view(np.uint8).reshape(len(table), table.itemsize)
+
+
+def exact_product(a: Array, b: Array) -> tuple[Array, Array]:
+    """Dekker's method: the rounded product and its rounding error."""
+
+    def halves(number: Array) -> tuple[Array, Array]:
+        spread = number * (2**27 + 1)
+        high = spread - (spread - number)
+        return high, number - high
+
+    (a_high, a_low), (b_high, b_low) = halves(a), halves(b)
+    product = a * b
+    return product, ((a_high * b_high - product) + a_high * b_low + a_low * b_high) + a_low * b_low

@@ -9,9 +9,11 @@ from functools import cache
 
 import numpy as np
 
-from .arrays import Array, text_rows
+from .arrays import Array, exact_product, text_rows
 
 _MOST_DECIMALS = 15
+_POWERS = np.array([float(10**n) for n in range(23)])
+_TENS = 10 ** np.arange(19, dtype=np.int64)
 
 
 @cache
@@ -22,18 +24,22 @@ def _groups() -> Array:
     return np.array(forms, "S4").view(np.uint32).ravel()
 
 
-def _digits(numbers: Array, groups: int, trim_leading: bool) -> Array:
+def _split(numbers: Array, groups: int) -> list[Array]:
+    """Groups of four digits, the highest first."""
     parts = []
     for _ in range(groups):
         rest = numbers // np.uint64(10_000)
-        parts.append((numbers - rest * np.uint64(10_000)).astype(np.intp))
+        parts.append((numbers - rest * np.uint64(10_000)).view(np.int64))
         numbers = rest
-    columns = np.empty((len(numbers), groups), np.uint32)
-    outermost = np.ones(len(numbers), bool)
-    for place in range(groups) if trim_leading else reversed(range(groups)):
-        part = parts[groups - 1 - place]
-        columns[:, place] = _groups()[part + outermost * (10_000 if trim_leading else 20_000)]
-        outermost &= part == 0
+    return parts[::-1]
+
+
+def _digits(parts: list[Array], rows: int, trim_leading: bool) -> Array:
+    columns = np.empty((rows, len(parts)), np.uint32)
+    form = np.full(rows, 10_000 if trim_leading else 20_000)
+    for place in range(len(parts)) if trim_leading else reversed(range(len(parts))):
+        columns[:, place] = _groups().take(parts[place] + form)
+        form *= parts[place] == 0
     return columns.view(np.uint8)
 
 
@@ -43,7 +49,9 @@ def only_where(mask: Array, column: Array | bytes) -> Array:
 
 def integers(numbers: Array) -> Array:
     magnitudes = np.abs(numbers.astype(np.int64)).view(np.uint64)
-    column = _digits(magnitudes, (len(str(magnitudes.max(initial=0))) + 3) // 4, trim_leading=True)
+    column = _digits(
+        _split(magnitudes, (len(str(magnitudes.max(initial=0))) + 3) // 4), len(numbers), trim_leading=True
+    )
     column[magnitudes == 0, -1] = ord("0")
     return np.hstack([only_where(numbers < 0, b"-"), column]) if numbers.min(initial=0) < 0 else column
 
@@ -61,20 +69,50 @@ def decimal_places(numbers: Array) -> int | None:
     return None
 
 
+def _long_parts(sizes: Array) -> tuple[Array, list[Array]]:
+    """Whole parts and decimal groups: 15 digits where they read back exactly, else 17, which always do."""
+    exponent = np.floor(np.log10(np.where(sizes > 0, sizes, 1))).astype(np.int64)
+    power = _POWERS[14 - exponent]
+    short = np.rint(sizes * power)
+    is_short = short / power == sizes
+    product, error = exact_product(sizes, _POWERS[16 - exponent])
+    mantissa = np.where(
+        is_short, short.astype(np.int64) * 100, product.astype(np.int64) + np.rint(error).astype(np.int64)
+    )
+    places = 16 - exponent
+    whole, fraction = np.divmod(mantissa, _TENS.take(places, mode="clip"))
+    high, low = np.divmod(fraction, _TENS.take(places - 12, mode="clip"))
+    high *= _TENS.take(12 - places, mode="clip")
+    low *= _TENS.take(24 - places, mode="clip")
+    return whole, [*_split(high.view(np.uint64), 3), *_split(low.view(np.uint64), 3)][
+        : (places.max() + 3) // 4
+    ]
+
+
+def _with_exponents(numbers: Array) -> Array:
+    items = ",".join(map(repr, numbers.tolist())).upper().encode().split(b",")
+    return text_rows([item if b"." in item else item.replace(b"E", b".0E") for item in items])
+
+
 def reals(numbers: Array, tenths: bool = False) -> Array:
     """Finite numbers, each with a point, that read back exactly. `tenths` writes `2.0` for `2.`."""
-    places = decimal_places(numbers)
+    sizes, places = np.abs(numbers), decimal_places(numbers)
+    extreme = np.zeros(len(numbers), bool)
     if places is None:
-        text = ",".join(map(repr, numbers.tolist())).upper().encode()
-        items = text.split(b",")
-        if b"E" in text:
-            items = [item if b"." in item else item.replace(b"E", b".0E") for item in items]
-        return text_rows(items)
-    whole, fraction = np.divmod(np.rint(np.abs(numbers) * 10.0**places).astype(np.int64), 10**places)
-    groups = (places + 3) // 4
-    decimals = _digits((fraction * 10 ** (4 * groups - places)).view(np.uint64), groups, trim_leading=False)
-    columns = [only_where(np.signbit(numbers), b"-"), integers(whole), b".", decimals]
-    return side_by_side([*columns, only_where(fraction == 0, b"0")] if tenths else columns)
+        extreme = (sizes >= 1e14) | (sizes < 1e-5) & (sizes > 0)
+        whole, parts = _long_parts(np.where(extreme, 0, sizes))
+    else:
+        scaled, groups = np.rint(sizes * 10.0**places).astype(np.int64), (places + 3) // 4
+        whole = scaled // 10**places
+        parts = _split(((scaled - whole * 10**places) * 10 ** (4 * groups - places)).view(np.uint64), groups)
+    decimals = _digits(parts, len(numbers), trim_leading=False)
+    columns: list[Array | bytes] = [only_where(np.signbit(numbers), b"-"), integers(whole), b".", decimals]
+    text = side_by_side([*columns, only_where(~decimals[:, :1].any(1), b"0")] if tenths else columns)
+    if extreme.any():
+        rows = _with_exponents(numbers[extreme])
+        text = np.pad(only_where(~extreme, text), ((0, 0), (0, max(0, rows.shape[1] - text.shape[1]))))
+        text[extreme, : rows.shape[1]] = rows
+    return text
 
 
 def side_by_side(columns: list[Array | bytes]) -> Array:

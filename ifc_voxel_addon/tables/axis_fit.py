@@ -53,8 +53,12 @@ class _Clusters:
             reach *= 2
             tolerance = final_tolerances.pop(0) if reach * spacing > np.abs(offsets).max() else 0.3
             steps = np.rint((offsets - origin) / spacing)
-            near = (np.abs(steps) <= reach) & (np.abs(offsets - origin - steps * spacing) < tolerance * spacing)
-            if len(run_starts(steps[near])) > 1 and (tolerance == 0.3 or self.weights[near].sum() > 0.75 * self.weights.sum()):
+            near = (np.abs(steps) <= reach) & (
+                np.abs(offsets - origin - steps * spacing) < tolerance * spacing
+            )
+            if len(run_starts(steps[near])) > 1 and (
+                tolerance == 0.3 or self.weights[near].sum() > 0.75 * self.weights.sum()
+            ):
                 spacing, origin = np.polyfit(steps[near], offsets[near], 1, w=np.sqrt(self.weights[near]))
         return self.anchor + origin, float(spacing)
 
@@ -82,7 +86,9 @@ def _tidied(planes: Planes, coordinates: Array, sized: bool) -> Planes:
     half = 0 if sized else spacing / 2
     edges = distinct - (steps - steps[0]) * spacing - half
     middle = float(edges.min() + edges.max()) / 2
-    edge = next((e for e in (round(middle, n) for n in range(12)) if np.abs(edges - e).max() <= allowed), middle)
+    edge = next(
+        (e for e in (round(middle, n) for n in range(12)) if np.abs(edges - e).max() <= allowed), middle
+    )
     return Planes(edge + half, spacing, planes.misfits)
 
 
@@ -94,8 +100,16 @@ def fit_known(edges: Array, spacing: float, noise: float, rounding: float) -> Pl
     stated = _planes(edges, stated.origin + float(np.median(phases)), spacing, rounding)
     refined = _planes(edges, *clusters.refined(spacing), rounding)
     is_close = abs(refined.spacing - spacing) < 0.02 * spacing
-    drifts = np.ptp(phases) > 2.5 * np.abs(_residuals(edges, refined.origin, refined.spacing)).max() + 1e-9 * spacing
-    if is_close and (refined.misfits.sum() < stated.misfits.sum() or drifts and np.ptp(phases) > 1.5 * rounding and not refined.misfits.any()):
+    drifts = (
+        np.ptp(phases)
+        > 2.5 * np.abs(_residuals(edges, refined.origin, refined.spacing)).max() + 1e-9 * spacing
+    )
+    if is_close and (
+        refined.misfits.sum() < stated.misfits.sum()
+        or drifts
+        and np.ptp(phases) > 1.5 * rounding
+        and not refined.misfits.any()
+    ):
         return _tidied(refined, edges, sized=True)
     tidied = _tidied(stated, edges, sized=True)
     return tidied if tidied.spacing == spacing else stated
@@ -112,7 +126,9 @@ def fit_unknown(centres: Array, noise: float, rounding: float, finest: float) ->
     # Whole planes that do not fit mean that the usual gap skips planes; lone rows are mistakes.
     if off.any() and not off.all() and clusters.weights[off].mean() * 3 > clusters.weights[~off].mean():
         for division in range(2, min(_FINEST_DIVISION, int(gap / finest)) + 1):
-            finer = _planes(centres, *clusters.refined(gap / division), rounding=min(rounding, 0.05 * gap / division))
+            finer = _planes(
+                centres, *clusters.refined(gap / division), rounding=min(rounding, 0.05 * gap / division)
+            )
             if not finer.misfits.any():
                 return _tidied(finer, centres, sized=False)
     return _tidied(first, centres, sized=False)

@@ -10,7 +10,9 @@ import numpy as np
 from ..support.arrays import Array
 
 _FORMULA = re.compile(r"'*[\s\ufeff]*[=+\-@\uff1d\uff0b\uff0d\uff20]|'*[\t\r\n]")
-_BLANKS = frozenset(["", "na", "n/a", "n.a.", "nan", "null", "none", "nil", "-", "--", "\u2013", "\u2014", "?", "#n/a", "\\n"])
+_BLANKS = frozenset(
+    ["", "na", "n/a", "n.a.", "nan", "null", "none", "nil", "-", "--", "\u2013", "\u2014", "?", "#n/a", "\\n"]
+)
 _GAPS = "' \u2019\xa0\u202f\u2009"
 
 
@@ -45,7 +47,14 @@ _AMBIGUOUS = re.compile(r"^ *[-+\u2212]?[1-9]\d{0,2}([.,])\d{3} *$", re.M)
 
 def proven_mark(text: str) -> str | None:
     """The decimal mark that the cells of a column, one to a line, leave no doubt about."""
-    return next((mark for mark in ".," if (mark in text or _other(mark) in text) and _PROOFS[mark].search(text[: 1 << 18])), None)
+    return next(
+        (
+            mark
+            for mark in ".,"
+            if (mark in text or _other(mark) in text) and _PROOFS[mark].search(text[: 1 << 18])
+        ),
+        None,
+    )
 
 
 def ambiguous_number(text: str) -> re.Match[str] | None:
@@ -72,6 +81,8 @@ def plain_number(text: str, mark: str) -> str | None:
         text = "-" + (negative[1] or negative[2])
     groups = re.escape(_other(mark)) + _GAPS
     whole = rf"[0-9]{{1,3}}(?:[{groups}][0-9]{{2}})*(?:[{groups}][0-9]{{3}})+|[0-9]*"
-    if not re.fullmatch(rf"[-+]?(?={re.escape(mark)}?[0-9])(?:{whole})(?:{re.escape(mark)}[0-9]*)?(?:[eE][-+]?[0-9]+)?", text):
+    if not re.fullmatch(
+        rf"[-+]?(?={re.escape(mark)}?[0-9])(?:{whole})(?:{re.escape(mark)}[0-9]*)?(?:[eE][-+]?[0-9]+)?", text
+    ):
         return None
     return re.sub(f"[{groups}]", "", text).replace(mark, ".")

@@ -15,7 +15,9 @@ from . import cells
 from .sheet import Sheet, plain_name
 
 _LOGICALS = {"false": 0, "true": 1, "unknown": 2, "": -1}
-_ROW_IDS = re.compile(r"|unnamed\d*|(?:row|block|cell|record|object|o|f)?(?:id|no|nr|num|number|index|idx)?|ijk|n")
+_ROW_IDS = re.compile(
+    r"|unnamed\d*|(?:row|block|cell|record|object|o|f)?(?:id|no|nr|num|number|index|idx)?|ijk|n"
+)
 _LEADING_ZERO = re.compile(r"^ *0\d+ *$", re.M)
 
 
@@ -45,7 +47,9 @@ class Columns:
         where = f"row {sheet.row_numbers[text.count(chr(10), 0, doubt.start())]} has {doubt[0].strip()}"
         if sheet.delimiter != ";":
             raise VoxelError(f"{where}, which may be a fraction or thousands; state the decimal mark")
-        sheet.warnings.append(f"In column {sheet.names[column]!r}, {where}; {doubt[1]!r} is taken as the decimal mark.")
+        sheet.warnings.append(
+            f"In column {sheet.names[column]!r}, {where}; {doubt[1]!r} is taken as the decimal mark."
+        )
         return doubt[1]
 
     def _numbers(self, column: int) -> tuple[Array, Array]:
@@ -61,7 +65,9 @@ class Columns:
                 pass
         distinct, which = cells.factorised(texts)
         blank = np.array([cells.is_blank(cell) or cell.strip() == self._sheet.no_data for cell in distinct])
-        numbers = ["0" if is_blank else cells.plain_number(cell, mark) for cell, is_blank in zip(distinct, blank)]
+        numbers = [
+            "0" if is_blank else cells.plain_number(cell, mark) for cell, is_blank in zip(distinct, blank)
+        ]
         if None in numbers:
             faulty = np.array([number is None for number in numbers])[which]
             raise NotANumber(int(faulty.argmax()), 2 * faulty.sum() < (~blank[which]).sum())
@@ -76,7 +82,9 @@ class Columns:
                 raise NotANumber(int(wrong.argmax()), True)
         except NotANumber as fault:
             cell = excerpt(sheet.columns[column][fault.row])
-            raise VoxelError(f"row {sheet.row_numbers[fault.row]} needs a number as {sheet.names[column]}, not {cell}") from None
+            raise VoxelError(
+                f"row {sheet.row_numbers[fault.row]} needs a number as {sheet.names[column]}, not {cell}"
+            ) from None
         return numbers.astype(np.float64)
 
     def layer(self, column: int) -> Layer | None:
@@ -90,11 +98,18 @@ class Columns:
         except NotANumber as fault:
             if fault.most_are:
                 cell = excerpt(sheet.columns[column][fault.row])
-                sheet.warnings.append(f"Column {name!r} is read as labels, since row {sheet.row_numbers[fault.row]} has {cell}.")
+                sheet.warnings.append(
+                    f"Column {name!r} is read as labels, since row {sheet.row_numbers[fault.row]} has {cell}."
+                )
             return self._worded(name, column)
         if numbers.dtype != object and not blank.any() and self._is_row_id(column, numbers):
             return None
-        if numbers.dtype == object or numbers.dtype.kind == "i" and _LEADING_ZERO.search(text) or not np.isfinite(numbers).all():
+        if (
+            numbers.dtype == object
+            or numbers.dtype.kind == "i"
+            and _LEADING_ZERO.search(text)
+            or not np.isfinite(numbers).all()
+        ):
             return self._worded(name, column)
         if no_data := cells.plain_number((sheet.no_data or "").replace(",", "."), "."):
             blank = blank | (numbers == float(no_data))
@@ -115,10 +130,16 @@ class Columns:
         distinct, which = cells.factorised(self._sheet.columns[column])
         words = [cells.unguarded(text.strip().replace("\r\n", "\n")) for text in distinct]
         words = ["" if word == self._sheet.no_data else word for word in words]
-        if all(word.casefold() in _LOGICALS for word in words) and {"true", "false"} & set(map(str.casefold, words)):
-            return Layer(name, "logical", np.array([_LOGICALS[word.casefold()] for word in words], np.int8)[which])
+        if all(word.casefold() in _LOGICALS for word in words) and {"true", "false"} & set(
+            map(str.casefold, words)
+        ):
+            return Layer(
+                name, "logical", np.array([_LOGICALS[word.casefold()] for word in words], np.int8)[which]
+            )
         places = {label: place for place, label in enumerate(dict.fromkeys(filter(None, words)))}
-        return Layer(name, "label", narrow(np.array([places.get(word, -1) for word in words]))[which], list(places))
+        return Layer(
+            name, "label", narrow(np.array([places.get(word, -1) for word in words]))[which], list(places)
+        )
 
 
 def _converted(numbers: Sequence[str], text: str) -> Array:

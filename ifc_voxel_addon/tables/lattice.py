@@ -61,11 +61,17 @@ def _finest(sizes: Array) -> float:
     for division in range(1, _FINEST_DIVISION + 1):
         multiples = np.rint(distinct / distinct[0] * division)
         length = float(distinct[-1] / multiples[-1])
-        if (np.abs(distinct - multiples * length) <= max(1e-3 * length, min(0.02 * length, _rounding(distinct)))).all():
+        if (
+            np.abs(distinct - multiples * length)
+            <= max(1e-3 * length, min(0.02 * length, _rounding(distinct)))
+        ).all():
             return float(f"{length:.15g}") if len(distinct) > 1 else length
     ratios = sizes / distinct[counts.argmax()]
     ratios = np.maximum(ratios, 1 / ratios)
-    raise Misfit(int((np.abs(ratios - np.rint(ratios)) > 1e-3).argmax()), "has a size that shares no lattice with the others")
+    raise Misfit(
+        int((np.abs(ratios - np.rint(ratios)) > 1e-3).argmax()),
+        "has a size that shares no lattice with the others",
+    )
 
 
 class _Fitter:
@@ -74,7 +80,11 @@ class _Fitter:
         self.cell = None if sizes is None else np.array([_finest(own) for own in sizes.T])
         self.spans = np.ones(centres.shape) if sizes is None else np.rint(sizes / self.cell)
         self.roundings = [_rounding(centres[:, :2]), _rounding(centres[:, 2])]
-        self.distance = rotation.usual_distance(rotation.nearest_steps(centres, 0)) if self.cell is None else float(self.cell.min())
+        self.distance = (
+            rotation.usual_distance(rotation.nearest_steps(centres, 0))
+            if self.cell is None
+            else float(self.cell.min())
+        )
         self.noise = 0.02 * self.distance
         # Blocks of one size lie in rows; blocks of different sizes need not.
         kinds = self.spans[:, 0] + 1j * self.spans[:, 1]
@@ -108,7 +118,10 @@ class _Fitter:
     def _fills_plan(self, attempt: _Attempt) -> bool:
         """More than a chessboard does, which is how a lattice turned by 45 degrees looks."""
         local = rotation.turned(self.plan, attempt.angle)
-        counts = [np.ptp(own) / planes.spacing + 1 if planes.spacing else 1 for own, planes in zip(local.T, attempt.planes)]
+        counts = [
+            np.ptp(own) / planes.spacing + 1 if planes.spacing else 1
+            for own, planes in zip(local.T, attempt.planes)
+        ]
         return len(self.plan) < 9 or len(self.plan) > 0.6 * counts[0] * counts[1]
 
     def best(self) -> _Attempt:
@@ -118,7 +131,9 @@ class _Fitter:
         extent = float(np.ptp(self.plan, axis=0).max())
         for found in rotation.candidate_angles(self.plan, self.steps):
             angle = rotation.tidied(found, extent, self.roundings[0])
-            is_oblong = self.cell is not None and (self.cell[0] != self.cell[1] or (self.spans[:, 0] != self.spans[:, 1]).any())
+            is_oblong = self.cell is not None and (
+                self.cell[0] != self.cell[1] or (self.spans[:, 0] != self.spans[:, 1]).any()
+            )
             for option in [angle, angle + math.pi / 2 * (1 if angle <= 0 else -1)] if is_oblong else [angle]:
                 if option and all(abs(option - tried.angle) > 1e-9 for tried in attempts):
                     attempts.append(self.attempt(option))
@@ -173,4 +188,9 @@ def infer(centres: Array, sizes: Array | None) -> Lattice:
     matrix = np.eye(4)
     matrix[:3, :3] = rotation.turned(np.eye(3), attempt.angle)
     matrix[:3, 3] = np.round(matrix[:3, :3] @ (origin + low * size) + fitter.pivot(attempt.angle), 9) + 0.0
-    return Lattice(matrix, size, _filled((corners - low).astype(np.int64), fitter.spans.astype(np.int64), counts), guessed)
+    return Lattice(
+        matrix,
+        size,
+        _filled((corners - low).astype(np.int64), fitter.spans.astype(np.int64), counts),
+        guessed,
+    )

@@ -42,7 +42,8 @@ def read_table(data: bytes, name: str, options: TableOptions) -> Model:
     check_voxel_size(grid.voxel_size)
     for axis in found.guessed_axes:
         sheet.warnings.append(
-            f"All blocks have one {'XYZ'[axis]} and the table gives no sizes; {grid.voxel_size[axis]:g} m is assumed for that axis."
+            f"All blocks have one {'XYZ'[axis]} and the table gives no sizes; "
+            f"{grid.voxel_size[axis]:g} m is assumed for that axis."
         )
     occupied, budget = flat(grid.occupancy), Budget()
     rows = flat(found.rows)[occupied]

@@ -55,7 +55,10 @@ def _refined(plan: Array, angle: float, distance: float) -> float:
         for along, across, sign in ((local[:, 0], local[:, 1], 1), (local[:, 1], local[:, 0], -1)):
             order = np.argsort(across)
             line = np.cumsum(np.diff(across[order], prepend=across[order[0]]) > 0.2 * distance)
-            u, v = (own[order] - (np.bincount(line, own[order]) / np.bincount(line))[line] for own in (along, across))
+            u, v = (
+                own[order] - (np.bincount(line, own[order]) / np.bincount(line))[line]
+                for own in (along, across)
+            )
             # Once the lines are nearly straight, a stray point would only bend them.
             sound = np.abs(v) <= (6 * np.median(np.abs(v)) + 1e-9 * distance if last_rounds < 2 else np.inf)
             lean, spread = lean + sign * (u[sound] @ v[sound]), spread + u[sound] @ u[sound]
@@ -66,7 +69,7 @@ def _refined(plan: Array, angle: float, distance: float) -> float:
 def candidate_angles(plan: Array, steps: Array) -> list[float]:
     """Likely turns between -45 and 45 degrees, from the directions in which points have neighbours."""
     directions = np.arctan2(steps[..., 1], steps[..., 0]).ravel()
-    found = []
+    found: list[float] = []
     while len(directions) and len(found) < _CANDIDATES:
         apart = (directions[:, None] - directions + _QUARTER / 2) % _QUARTER - _QUARTER / 2
         close = np.abs(apart) < math.radians(3)

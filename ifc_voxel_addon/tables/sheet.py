@@ -21,13 +21,27 @@ from .options import TableOptions
 
 _DELIMITERS = ",;\t| "
 _HEADER_SEARCH_LINES = 1000
-_CENTRES = ("{}c", "centroid{}", "{}centroid", "{}centre", "{}center", "centre{}", "center{}", "{}world", "mid{}", "{}", "{}coord")
+_CENTRES = (
+    "{}c",
+    "centroid{}",
+    "{}centroid",
+    "{}centre",
+    "{}center",
+    "centre{}",
+    "center{}",
+    "{}world",
+    "mid{}",
+    "{}",
+    "{}coord",
+)
 _SIZES = ("d{}", "{}inc", "dim{}", "{}dim", "size{}", "{}size", "{}length", "length{}", "blocksize{}")
 _GEOGRAPHIC = (("easting", "east"), ("northing", "north"), ("elevation", "elev", "rl", "level"))
 _UNIT = re.compile(r"\s*(?:[(\[]\s*([^()\[\]]*?)\s*[)\]]|_(m|mm|ft))\s*$", re.I)
 _METRES = {"mm": 0.001, "cm": 0.01, "km": 1000.0, "ft": 0.3048, "feet": 0.3048}
 _NUMBER = re.compile(r"\s*['=\"(]*[-+\u2212]?[.,]?\d[\d.,'\u2019\s]*(?:[eE][-+]?\d+)?[\")]?\s*")
-_NO_DATA = re.compile(r"(?:no[ _-]?data|null|missing)(?:[ _-]?values?)?[\s:=,;\"]+(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)", re.I)
+_NO_DATA = re.compile(
+    r"(?:no[ _-]?data|null|missing)(?:[ _-]?values?)?[\s:=,;\"]+(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)", re.I
+)
 _COMMENT = ("#", "//")
 
 
@@ -61,7 +75,9 @@ def _decoded(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
     except UnicodeError:
         if stated:
             raise VoxelError(f"the file is truncated or is not valid {stated}") from None
-        return eight_bit_text(data), ["The file is not UTF-8; it is read as Windows-1252. State its encoding if labels look wrong."]
+        return eight_bit_text(data), [
+            "The file is not UTF-8; it is read as Windows-1252. State its encoding if labels look wrong."
+        ]
     return text, []
 
 
@@ -71,7 +87,9 @@ def _geometry(names: list[str], wanted: Sequence[str]) -> list[int] | None:
     def first(known: list[str], *candidates: str) -> int:
         return next((known.index(name) for name in candidates if name in known), -1)
 
-    centres = [first(plain, *(form.format(a) for form in _CENTRES), *more) for a, more in zip("xyz", _GEOGRAPHIC)]
+    centres = [
+        first(plain, *(form.format(a) for form in _CENTRES), *more) for a, more in zip("xyz", _GEOGRAPHIC)
+    ]
     sizes = [first(plain, *(form.format(axis) for form in _SIZES)) for axis in "xyz"]
     named = [max(first(exact, n.strip().casefold()), -1) for n in wanted]
     named = [place if place >= 0 else first(plain, plain_name(name)) for place, name in zip(named, wanted)]
@@ -95,7 +113,11 @@ def _header(text: str, wanted: Sequence[str]) -> tuple[int, int, str]:
             names = next(_rows(line[: csv.field_size_limit()], delimiter), [])
             if not _geometry(names, wanted):
                 # A name may hold a line break, inside quotes.
-                names = next(_rows(text[position : position + 4096], delimiter), []) if line.count('"') % 2 else []
+                names = (
+                    next(_rows(text[position : position + 4096], delimiter), [])
+                    if line.count('"') % 2
+                    else []
+                )
             if _geometry(names, wanted):
                 if not line.lstrip(' "').startswith(_COMMENT) and delimiter != " ":
                     return position, number, delimiter
@@ -106,7 +128,9 @@ def _header(text: str, wanted: Sequence[str]) -> tuple[int, int, str]:
         return commented
     if wanted:
         raise VoxelError(f"no header has the columns {', '.join(map(repr, wanted))}")
-    raise VoxelError("no header names X, Y and Z columns (such as X, XC, centroid_x or easting); name them yourself")
+    raise VoxelError(
+        "no header names X, Y and Z columns (such as X, XC, centroid_x or easting); name them yourself"
+    )
 
 
 @contextmanager
@@ -131,7 +155,9 @@ def _table(text: str, delimiter: str, first_number: int, wanted: Sequence[str]) 
     try:
         rows.extend(_rows(text, delimiter))
     except csv.Error as error:
-        raise VoxelError(f"row {first_number + len(rows)} cannot be read ({error}); is a quote left open?") from None
+        raise VoxelError(
+            f"row {first_number + len(rows)} cannot be read ({error}); is a quote left open?"
+        ) from None
     progress.report()
     header = [" ".join(name.split()) for name in rows[0]]
     header[0] = header[0].lstrip("#/ ") if header[0] != "#" else ""
@@ -145,17 +171,25 @@ def _table(text: str, delimiter: str, first_number: int, wanted: Sequence[str]) 
     keep[:start] = [False] * start
     for number in np.flatnonzero(np.logical_not(keep))[start:].tolist():
         row = rows[number]
-        is_comment = row and row[0].lstrip().startswith(_COMMENT) and (len(row) != width or x == 0 or _is_description(["", *row], [n + 1 for n in geometry]))
+        is_comment = (
+            row
+            and row[0].lstrip().startswith(_COMMENT)
+            and (len(row) != width or x == 0 or _is_description(["", *row], [n + 1 for n in geometry]))
+        )
         if is_comment or not "".join(row).strip() or row == rows[0]:
             continue
         if "".join(row[width:]).strip():
-            raise VoxelError(f"row {first_number + number} has more cells than the header: {excerpt(delimiter.join(row))}")
+            raise VoxelError(
+                f"row {first_number + number} has more cells than the header: {excerpt(delimiter.join(row))}"
+            )
         rows[number], keep[number] = (row + [""] * width)[:width], True
     if not any(keep):
         raise VoxelError("the table has a header but no rows of numbers")
     stated = _NO_DATA.search(described)
     columns: list[Sequence[str]] = list(zip(*compress(rows, keep)))
-    return Sheet(header, columns, np.flatnonzero(keep) + first_number, geometry, delimiter, stated and stated[1])
+    return Sheet(
+        header, columns, np.flatnonzero(keep) + first_number, geometry, delimiter, stated and stated[1]
+    )
 
 
 def read_sheet(data: bytes, options: TableOptions) -> Sheet:
@@ -169,6 +203,8 @@ def read_sheet(data: bytes, options: TableOptions) -> Sheet:
     with _collector_paused():
         sheet = _table(text[position:], delimiter, lines_before + 1, options.columns)
     stated = _NO_DATA.search(text, 0, position)
-    sheet.no_data = str(options.no_data) if options.no_data not in (None, "") else stated[1] if stated else sheet.no_data
+    sheet.no_data = (
+        str(options.no_data) if options.no_data not in (None, "") else stated[1] if stated else sheet.no_data
+    )
     sheet.warnings += warnings
     return sheet

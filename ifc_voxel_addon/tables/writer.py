@@ -43,7 +43,11 @@ def _columns(name: str, layer: Layer) -> dict[str, _Column]:
         def column(cells: Array) -> Array:
             given = ~layer.missing(data[cells])
             values = np.where(given, own[cells], 0)
-            text = text_columns.integers(values) if layer.is_discrete else text_columns.reals(values, tenths=True)
+            text = (
+                text_columns.integers(values)
+                if layer.is_discrete
+                else text_columns.reals(values, tenths=True)
+            )
             return text_columns.only_where(given, text)
 
         return column
@@ -79,18 +83,24 @@ def block_table(model: Model) -> tuple[Iterator[bytes], list[str]]:
 
     def rows(part: slice) -> bytes:
         cells = np.flatnonzero(occupied[part]) + part.start
-        centres = transformed(grid.cell_matrix, np.stack(np.unravel_index(cells, grid.counts, order="F"), 1) + 0.5)
+        centres = transformed(
+            grid.cell_matrix, np.stack(np.unravel_index(cells, grid.counts, order="F"), 1) + 0.5
+        )
         x, y, z = (text_columns.reals(own, tenths=True) for own in np.round(centres, 7).T + 0.0)
         values = [piece for column in columns.values() for piece in (b",", column(cells))]
         return text_columns.joined(x, b",", y, b",", z, size_text, *values, b"\n")
 
     def text() -> Iterator[bytes]:
         yield _start([*_GEOMETRY, *columns], not all(map(str.isascii, labels)))
-        yield from in_order(rows, slices(len(occupied), max(1, _BATCH_BYTES // (128 + max(map(len, labels), default=0)))))
+        yield from in_order(
+            rows, slices(len(occupied), max(1, _BATCH_BYTES // (128 + max(map(len, labels), default=0))))
+        )
 
-    notes = ["A table holds occupied cells and their values only: no legend, unit, georeferencing or other element."]
+    notes = ["A table holds only cells and values: no legend, unit, georeferencing or other element."]
     if not is_upright:
-        notes.append(f"Grid {grid.name!r} is tilted; the centroids are right, but a table cannot say how its blocks lean.")
+        notes.append(
+            f"Grid {grid.name!r} is tilted; the centroids are right, but a table cannot hold the tilt."
+        )
     return text(), notes
 
 

@@ -35,7 +35,12 @@ def table(*titles: str) -> None:
 
 def judged(name: str, measured: str, ratio: float, unit: str, target: float, at_least: bool = False) -> None:
     met = ratio >= target if at_least else ratio <= target
-    row(name, measured, f"{ratio:.3g} {unit}", f"{'≥' if at_least else '≤'} {target:g}{'' if met else ' MISSED'}")
+    row(
+        name,
+        measured,
+        f"{ratio:.3g} {unit}",
+        f"{'≥' if at_least else '≤'} {target:g}{'' if met else ' MISSED'}",
+    )
 
 
 def main_workload(folder: Path, generator: Path | None) -> tuple[float, jobs.Figures]:
@@ -49,7 +54,9 @@ def main_workload(folder: Path, generator: Path | None) -> tuple[float, jobs.Fig
         judged(name, f"{spent:.2f} s" if spent > 0.2 else f"{spent * 1000:.0f} ms", spent / p, "P", target)
 
     timed("Import, to evaluated scene", trip["import"], 0.3)
-    judged("Peak memory of the import", f"{trip['memory']:.0f} MB", trip["memory"] / trip["size"], "× file", 3)
+    judged(
+        "Peak memory of the import", f"{trip['memory']:.0f} MB", trip["memory"] / trip["size"], "× file", 3
+    )
     timed("Export, no alternate", trip["export"], 0.25)
     timed("Export with blocks", solids["blocks"], 1)
     timed("Export with B-reps", solids["brep"], 2)
@@ -58,8 +65,17 @@ def main_workload(folder: Path, generator: Path | None) -> tuple[float, jobs.Fig
         timed(f"Brush dab ({display})", figures["dab"], 0.02)
         timed(f"Moving a section ({display})", figures["section"], 0.05)
         timed(f"Hiding a value ({display})", figures["hide"], 0.05)
-        judged(f"Grid to evaluated scene ({display})", f"{figures['show'] * 1000:.0f} ms", pyvista / figures["show"], "× PyVista's speed", 50, True)
-        judged(f"Undo memory of 100 strokes ({display})", f"{figures['undo']:.0f} MB", figures["undo"], "MB", 200)
+        judged(
+            f"Grid to evaluated scene ({display})",
+            f"{figures['show'] * 1000:.0f} ms",
+            pyvista / figures["show"],
+            "× PyVista's speed",
+            50,
+            True,
+        )
+        judged(
+            f"Undo memory of 100 strokes ({display})", f"{figures['undo']:.0f} MB", figures["undo"], "MB", 200
+        )
     return p, trip
 
 
@@ -67,8 +83,19 @@ def doubled(folder: Path, generator: Path | None, base: jobs.Figures) -> None:
     path = apart(workloads.plain, folder, 2 * N, generator)
     large = apart(jobs.round_trip, path)
     path.unlink()
-    for name, unit, target in (("import", "s", 10), ("export", "s", 10), ("memory", "MB", 10), ("dab", "s", 4)):
-        judged(f"N = {2 * N}: {name}", f"{large[name]:.4g} {unit}" if unit == "MB" else f"{large[name]:.2g} s", large[name] / base[name], f"× N = {N}", target)
+    for name, unit, target in (
+        ("import", "s", 10),
+        ("export", "s", 10),
+        ("memory", "MB", 10),
+        ("dab", "s", 4),
+    ):
+        judged(
+            f"N = {2 * N}: {name}",
+            f"{large[name]:.4g} {unit}" if unit == "MB" else f"{large[name]:.2g} s",
+            large[name] / base[name],
+            f"× N = {N}",
+            target,
+        )
 
 
 def other_files(folder: Path, generator: Path | None, p: float, base: jobs.Figures) -> None:
@@ -80,7 +107,9 @@ def other_files(folder: Path, generator: Path | None, p: float, base: jobs.Figur
         for job, unit in (("import", "{:.2f} s"), ("export", "{:.2f} s"), ("memory", "{:.0f} MB")):
             scaled = figures[job] / figures["size"] * base["size"]
             missed = " MISSED" if scaled > 2 * allowed[job] else ""
-            cells.append(f"{unit.format(figures[job])} ({scaled / base[job]:.1f}; {scaled / allowed[job]:.1f}){missed}")
+            cells.append(
+                f"{unit.format(figures[job])} ({scaled / base[job]:.1f}; {scaled / allowed[job]:.1f}){missed}"
+            )
         row(name, f"{figures['size']:.0f} MB", *cells)
         path.unlink()
 
@@ -89,7 +118,12 @@ def the_rest(folder: Path) -> None:
     table("Noise, half full", "B-rep export", "Output", "Per MB")
     for n in (32, 48, 64, 80):
         figures = apart(jobs.noisy_breps, folder, n)
-        row(f"{n}³", f"{figures['time']:.2f} s", f"{figures['size']:.0f} MB", f"{figures['time'] / figures['size'] * 1000:.0f} ms")
+        row(
+            f"{n}³",
+            f"{figures['time']:.2f} s",
+            f"{figures['size']:.0f} MB",
+            f"{figures['time'] / figures['size'] * 1000:.0f} ms",
+        )
     figures = apart(jobs.table_and_mesh, folder)
     table("Job", "Measured")
     row("Read a table of a million rows", f"{figures['read']:.1f} s")

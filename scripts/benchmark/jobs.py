@@ -36,8 +36,18 @@ def _megabytes(field: str) -> float:
 
 def yardstick(path: Path) -> Figures:
     text = path.read_text()
-    flags, values = (max(re.findall(pattern, text), key=len) for pattern in (r"\(([.TF,]+)\)", r"\(([\d,]+)\)"))
-    return {"P": _median(lambda _: ([flag == ".T." for flag in flags.split(",")], [int(value) for value in values.split(",")]), 3)}
+    flags, values = (
+        max(re.findall(pattern, text), key=len) for pattern in (r"\(([.TF,]+)\)", r"\(([\d,]+)\)")
+    )
+    return {
+        "P": _median(
+            lambda _: (
+                [flag == ".T." for flag in flags.split(",")],
+                [int(value) for value in values.split(",")],
+            ),
+            3,
+        )
+    }
 
 
 def pyvista_surface(path: Path) -> Figures:
@@ -70,7 +80,9 @@ class _Blender:
 
     def export(self, path: Path, alternate: str, times: int) -> float:
         target = str(path.with_name("exported.ifc"))
-        return _median(lambda _: self.bpy.ops.export_scene.ifc_voxel(filepath=target, alternate=alternate), times)
+        return _median(
+            lambda _: self.bpy.ops.export_scene.ifc_voxel(filepath=target, alternate=alternate), times
+        )
 
     def dab(self, turn: int, action: str = "REMOVE", *undo: Any) -> None:
         nx, _, nz = self.bpy.context.object.data.ifc_voxel.counts
@@ -105,9 +117,13 @@ def interaction(path: Path, display: str) -> Figures:
         blender.evaluated(session.redraw)
 
     figures = {"show": _median(from_memory, 5), "dab": _median(blender.dab, 21)}
-    figures["section"] = _median(lambda turn: blender.evaluated(ops.set_section, start=(turn * 3 + 1, 0, 0)), 9)
+    figures["section"] = _median(
+        lambda turn: blender.evaluated(ops.set_section, start=(turn * 3 + 1, 0, 0)), 9
+    )
     ops.set_section()
-    figures["hide"] = _median(lambda turn: blender.evaluated(ops.show_value, match=str(3 + turn // 2), show=bool(turn % 2)), 8)
+    figures["hide"] = _median(
+        lambda turn: blender.evaluated(ops.show_value, match=str(3 + turn // 2), show=bool(turn % 2)), 8
+    )
     blender.bpy.context.preferences.edit.undo_steps = 256
     blender.bpy.ops.ed.undo_push()
     blender.bpy.ops.ed.undo_push()
@@ -119,8 +135,19 @@ def interaction(path: Path, display: str) -> Figures:
 
 def noisy_breps(folder: Path, n: int) -> Figures:
     noise, target = np.random.default_rng(0).random((n, n, n)), folder / "noise.ifc"
-    model = Model([Grid("Noise", noise < 0.5, layers={"Value": Layer("Value", "integer", np.ones(noise.shape, np.int8))})])
-    return {"time": _median(lambda _: write(model, target, alternate="brep"), 3), "size": target.stat().st_size / 1e6}
+    model = Model(
+        [
+            Grid(
+                "Noise",
+                noise < 0.5,
+                layers={"Value": Layer("Value", "integer", np.ones(noise.shape, np.int8))},
+            )
+        ]
+    )
+    return {
+        "time": _median(lambda _: write(model, target, alternate="brep"), 3),
+        "size": target.stat().st_size / 1e6,
+    }
 
 
 def table_and_mesh(folder: Path) -> Figures:
@@ -131,7 +158,9 @@ def table_and_mesh(folder: Path) -> Figures:
     table = folder / "blocks.csv"
     figures = {"write": seconds(lambda: write(Model([grid]), table)), "read": seconds(lambda: read(table))}
     # A torus of 100,000 triangles, stretched to fill a cube.
-    around, across = np.meshgrid(np.arange(250) * 2 * np.pi / 250, np.arange(200) * 2 * np.pi / 200, indexing="ij")
+    around, across = np.meshgrid(
+        np.arange(250) * 2 * np.pi / 250, np.arange(200) * 2 * np.pi / 200, indexing="ij"
+    )
     radius = 88 + 40 * np.cos(across)
     points = np.stack([radius * np.cos(around), radius * np.sin(around), 128 * np.sin(across)], -1)
     a = np.arange(50_000).reshape(250, 200)

@@ -40,12 +40,17 @@ def variants(folder: Path, n: int, generator: Path | None) -> dict[str, Path]:
     occupancy, stratum = cells(n, generator)
     noise = stratum * 200 + np.random.default_rng(0).normal(0, 30, stratum.shape)
     spaced = folder / "spaced.ifc"
-    spaced.write_bytes(re.sub(rb"(.{70}[^,\n]*,) ", b"\\1\r\n", plain(folder, n, generator).read_bytes().replace(b",", b", ")))
+    spaced.write_bytes(
+        re.sub(
+            rb"(.{70}[^,\n]*,) ", b"\\1\r\n", plain(folder, n, generator).read_bytes().replace(b",", b", ")
+        )
+    )
     crowded = folder / "million.ifc"
     start, _, end = plain(folder, 32, generator).read_bytes().rpartition(b"ENDSEC;")
     others = (
         b"#%d=IFCCARTESIANPOINT((%d.125,%d.5,12.75));\n#%d=IFCAXIS2PLACEMENT3D(#%d,$,$);\n#%d=IFCLOCALPLACEMENT($,#%d);\n"
-        b"#%d=IFCPROPERTYSINGLEVALUE('Ring',$,IFCLABEL('Ring; no. %d'),$);\n" % (k, k, k // 3, k + 1, k, k + 2, k + 1, k + 3, k)
+        b"#%d=IFCPROPERTYSINGLEVALUE('Ring',$,IFCLABEL('Ring; no. %d'),$);\n"
+        % (k, k, k // 3, k + 1, k, k + 2, k + 1, k + 3, k)
         for k in range(1000, 1_001_000, 4)
     )
     crowded.write_bytes(b"".join([start, *others, b"ENDSEC;", end]))

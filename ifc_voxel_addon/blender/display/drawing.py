@@ -27,7 +27,9 @@ def _palette(table: Array) -> tuple[Array, Array]:
     """The colours to make materials for, and which one each row of the table gets."""
     exact = colours.to_bytes(table).astype(np.int64)
     for coarseness in range(7):
-        _, first, slots = np.unique((exact >> coarseness) @ [1 << 16, 1 << 8, 1], return_index=True, return_inverse=True)
+        _, first, slots = np.unique(
+            (exact >> coarseness) @ [1 << 16, 1 << 8, 1], return_index=True, return_inverse=True
+        )
         if len(first) <= _MOST_COLOURS:
             break
     # In the table's order, so that changing one colour moves no other.
@@ -35,7 +37,9 @@ def _palette(table: Array) -> tuple[Array, Array]:
     return table[first[order]], np.argsort(order)[slots]
 
 
-def _fill(mesh: bpy.types.Mesh, size: Array, extent: Array, patches: Patches, slots: Array, as_faces: bool) -> None:
+def _fill(
+    mesh: bpy.types.Mesh, size: Array, extent: Array, patches: Patches, slots: Array, as_faces: bool
+) -> None:
     boxes = patches.boxes
     mesh.clear_geometry()
     mesh.from_pydata((_CORNERS * size).tolist(), [], _FACES)
@@ -48,7 +52,9 @@ def _fill(mesh: bpy.types.Mesh, size: Array, extent: Array, patches: Patches, sl
     shapes = 1 + x + TILE[0] * (y + TILE[1] * (z + TILE[2] * patches.sides.astype(np.int32)))
     for name, numbers in ((nodes.SHAPE, shapes), (nodes.COLOUR, slots)):
         attribute = mesh.attributes.new(name, "INT", "POINT")
-        attribute.data.foreach_set("value", np.concatenate([np.zeros(_FIXED_POINTS, np.int32), numbers], dtype=np.int32))
+        attribute.data.foreach_set(
+            "value", np.concatenate([np.zeros(_FIXED_POINTS, np.int32), numbers], dtype=np.int32)
+        )
     mesh[_EXTENT] = [*extent.tolist(), float(len(positions))]
     mesh.update()
 

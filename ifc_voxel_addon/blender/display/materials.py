@@ -36,4 +36,6 @@ def _new(code: str, linear: tuple[float, ...]) -> bpy.types.Material:
 
 
 def remove_unused() -> None:
-    bpy.data.batch_remove([material for material in bpy.data.materials if _MARK in material and not material.users])
+    bpy.data.batch_remove(
+        [material for material in bpy.data.materials if _MARK in material and not material.users]
+    )

@@ -6,7 +6,7 @@ every undo step, small. The groups have no inputs: all they need is in the mesh.
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import bpy
 
@@ -17,7 +17,7 @@ COLOUR = "voxel_colour"
 _KIND = "ifc_voxel_slots"  # how many materials a group of cubes takes; 0 for the group of faces
 _VERSION = "ifc_voxel_format"
 _FORMAT = 1
-Socket = bpy.types.NodeSocket
+Socket: TypeAlias = bpy.types.NodeSocket
 
 
 class _Graph:
@@ -29,7 +29,9 @@ class _Graph:
         mesh = self.node("NodeGroupInput").outputs[0]
         shape = self.attribute(SHAPE)
         self.points = self.node("GeometryNodeMeshToPoints", {"Mesh": mesh, "Selection": shape}).outputs[0]
-        self.cube = self.node("GeometryNodeSeparateGeometry", {0: mesh, 1: self.index(plus=1)}, domain="FACE").outputs[0]
+        self.cube = self.node(
+            "GeometryNodeSeparateGeometry", {0: mesh, 1: self.index(plus=1)}, domain="FACE"
+        ).outputs[0]
         rest = self.math("SUBTRACT", shape, 1)
         self.sizes = []
         for base in TILE:
@@ -44,8 +46,12 @@ class _Graph:
             setattr(node, name, value)
         for key, value in (inputs or {}).items():
             # Identifiers, unlike names, do not depend on the interface's language.
-            socket = node.inputs[key] if isinstance(key, int) else next(s for s in node.inputs if s.identifier == key)
-            if isinstance(value, Socket):
+            socket = (
+                node.inputs[key]
+                if isinstance(key, int)
+                else next(s for s in node.inputs if s.identifier == key)
+            )
+            if isinstance(value, bpy.types.NodeSocket):
                 self.tree.links.new(value, socket)
             else:
                 socket.default_value = value
@@ -73,7 +79,12 @@ class _Graph:
         return self.node("ShaderNodeCombineXYZ", dict(enumerate(parts))).outputs[0]
 
     def instances(self, points: Socket, choices: Socket, choice: Socket, **more: Socket) -> Socket:
-        inputs = {"Points": points, "Instance": choices, "Pick Instance": True, "Instance Index": choice} | more
+        inputs = {
+            "Points": points,
+            "Instance": choices,
+            "Pick Instance": True,
+            "Instance Index": choice,
+        } | more
         return self.node("GeometryNodeInstanceOnPoints", inputs).outputs[0]
 
     def finish(self, geometry: Socket) -> bpy.types.NodeTree:
@@ -86,12 +97,16 @@ def _cubes(slots: int) -> bpy.types.NodeTree:
     graph = _Graph("IFC Voxel cubes", slots)
     across, along, up = graph.sizes
     amount = graph.math("MULTIPLY", graph.math("MULTIPLY", across, along), up)
-    cells = graph.node("GeometryNodeDuplicateElements", {"Geometry": graph.points, "Amount": amount}, domain="POINT")
+    cells = graph.node(
+        "GeometryNodeDuplicateElements", {"Geometry": graph.points, "Amount": amount}, domain="POINT"
+    )
     x, rest = graph.divided(cells.outputs[1], across)
     bounds = graph.node("GeometryNodeBoundBox", {0: graph.cube})
     voxel_size = graph.vector_math("SUBTRACT", bounds.outputs[2], bounds.outputs[1])
     offset = graph.vector_math("MULTIPLY", graph.vector(x, *graph.divided(rest, along)), voxel_size)
-    centres = graph.node("GeometryNodeSetPosition", {"Geometry": cells.outputs[0], "Offset": offset}).outputs[0]
+    centres = graph.node("GeometryNodeSetPosition", {"Geometry": cells.outputs[0], "Offset": offset}).outputs[
+        0
+    ]
     choices = graph.node("GeometryNodeGeometryToInstance")
     # The last link made comes first.
     for slot in reversed(range(slots)):
@@ -102,11 +117,15 @@ def _cubes(slots: int) -> bpy.types.NodeTree:
 
 def _faces() -> bpy.types.NodeTree:
     graph = _Graph("IFC Voxel faces", 0)
-    sides = graph.node("GeometryNodeSplitToInstances", {0: graph.cube, "Group ID": graph.index()}, domain="FACE")
+    sides = graph.node(
+        "GeometryNodeSplitToInstances", {0: graph.cube, "Group ID": graph.index()}, domain="FACE"
+    )
     bare = graph.node("GeometryNodeRemoveAttribute", {0: sides.outputs[0], "Name": COLOUR}).outputs[0]
     placed = graph.instances(graph.points, bare, graph.side, Scale=graph.vector(*graph.sizes))
     mesh = graph.node("GeometryNodeRealizeInstances", {0: placed}).outputs[0]
-    return graph.finish(graph.node("GeometryNodeSetMaterialIndex", {0: mesh, 2: graph.attribute(COLOUR)}).outputs[0])
+    return graph.finish(
+        graph.node("GeometryNodeSetMaterialIndex", {0: mesh, 2: graph.attribute(COLOUR)}).outputs[0]
+    )
 
 
 def is_ours(group: bpy.types.NodeTree | None) -> bool:
@@ -114,7 +133,11 @@ def is_ours(group: bpy.types.NodeTree | None) -> bool:
 
 
 def _fitting(slots: int) -> list[bpy.types.NodeTree]:
-    return [g for g in bpy.data.node_groups if g.get(_KIND) == slots and g.get(_VERSION) == _FORMAT and not g.library]
+    return [
+        g
+        for g in bpy.data.node_groups
+        if g.get(_KIND) == slots and g.get(_VERSION) == _FORMAT and not g.library
+    ]
 
 
 def faces_group() -> bpy.types.NodeTree:
@@ -126,7 +149,9 @@ def _material_sockets(group: bpy.types.NodeTree) -> list[Socket]:
     return [by_name[f"Colour {slot}"].inputs[2] for slot in range(group[_KIND])]
 
 
-def cubes_group(materials: list[bpy.types.Material], current: bpy.types.NodeTree | None, own_users: int) -> bpy.types.NodeTree:
+def cubes_group(
+    materials: list[bpy.types.Material], current: bpy.types.NodeTree | None, own_users: int
+) -> bpy.types.NodeTree:
     """`current` is changed in place where no other grid uses it."""
     slots = max(8, 1 << (len(materials) - 1).bit_length())
     wanted = [*materials, *[None] * (slots - len(materials))]

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, wait
-from typing import Any
+from typing import Any, TypeAlias
 
 import bpy
 import numpy as np
@@ -15,7 +15,7 @@ from .. import scene
 from ..session import Session
 from ..settings import ACTIONS
 
-Context = bpy.types.Context
+Context: TypeAlias = bpy.types.Context
 Result = set[str]
 NAVIGATION = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "MOUSEROTATE", "MOUSESMARTZOOM", "NDOF", "NUMPAD")
 _MOST_REPORTS = 20
@@ -95,7 +95,9 @@ class Job(Reporting):
             return self.attempt(lambda: self._conclude(context))
         if event.type == "TIMER":
             text = "Cancelling" if progress.cancelled else f"{progress.text}: {progress.fraction:.0%}"
-            context.workspace.status_text_set(lambda bar, _: _draw_progress(bar.layout, text, progress.fraction))
+            context.workspace.status_text_set(
+                lambda bar, _: _draw_progress(bar.layout, text, progress.fraction)
+            )
         # Other input waits, so that the scene is still the same when the work ends.
         return {"PASS_THROUGH"} if is_navigation(event) or event.type == "TIMER" else {"RUNNING_MODAL"}
 
@@ -149,7 +151,9 @@ class OnGrid(InObjectMode):
     def poll(cls, context: Context) -> bool:
         obj = scene.target(context)
         if obj is None or obj.data.library:
-            cls.poll_message_set("Select a voxel grid first" if obj is None else "A linked grid cannot be edited")
+            cls.poll_message_set(
+                "Select a voxel grid first" if obj is None else "A linked grid cannot be edited"
+            )
             return False
         return super().poll(context)
 
@@ -182,17 +186,30 @@ class WithValue:
     """Scripts give a number as `value`, anything else as `text`; with neither, the panel's value is used."""
 
     properties: Any
-    value: FloatProperty(name="Value", description="A number for the active layer", options={"HIDDEN", "SKIP_SAVE"})
-    text: StringProperty(
-        name="Value", description="For the active layer: a number, a legend name, a label or a vector", options={"SKIP_SAVE"}
+    value: FloatProperty(
+        name="Value", description="A number for the active layer", options={"HIDDEN", "SKIP_SAVE"}
     )
+    text: StringProperty(
+        name="Value",
+        description="For the active layer: a number, a legend name, a label or a vector",
+        options={"SKIP_SAVE"},
+    )
+
+    def has_own_value(self) -> bool:
+        return bool(self.text or self.properties.is_property_set("value"))
+
+    def suggest_value(self, session: Session) -> None:
+        if not self.has_own_value():
+            self.text = session.mesh.ifc_voxel.value
 
     def given_value(self, session: Session) -> Any:
         layer = session.layer
         if self.text or not self.properties.is_property_set("value"):
             return self.text or session.mesh.ifc_voxel.value or None
         if layer and layer.is_discrete and abs(self.value) >= _EXACT_IN_A_FLOAT:
-            raise VoxelError(f"`value` is exact only below {_EXACT_IN_A_FLOAT:,}; give larger numbers as `text`")
+            raise VoxelError(
+                f"`value` is exact only below {_EXACT_IN_A_FLOAT:,}; give larger numbers as `text`"
+            )
         # The shortest decimal that gives this single-precision number is the one the caller wrote.
         return float(str(np.float32(self.value)))
 
@@ -203,7 +220,11 @@ class WithAction(WithValue):
 
 def object_name(name: str, description: str) -> Any:
     def candidates(_: Any, context: Context, __: str) -> Iterator[str]:
-        return (obj.name for obj in context.scene.objects if obj.type in ("MESH", "CURVE") and obj != scene.target(context))
+        return (
+            obj.name
+            for obj in context.scene.objects
+            if obj.type in ("MESH", "CURVE") and obj != scene.target(context)
+        )
 
     return StringProperty(name=name, description=description, search=candidates, options={"SKIP_SAVE"})
 
@@ -213,7 +234,9 @@ def other_object(context: Context, name: str, purpose: str) -> bpy.types.Object:
     others = [obj for obj in context.view_layer.objects.selected if obj != scene.target(context)]
     found = bpy.data.objects.get(name) if name else others[0] if len(others) == 1 else None
     if found is None:
-        raise VoxelError(f"There is no object {name!r}" if name else f"Name {purpose}, or select it with the grid")
+        raise VoxelError(
+            f"There is no object {name!r}" if name else f"Name {purpose}, or select it with the grid"
+        )
     return found
 
 

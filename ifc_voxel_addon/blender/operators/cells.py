@@ -26,7 +26,9 @@ _DONE = {"ADD": "Added", "REMOVE": "Removed", "PAINT": "Painted", "INVERT": "Inv
 def outcome_text(action: str, cells: int) -> str:
     if cells:
         return f"{_DONE[action]} {cells:,} cell{'s' * (cells != 1)}"
-    return "No cell changed: " + ("none there is empty and inside the section" if action == "ADD" else "none there is shown")
+    return "No cell changed: " + (
+        "none there is empty and inside the section" if action == "ADD" else "none there is shown"
+    )
 
 
 def active_layer(session: Session) -> Layer:
@@ -57,8 +59,8 @@ class RegionEdit(OnGrid, Job):
         self.report({"INFO"}, outcome_text(self.action, changed))
 
     def suggest(self, context: Context) -> None:
-        if isinstance(self, WithValue) and not self.text and not self.properties.is_property_set("value"):
-            self.text = self.target(context).data.ifc_voxel.value
+        if isinstance(self, WithValue):
+            self.suggest_value(self.session(context))
 
     def draw(self, _: Context) -> None:
         layout = form(self.layout)
@@ -89,7 +91,9 @@ class IFC_VOXEL_OT_edit_box(RegionEdit, WithDialog, WithAction, bpy.types.Operat
         last = tuple(count - 1 for count in grid.counts)
         if any(part.stop <= 0 or part.start >= count for part, count in zip(region.box, grid.counts)):
             raise VoxelError(f"The box lies outside the grid, whose cells run from (0, 0, 0) to {last}")
-        if self.action == "ADD" and (min(*self.start, *self.end) < 0 or (np.maximum(self.start, self.end) > last).any()):
+        if self.action == "ADD" and (
+            min(*self.start, *self.end) < 0 or (np.maximum(self.start, self.end) > last).any()
+        ):
             self.warn([f"The box is cut off at the grid's last cell {last}; use Extend to make room"])
         return lambda: region
 
@@ -177,16 +181,20 @@ class IFC_VOXEL_OT_edit_by_value(RegionEdit, WithDialog, WithAction, bpy.types.O
         search=lambda _, context, __: [row.name for row in OnGrid.target(context).data.ifc_voxel.layers],
         options={"SKIP_SAVE"},
     )
-    match: StringProperty(name="Is", description="A value or legend name; or the start of a range", options={"SKIP_SAVE"})
-    up_to: StringProperty(name="Up To", description="The end of the range, included; empty for one value", options={"SKIP_SAVE"})
+    match: StringProperty(
+        name="Is", description="A value or legend name; or the start of a range", options={"SKIP_SAVE"}
+    )
+    up_to: StringProperty(
+        name="Up To", description="The end of the range, included; empty for one value", options={"SKIP_SAVE"}
+    )
 
     def suggest(self, context: Context) -> None:
-        super().suggest(context)
-        self.layer, self.match = active_layer(self.session(context)).name, self.text
+        session = self.session(context)
+        self.layer, self.match = active_layer(session).name, session.mesh.ifc_voxel.value
 
     def value_to_write(self, session: Session) -> Any:
         # Without a value of its own, adding brings removed cells back as they were.
-        keeps_values = self.action == "ADD" and not self.text and not self.properties.is_property_set("value")
+        keeps_values = self.action == "ADD" and not self.has_own_value()
         return None if keeps_values else super().value_to_write(session)
 
     def begin(self, context: Context) -> Callable[[], Region]:
@@ -242,7 +250,9 @@ class IFC_VOXEL_OT_remove_islands(RegionEdit, bpy.types.Operator):
     action = "REMOVE"
     fields = ("largest",)
 
-    largest: IntProperty(name="Up to Cells", description="Bodies of at most this many cells go", default=8, min=1)
+    largest: IntProperty(
+        name="Up to Cells", description="Bodies of at most this many cells go", default=8, min=1
+    )
 
     def begin(self, context: Context) -> Callable[[], Region]:
         return partial(regions.islands, self.session(context).grid, self.largest)

@@ -21,7 +21,11 @@ _SUFFIXES = {"IFC": ".ifc", "IFCZIP": ".ifczip", "IFCXML": ".ifcxml", "CSV": ".c
 
 
 def _layer_names(_: Any, context: Context, __: str) -> list[str]:
-    return list(dict.fromkeys(row.name for obj in scene.grid_objects(context.scene) for row in obj.data.ifc_voxel.layers))
+    return list(
+        dict.fromkeys(
+            row.name for obj in scene.grid_objects(context.scene) for row in obj.data.ifc_voxel.layers
+        )
+    )
 
 
 class EXPORT_SCENE_OT_ifc_voxel(Job, bpy.types.Operator, ExportHelper):
@@ -31,16 +35,27 @@ class EXPORT_SCENE_OT_ifc_voxel(Job, bpy.types.Operator, ExportHelper):
     bl_label = "Export IFC Voxels"
     bl_options: set[str] = set()
 
-    filter_glob: StringProperty(default=";".join(f"*{suffix}" for suffix in _SUFFIXES.values()), options={"HIDDEN"})
+    filter_glob: StringProperty(
+        default=";".join(f"*{suffix}" for suffix in _SUFFIXES.values()), options={"HIDDEN"}
+    )
     file_format: EnumProperty(
         name="Format",
         description="A name that ends in one of these decides by itself",
-        items=[("IFC", ".ifc", ""), ("IFCZIP", ".ifczip", ""), ("IFCXML", ".ifcxml", ""), ("CSV", ".csv", "The active grid")],
+        items=[
+            ("IFC", ".ifc", ""),
+            ("IFCZIP", ".ifczip", ""),
+            ("IFCXML", ".ifcxml", ""),
+            ("CSV", ".csv", "The active grid"),
+        ],
     )
     schema: EnumProperty(
         name="Schema",
         items=[
-            ("IFC4X4", "IFC 4.4 (draft)", "The grid itself, in the file it came from. Few programs open this yet"),
+            (
+                "IFC4X4",
+                "IFC 4.4 (draft)",
+                "The grid itself, in the file it came from. Few programs open this yet",
+            ),
             ("IFC4X3", "IFC 4.3", "A new file with an element for each value, which today's viewers open"),
             ("IFC4", "IFC 4", "A new file with an element for each value, which older viewers open too"),
         ],
@@ -54,17 +69,32 @@ class EXPORT_SCENE_OT_ifc_voxel(Job, bpy.types.Operator, ExportHelper):
             ("BREP", "B-reps", "IfcFacetedBrep solids with merged faces"),
         ],
     )
-    by: StringProperty(name="Divide By", description="The layer that divides the solids; empty for none", search=_layer_names, options={"SKIP_SAVE"})
+    by: StringProperty(
+        name="Divide By",
+        description="The layer that divides the solids; empty for none",
+        search=_layer_names,
+        options={"SKIP_SAVE"},
+    )
     voids: EnumProperty(
         name="Cavities",
         items=[
             ("AUTO", "Automatic", "Kept for IFC 4.4, else split"),
-            ("KEEP", "Keep as Voids", "IfcFacetedBrepWithVoids, which viewers built on IfcOpenShell cannot show"),
+            (
+                "KEEP",
+                "Keep as Voids",
+                "IfcFacetedBrepWithVoids, which viewers built on IfcOpenShell cannot show",
+            ),
             ("SPLIT", "Split Open", "Cut bodies so that none has a void"),
         ],
     )
-    colour_map: BoolProperty(name="Colour Map", description="Also write each cell's colour as an IfcIndexedColourMap")
-    carrier: BoolProperty(name="Keep Editable", description="Carry the grid in a property set, so that it imports again", default=True)
+    colour_map: BoolProperty(
+        name="Colour Map", description="Also write each cell's colour as an IfcIndexedColourMap"
+    )
+    carrier: BoolProperty(
+        name="Keep Editable",
+        description="Carry the grid in a property set, so that it imports again",
+        default=True,
+    )
     property_set: EnumProperty(
         name="Pset Proposal",
         description="Write one layer as the proposed Pset_VoxelDensity, in place of a grid or solids",
@@ -85,7 +115,9 @@ class EXPORT_SCENE_OT_ifc_voxel(Job, bpy.types.Operator, ExportHelper):
     def _objects(self, context: Context, is_table: bool) -> list[bpy.types.Object]:
         if is_table and (active := scene.target(context)):
             return [active]
-        return [obj for obj in scene.grid_objects(context.scene) if not self.selected_only or obj.select_get()]
+        return [
+            obj for obj in scene.grid_objects(context.scene) if not self.selected_only or obj.select_get()
+        ]
 
     def _alternate(self) -> str:
         automatic = "none" if self.schema == "IFC4X4" else "brep"
@@ -98,7 +130,10 @@ class EXPORT_SCENE_OT_ifc_voxel(Job, bpy.types.Operator, ExportHelper):
         has_solids = self.property_set == "NONE" and self.file_format != "CSV" and self._alternate() != "none"
         grids = (Session.of(obj.data).grid for obj in self._objects(context, False) if has_solids)
         by = self._by()
-        sizes = (estimated_bytes(g, g.dividing_layer(by if not by or by in g.layers else None), self._alternate()) for g in grids)
+        sizes = (
+            estimated_bytes(g, g.dividing_layer(by if not by or by in g.layers else None), self._alternate())
+            for g in grids
+        )
         self.megabytes = sum(sizes) // 10**6
 
     def invoke(self, context: Context, event: bpy.types.Event) -> Result:

@@ -29,13 +29,27 @@ class IMPORT_SCENE_OT_ifc_voxel(InObjectMode, Job, bpy.types.Operator, ImportHel
     filepath: StringProperty(subtype="FILE_PATH", options={"SKIP_SAVE", "HIDDEN"})
     directory: StringProperty(subtype="DIR_PATH", options={"SKIP_SAVE", "HIDDEN"})
     files: CollectionProperty(type=bpy.types.OperatorFileListElement, options={"SKIP_SAVE", "HIDDEN"})
-    filter_glob: StringProperty(default=";".join(f"*{s}" for s in (*_SUFFIXES, ".tsv", ".txt")), options={"HIDDEN"})
-    references: BoolProperty(name="Other Elements", description="Also bring in the file's other elements, as plain meshes")
-    columns: StringProperty(name="Columns", description="Names of the X, Y, Z and perhaps size columns, with commas between")
-    no_data: StringProperty(name="No Data", description="The value that stands for a missing one, such as -999")
-    voxel_size: FloatVectorProperty(name="Block Size", description="In metres, if the table has no sizes; 0 infers it", min=0)
-    decimal: EnumProperty(name="Decimal Mark", items=[("AUTO", "Detect", ""), ("POINT", "Point", ""), ("COMMA", "Comma", "")])
-    encoding: StringProperty(name="Encoding", description="Such as cp1250, if the table is neither Unicode nor Western European")
+    filter_glob: StringProperty(
+        default=";".join(f"*{s}" for s in (*_SUFFIXES, ".tsv", ".txt")), options={"HIDDEN"}
+    )
+    references: BoolProperty(
+        name="Other Elements", description="Also bring in the file's other elements, as plain meshes"
+    )
+    columns: StringProperty(
+        name="Columns", description="Names of the X, Y, Z and perhaps size columns, with commas between"
+    )
+    no_data: StringProperty(
+        name="No Data", description="The value that stands for a missing one, such as -999"
+    )
+    voxel_size: FloatVectorProperty(
+        name="Block Size", description="In metres, if the table has no sizes; 0 infers it", min=0
+    )
+    decimal: EnumProperty(
+        name="Decimal Mark", items=[("AUTO", "Detect", ""), ("POINT", "Point", ""), ("COMMA", "Comma", "")]
+    )
+    encoding: StringProperty(
+        name="Encoding", description="Such as cp1250, if the table is neither Unicode nor Western European"
+    )
 
     def invoke(self, context: Context, event: bpy.types.Event) -> Result:
         if self.properties.is_property_set("filepath") or self.properties.is_property_set("directory"):
@@ -59,7 +73,9 @@ class IMPORT_SCENE_OT_ifc_voxel(InObjectMode, Job, bpy.types.Operator, ImportHel
         table: dict[str, Any] = {
             "columns": self.columns.split(",") if self.columns else (),
             "no_data": self.no_data,
-            "voxel_size": [float(f"{length:.7g}") for length in self.voxel_size] if any(self.voxel_size) else None,
+            "voxel_size": [float(f"{length:.7g}") for length in self.voxel_size]
+            if any(self.voxel_size)
+            else None,
             "decimal": {"POINT": ".", "COMMA": ","}.get(self.decimal),
             "encoding": self.encoding or None,
         }
@@ -68,7 +84,10 @@ class IMPORT_SCENE_OT_ifc_voxel(InObjectMode, Job, bpy.types.Operator, ImportHel
             model = files.read(path, **table)
             references, skipped = read_references(model) if with_references else ([], [])
             model.warnings += skipped
-            return scene.Prepared.of(model), references
+            prepared = scene.Prepared.of(model)
+            if model.source:
+                model.source.load = bytes  # The text is packed now; this frees the original.
+            return prepared, references
 
         return lambda: [load(path) for path in paths]
 

@@ -23,7 +23,9 @@ class IFC_VOXEL_OT_set_section(OnGrid, Reporting, bpy.types.Operator):
     def run(self, context: Context) -> None:
         session = self.session(context)
         settings, counts = session.mesh.ifc_voxel, np.array(session.grid.counts)
-        settings.set_section(np.minimum(self.start, self.end) / counts, (np.maximum(self.start, self.end) + 1.0) / counts)
+        settings.set_section(
+            np.minimum(self.start, self.end) / counts, (np.maximum(self.start, self.end) + 1.0) / counts
+        )
         session.redraw()
 
 
@@ -47,19 +49,25 @@ class IFC_VOXEL_OT_show_value(OnGrid, Reporting, bpy.types.Operator):
     bl_label = "Show or Hide Values"
     bl_options = {"UNDO", "INTERNAL"}
 
-    match: StringProperty(name="Value", description="A value or legend name; empty for all", options={"SKIP_SAVE"})
+    match: StringProperty(
+        name="Value", description="A value or legend name; empty for all", options={"SKIP_SAVE"}
+    )
     show: BoolProperty(name="Show", default=True, options={"SKIP_SAVE"})
 
     @classmethod
     def description(cls, _: Context, properties: bpy.types.OperatorProperties) -> str:
-        return f"{'Show' if properties.show else 'Hide'} {properties.match or 'every value'} of the active layer"
+        return (
+            f"{'Show' if properties.show else 'Hide'} {properties.match or 'every value'} of the active layer"
+        )
 
     def run(self, context: Context) -> None:
         with editing(self.target(context).data) as session:
             layer, hidden = active_layer(session), set(session.filter.get("hidden", ()))
             if not layer.is_discrete:
                 raise VoxelError(f"Layer {layer.name!r} is hidden by its threshold, not value by value")
-            chosen = {layer.parse(self.match)} if self.match else hidden | set(session.counted()[1].keys.tolist())
+            chosen = (
+                {layer.parse(self.match)} if self.match else hidden | set(session.counted()[1].keys.tolist())
+            )
             session.filter["hidden"] = sorted(hidden - chosen if self.show else hidden | chosen)
 
 

@@ -1,6 +1,6 @@
 """Operators that measure quantities and save them."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
@@ -49,13 +49,19 @@ def _show(settings: Any, rows: list[Quantity]) -> None:
         shown.statistics = "\n".join(
             "\t".join([name, *map(figures.number, statistics)]) for name, statistics in row.statistics.items()
         )
-    totals: dict[str, float] = Counter()
+    totals: dict[str, float] = defaultdict(float)
     for row in rows:
         totals[row.scope] += row.volume
-    lines = [f"{_TOTALS[scope]}: {figures.number(volume)} m³" for scope, volume in totals.items()] or ["No cells"]
+    lines = [f"{_TOTALS[scope]}: {figures.number(volume)} m³" for scope, volume in totals.items()] or [
+        "No cells"
+    ]
     if len(rows) > _MOST_ROWS_SHOWN:
         lines.append(f"Save as CSV for all {len(rows):,} rows")
-    settings.quantity_totals, settings.quantity_index, settings.quantities_are_stale = "\n".join(lines), 0, False
+    settings.quantity_totals, settings.quantity_index, settings.quantities_are_stale = (
+        "\n".join(lines),
+        0,
+        False,
+    )
 
 
 class IFC_VOXEL_OT_quantities(Measures, bpy.types.Operator):
@@ -88,7 +94,11 @@ class IFC_VOXEL_OT_save_quantities(Measures, bpy.types.Operator, ExportHelper):
     def begin(self, context: Context) -> Callable[[], None]:
         if not self.filepath:
             raise VoxelError("Choose a file to save to")
-        measure, path, name = self.measuring(context), bpy.path.abspath(self.filepath), self.target(context).name
+        measure, path, name = (
+            self.measuring(context),
+            bpy.path.abspath(self.filepath),
+            self.target(context).name,
+        )
         return lambda: files.write_quantities(measure(), path, name)
 
     def finish(self, _: Context, outcome: None) -> None:

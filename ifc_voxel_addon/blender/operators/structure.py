@@ -50,10 +50,14 @@ class IFC_VOXEL_OT_new_grid(MakesGrid, bpy.types.Operator):
     name: StringProperty(name="Name", default="Voxels")
     counts: IntVectorProperty(name="Cells", default=(32, 32, 16), min=1, subtype="XYZ")
     voxel_size: _voxel_size()
-    filled: BoolProperty(name="Filled", description="Start with every cell occupied, with the value 1", default=True)
+    filled: BoolProperty(
+        name="Filled", description="Start with every cell occupied, with the value 1", default=True
+    )
 
     def begin(self, context: Context) -> Callable[[], scene.Prepared]:
-        corner = transformed(np.linalg.inv(Frame.of(context.scene).to_world()), _as_typed(context.scene.cursor.location))
+        corner = transformed(
+            np.linalg.inv(Frame.of(context.scene).to_world()), _as_typed(context.scene.cursor.location)
+        )
         arguments = (self.name or "Voxels", tuple(self.counts), _as_typed(self.voxel_size), self.filled)
 
         def make() -> Grid:
@@ -85,12 +89,19 @@ class IFC_VOXEL_OT_voxelise(MakesGrid, bpy.types.Operator):
     @staticmethod
     def _sources(context: Context) -> list[bpy.types.Object]:
         selected = (obj for obj in context.view_layer.objects.selected if obj.type in ("MESH", "CURVE"))
-        if not (sources := sorted((obj for obj in selected if not storage.holds_grid(obj)), key=lambda obj: obj.name)):
+        if not (
+            sources := sorted(
+                (obj for obj in selected if not storage.holds_grid(obj)), key=lambda obj: obj.name
+            )
+        ):
             raise VoxelError("Select the meshes to voxelise first")
         return sources
 
     def suggest(self, context: Context) -> None:
-        longest = max(max(obj.dimensions) for obj in self._sources(context)) * Frame.of(context.scene).metres_per_unit
+        longest = (
+            max(max(obj.dimensions) for obj in self._sources(context))
+            * Frame.of(context.scene).metres_per_unit
+        )
         if not self.properties.is_property_set("voxel_size"):
             self.voxel_size = [float(f"{longest / 100:.1g}")] * 3
 
@@ -98,7 +109,9 @@ class IFC_VOXEL_OT_voxelise(MakesGrid, bpy.types.Operator):
         to_world = Frame.of(context.scene).to_world()
         meshes = [scene.mesh_of(obj, to_world) for obj in self._sources(context)]
         make = voxelise.from_solids if self.source == "SOLIDS" else voxelise.from_surfaces
-        return self.prepared(context, partial(make, meshes, _as_typed(self.voxel_size), self.name or "Voxels"))
+        return self.prepared(
+            context, partial(make, meshes, _as_typed(self.voxel_size), self.name or "Voxels")
+        )
 
     def finish(self, context: Context, outcome: scene.Prepared) -> None:
         sources = self._sources(context)
@@ -108,7 +121,9 @@ class IFC_VOXEL_OT_voxelise(MakesGrid, bpy.types.Operator):
 
 
 class Resizes(OnGrid, Job, WithDialog):
-    def resizing(self, context: Context, start: Sequence[int], end: Sequence[int]) -> Callable[[], tuple[Grid, Sequence[int]]]:
+    def resizing(
+        self, context: Context, start: Sequence[int], end: Sequence[int]
+    ) -> Callable[[], tuple[Grid, Sequence[int]]]:
         grid = self.session(context).grid
         return lambda: (edits.resized(grid, start, end), start)
 
@@ -176,7 +191,9 @@ class IFC_VOXEL_OT_add_layer(OnGrid, WithDialog, bpy.types.Operator):
     def run(self, context: Context) -> None:
         mesh = self.target(context).data
         with editing(mesh) as session, figures.quietly():
-            session.add_layer(Layer.blank(self.name.strip() or "Layer", self.kind.lower(), session.grid.counts))
+            session.add_layer(
+                Layer.blank(self.name.strip() or "Layer", self.kind.lower(), session.grid.counts)
+            )
             mesh.ifc_voxel.layer_index = len(session.grid.layers) - 1
             mesh.ifc_voxel.value = "1" if self.kind in ("INTEGER", "REAL") else ""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import textwrap
-from typing import Any
+from typing import Any, TypeAlias
 
 import bpy
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from .. import scene
 from ..placing import Place
 
-Layout = bpy.types.UILayout
+Layout: TypeAlias = bpy.types.UILayout
 
 
 class InSidebar:
@@ -54,7 +54,9 @@ def value_field(layout: Layout, settings: Any) -> None:
 
 
 def paragraph(layout: Layout, context: bpy.types.Context, text: str, icon: str = "NONE") -> None:
-    width = int(context.region.width / context.preferences.system.ui_scale / 6.4) - (10 if icon != "NONE" else 6)
+    width = int(context.region.width / context.preferences.system.ui_scale / 6.4) - (
+        10 if icon != "NONE" else 6
+    )
     column = layout.column(align=True)
     column.scale_y = 0.8
     for number, line in enumerate(textwrap.wrap(text, max(width, 16))):

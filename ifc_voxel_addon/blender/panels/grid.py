@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from typing import Any
+from typing import Any, TypeAlias
 
 import bpy
 import numpy as np
@@ -16,7 +16,7 @@ from ..figures import number
 from ..placing import Place
 from .base import ForGrid, InSidebar, figure, paragraph, true_voxel_size
 
-Context = bpy.types.Context
+Context: TypeAlias = bpy.types.Context
 
 
 class IFC_VOXEL_PT_grid(InSidebar, bpy.types.Panel):
@@ -35,7 +35,12 @@ class IFC_VOXEL_PT_grid(InSidebar, bpy.types.Panel):
             return
         settings, size = obj.data.ifc_voxel, true_voxel_size(obj)
         if context.mode != "OBJECT":
-            paragraph(layout, context, "Voxels are edited in Object Mode. Changes to this mesh are discarded.", "ERROR")
+            paragraph(
+                layout,
+                context,
+                "Voxels are edited in Object Mode. Changes to this mesh are discarded.",
+                "ERROR",
+            )
         elif not drawing.is_intact(obj):
             layout.operator("ifc_voxel.refresh", icon="FILE_REFRESH")
         column = layout.column(align=True)

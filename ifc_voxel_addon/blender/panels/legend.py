@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, TypeAlias
 
 import bpy
 
@@ -11,7 +11,7 @@ from ..figures import number
 from ..settings import BAR_SWATCHES
 from .base import ForGrid, Layout, true_voxel_size
 
-Context = bpy.types.Context
+Context: TypeAlias = bpy.types.Context
 _SEARCH_FROM = 12
 
 
@@ -24,7 +24,9 @@ def _brief(amount: float) -> str:
 
 
 class IFC_VOXEL_UL_layers(bpy.types.UIList):
-    def draw_item(self, _: Context, layout: Layout, data: Any, item: Any, icon: int, active: Any, name: str) -> None:
+    def draw_item(
+        self, _: Context, layout: Layout, data: Any, item: Any, icon: int, active: Any, name: str
+    ) -> None:
         split = layout.split(factor=0.7)
         split.prop(item, "name", text="", emboss=False)
         kind = split.row()
@@ -35,7 +37,9 @@ class IFC_VOXEL_UL_layers(bpy.types.UIList):
 class IFC_VOXEL_UL_legend(bpy.types.UIList):
     cell_volume = 1.0  # set by the panel, once for all rows
 
-    def draw_item(self, _: Context, layout: Layout, data: Any, item: Any, icon: int, active: Any, name: str) -> None:
+    def draw_item(
+        self, _: Context, layout: Layout, data: Any, item: Any, icon: int, active: Any, name: str
+    ) -> None:
         row, is_discrete = layout.row(align=True), data.kind in ("integer", "label", "logical")
         swatch = row.row()
         swatch.ui_units_x = 0.9
@@ -59,7 +63,9 @@ class IFC_VOXEL_PT_layers(ForGrid, bpy.types.Panel):
 
     def draw_grid(self, _: Context, obj: bpy.types.Object, settings: Any) -> None:
         row = self.layout.row()
-        row.template_list("IFC_VOXEL_UL_layers", "", settings, "layers", settings, "layer_index", rows=2, maxrows=4)
+        row.template_list(
+            "IFC_VOXEL_UL_layers", "", settings, "layers", settings, "layer_index", rows=2, maxrows=4
+        )
         buttons = row.column(align=True)
         buttons.operator("ifc_voxel.add_layer", text="", icon="ADD")
         buttons.operator("ifc_voxel.delete_layer", text="", icon="REMOVE")
@@ -74,7 +80,13 @@ class IFC_VOXEL_PT_legend(ForGrid, bpy.types.Panel):
             self._draw_ramp(context, settings)
         elif settings.distinct_values > _SEARCH_FROM or settings.search:
             row = layout.row(align=True)
-            row.prop(settings, "search", text="", icon="VIEWZOOM", placeholder=f"{settings.distinct_values:,} values")
+            row.prop(
+                settings,
+                "search",
+                text="",
+                icon="VIEWZOOM",
+                placeholder=f"{settings.distinct_values:,} values",
+            )
             if settings.pages > 1:
                 row.prop(settings, "page", text=f"Page (of {settings.pages})")
         titles = layout.row(align=True)
@@ -88,7 +100,9 @@ class IFC_VOXEL_PT_legend(ForGrid, bpy.types.Panel):
         if settings.kind and not is_ramp:
             titles.label(icon="BLANK1")
         IFC_VOXEL_UL_legend.cell_volume = math.prod(true_voxel_size(obj))
-        layout.template_list("IFC_VOXEL_UL_legend", "", settings, "legend", settings, "legend_index", rows=3, maxrows=8)
+        layout.template_list(
+            "IFC_VOXEL_UL_legend", "", settings, "legend", settings, "legend_index", rows=3, maxrows=8
+        )
         if settings.kind and not is_ramp:
             row = layout.row(align=True)
             row.operator("ifc_voxel.show_value", text="Show All", icon="HIDE_OFF").show = True

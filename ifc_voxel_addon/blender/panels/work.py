@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import bpy
 
@@ -10,7 +10,7 @@ from .. import scene
 from ..figures import number
 from .base import ForGrid, Layout, figure, paragraph, value_field
 
-Context = bpy.types.Context
+Context: TypeAlias = bpy.types.Context
 _BUTTONS = (
     (("edit_box", "Box of Cells..."), ("edit_inside", "Inside Mesh...")),
     (("edit_surface", "By Surface..."), ("edit_by_value", "By Value...")),
@@ -29,7 +29,9 @@ class IFC_VOXEL_PT_edit(ForGrid, bpy.types.Panel):
         row = layout.row(align=True)
         for name in ("brush", "box", "fill", "pick"):
             tool = f"ifc_voxel.{name}_tool"
-            row.operator("wm.tool_set_by_id", text=name.capitalize(), depress=bool(active) and active.idname == tool).name = tool
+            row.operator(
+                "wm.tool_set_by_id", text=name.capitalize(), depress=bool(active) and active.idname == tool
+            ).name = tool
         layout.prop(context.scene.ifc_voxel, "action", expand=True)
         if settings.kind:
             value_field(layout, settings)
@@ -63,9 +65,13 @@ class IFC_VOXEL_PT_picked(ForGrid, bpy.types.Panel):
 
 
 class IFC_VOXEL_UL_quantities(bpy.types.UIList):
-    def draw_item(self, _: Context, layout: Layout, data: Any, item: Any, icon: int, active: Any, name: str) -> None:
+    def draw_item(
+        self, _: Context, layout: Layout, data: Any, item: Any, icon: int, active: Any, name: str
+    ) -> None:
         split = layout.split(factor=0.6)
-        split.label(text=item.name, icon={"cut": "REMOVE", "fill": "ADD"}.get(item.scope, "NONE"), translate=False)
+        split.label(
+            text=item.name, icon={"cut": "REMOVE", "fill": "ADD"}.get(item.scope, "NONE"), translate=False
+        )
         volume = split.row()
         volume.alignment = "RIGHT"
         volume.label(text=f"{number(float(item.volume))} m³")
@@ -88,7 +94,16 @@ class IFC_VOXEL_PT_quantities(ForGrid, bpy.types.Panel):
             return
         if settings.quantities_are_stale:
             paragraph(layout, context, "The grid has changed since.", "ERROR")
-        layout.template_list("IFC_VOXEL_UL_quantities", "", settings, "quantities", settings, "quantity_index", rows=3, maxrows=8)
+        layout.template_list(
+            "IFC_VOXEL_UL_quantities",
+            "",
+            settings,
+            "quantities",
+            settings,
+            "quantity_index",
+            rows=3,
+            maxrows=8,
+        )
         column = layout.column(align=True)
         for line in settings.quantity_totals.splitlines():
             column.label(text=line)
@@ -104,4 +119,10 @@ class IFC_VOXEL_PT_quantities(ForGrid, bpy.types.Panel):
             figure(column, "", f"{least} to {greatest}")
 
 
-CLASSES = (IFC_VOXEL_PT_edit, IFC_VOXEL_PT_picked, IFC_VOXEL_PT_operations, IFC_VOXEL_UL_quantities, IFC_VOXEL_PT_quantities)
+CLASSES = (
+    IFC_VOXEL_PT_edit,
+    IFC_VOXEL_PT_picked,
+    IFC_VOXEL_PT_operations,
+    IFC_VOXEL_UL_quantities,
+    IFC_VOXEL_PT_quantities,
+)

@@ -20,7 +20,12 @@ from .. import scene
 from ..viewport import UNIT_CUBE
 from .picking import Picker, aimed_cell
 
-_COLOURS = {"ADD": (0.3, 1.0, 0.4), "REMOVE": (1.0, 0.3, 0.25), "PAINT": (1.0, 1.0, 1.0), "PICK": (1.0, 0.9, 0.2)}
+_COLOURS = {
+    "ADD": (0.3, 1.0, 0.4),
+    "REMOVE": (1.0, 0.3, 0.25),
+    "PAINT": (1.0, 1.0, 1.0),
+    "PICK": (1.0, 0.9, 0.2),
+}
 _EDGES = [corner for a in range(8) for bit in (1, 2, 4) if not a & bit for corner in (a, a | bit)]
 _TURN = np.repeat(np.linspace(0, 2 * np.pi, 49), 2)[1:-1]
 _CIRCLE = np.stack([np.cos(_TURN), np.sin(_TURN), 0 * _TURN], 1)
@@ -78,7 +83,11 @@ def _highlight(context: bpy.types.Context, obj: bpy.types.Object, tool: str, at:
     ends = [_outline(regions.box(cell, cell).box)]
     if tool == "brush" and settings.size > 1:
         reach = regions.brush(cell, settings.size, sphere=False).box
-        ends.append(np.mean(box_ends(reach), 0) + _SPHERE * settings.size / 2 if settings.shape == "SPHERE" else _outline(reach))
+        ends.append(
+            np.mean(box_ends(reach), 0) + _SPHERE * settings.size / 2
+            if settings.shape == "SPHERE"
+            else _outline(reach)
+        )
     _draw_lines(context, picker, np.concatenate(ends), _COLOURS[action])
     if tool == "pick":
         _draw_text(context, at, picker.describe(cell))

@@ -25,7 +25,12 @@ def _mouse(event: bpy.types.Event) -> tuple[int, int]:
 class Gesture(OnGrid, Attempting):
     bl_options = {"UNDO", "INTERNAL"}
 
-    action: EnumProperty(name="Action", items=[("TOOL", "As in the Header", "", "NONE", 3), *ACTIONS], default="TOOL", options={"SKIP_SAVE"})
+    action: EnumProperty(
+        name="Action",
+        items=[("TOOL", "As in the Header", "", "NONE", 3), *ACTIONS],
+        default="TOOL",
+        options={"SKIP_SAVE"},
+    )
 
     def press(self, context: Context, event: bpy.types.Event, picker: Picker) -> Result:
         raise NotImplementedError
@@ -57,7 +62,9 @@ class Drag(Gesture):
         self._value, self._picker, self._button = self.checked_value(context), picker, event.type
         self.move(context, _mouse(event))
         cursor.dragging |= {"picker": picker, "action": self.action}
-        context.workspace.status_text_set("Release: Apply   |   Esc: Cancel   |   Middle Mouse, Wheel: Navigate")
+        context.workspace.status_text_set(
+            "Release: Apply   |   Esc: Cancel   |   Middle Mouse, Wheel: Navigate"
+        )
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
@@ -113,7 +120,9 @@ class IFC_VOXEL_OT_stroke(Drag, bpy.types.Operator):
             if latest and step < steps and np.abs(np.subtract(cell, latest)).max() < settings.size // 4:
                 continue
             self._dabbed.add(latest := cell)
-            self._changed += session.edit(regions.brush(cell, settings.size, settings.shape == "SPHERE"), self.action, self._value)
+            self._changed += session.edit(
+                regions.brush(cell, settings.size, settings.shape == "SPHERE"), self.action, self._value
+            )
         self._last = np.array(mouse)
         if self._changed != before:
             session.redraw(is_final=False)
@@ -165,7 +174,10 @@ class IFC_VOXEL_OT_click_fill(Gesture, bpy.types.Operator):
         if cell is None:
             return {"CANCELLED"}
         self.checked_value(context)
-        if not all(part.start <= index < part.stop for part, index in zip(picker.view.clip(picker.grid, picker.grid.box), cell)):
+        if not all(
+            part.start <= index < part.stop
+            for part, index in zip(picker.view.clip(picker.grid, picker.grid.box), cell)
+        ):
             raise VoxelError("There is no room to add there: widen the section or extend the grid")
         bpy.ops.ifc_voxel.fill("INVOKE_DEFAULT", True, action=self.action, cell=cell)
         return {"FINISHED"}
@@ -205,4 +217,10 @@ class IFC_VOXEL_OT_resize_brush(bpy.types.Operator):
         return {"FINISHED"}
 
 
-CLASSES = (IFC_VOXEL_OT_stroke, IFC_VOXEL_OT_drag_box, IFC_VOXEL_OT_click_fill, IFC_VOXEL_OT_pick, IFC_VOXEL_OT_resize_brush)
+CLASSES = (
+    IFC_VOXEL_OT_stroke,
+    IFC_VOXEL_OT_drag_box,
+    IFC_VOXEL_OT_click_fill,
+    IFC_VOXEL_OT_pick,
+    IFC_VOXEL_OT_resize_brush,
+)

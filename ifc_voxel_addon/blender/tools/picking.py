@@ -35,7 +35,11 @@ class Picker:
         layer = self.view.layer
         if layer and (self.view.hidden or self.view.threshold):
             layer = layer.with_data(layer.data.copy("F"))
-        return Picker(self.obj, replace(self.grid, occupancy=self.grid.occupancy.copy("F")), replace(self.view, layer=layer))
+        return Picker(
+            self.obj,
+            replace(self.grid, occupancy=self.grid.occupancy.copy("F")),
+            replace(self.view, layer=layer),
+        )
 
     def to_screen(self, context: bpy.types.Context) -> Array:
         """From cell coordinates to clip space."""
@@ -60,15 +64,23 @@ class Picker:
     def describe(self, cell: Triple) -> list[str]:
         """The cell's index, true coordinates and values, each as a name, a tab and a value."""
         project = Session.of(self.obj.data).project
-        centre = transformed(Place.of(self.obj).current(self.obj), (np.array(cell) + 0.5) * self.grid.voxel_size)
+        centre = transformed(
+            Place.of(self.obj).current(self.obj), (np.array(cell) + 0.5) * self.grid.voxel_size
+        )
         lines = [f"Cell\t{cell[0]}, {cell[1]}, {cell[2]}"]
         lines += [f"{axis}\t{length:,.3f} m" for axis, length in zip("XYZ", centre)]
         if not np.allclose(on_map := transformed(project.to_map(), centre), centre, rtol=0, atol=1e-4):
-            lines += [f"{axis}\t{length:,.3f} m" for axis, length in zip(("Easting", "Northing", "Height"), on_map)]
+            lines += [
+                f"{axis}\t{length:,.3f} m" for axis, length in zip(("Easting", "Northing", "Height"), on_map)
+            ]
         for name, layer in self.grid.layers.items():
             stored = layer.data[cell]
             named = layer.legend.names.get(int(stored)) if layer.is_discrete else None
-            text = f"{layer.text(stored)} {f'({named})' if named else layer.unit}" if layer.text(stored) else "no value"
+            text = (
+                f"{layer.text(stored)} {f'({named})' if named else layer.unit}"
+                if layer.text(stored)
+                else "no value"
+            )
             lines.append(f"{name}\t{' '.join(text.split())}")
         return lines
 
@@ -80,7 +92,9 @@ def aimed_cell(hit: Hit | None, action: str) -> Triple | None:
     return hit.before if action == "ADD" else hit.cell if hit.solid else None
 
 
-def dragged_box(picker: Picker, context: bpy.types.Context, start: Hit, mouse: Sequence[float], action: str) -> Region:
+def dragged_box(
+    picker: Picker, context: bpy.types.Context, start: Hit, mouse: Sequence[float], action: str
+) -> Region:
     """From the first cell to the one under the mouse or, beside the model, along the first face's plane."""
     first = np.array(start.before if action == "ADD" else start.cell)
     origin, direction = picker.ray(context, mouse)
@@ -91,6 +105,8 @@ def dragged_box(picker: Picker, context: bpy.types.Context, start: Hit, mouse: S
         last = np.where(np.array(start.normal) != 0, first, np.floor(np.clip(point, -1, picker.grid.counts)))
     else:
         last = first
-    reach = first + np.array(start.normal) * (context.scene.ifc_voxel.depth - 1) * (1 if action == "ADD" else -1)
+    reach = first + np.array(start.normal) * (context.scene.ifc_voxel.depth - 1) * (
+        1 if action == "ADD" else -1
+    )
     corners = np.array([first, last, reach], np.int64)
     return Region(picker.view.clip(picker.grid, regions.box(corners.min(0), corners.max(0)).box))

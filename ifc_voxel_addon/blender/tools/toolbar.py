@@ -55,13 +55,40 @@ def _tool(name: str, icon: str, purpose: str, keys: Sequence[Binding], fields: S
 
 
 def _tools() -> list[type]:
-    resize = [_press("ifc_voxel.resize_brush", key, step=step) for key, step in (("LEFT_BRACKET", -1), ("RIGHT_BRACKET", 1))]
+    resize = [
+        _press("ifc_voxel.resize_brush", key, step=step)
+        for key, step in (("LEFT_BRACKET", -1), ("RIGHT_BRACKET", 1))
+    ]
     brush_keys = [*_editing("ifc_voxel.stroke"), *resize]
     return [
-        _tool("brush", "brush.sculpt.paint", "Add, remove or paint cells by dragging; [ and ] set the size", brush_keys, ("action", "shape", "size")),
-        _tool("box", "ops.gpencil.primitive_box", "Add, remove or paint a box of cells", _editing("ifc_voxel.drag_box"), ("action", "depth")),
-        _tool("fill", "brush.paint_texture.fill", "Paint or remove connected cells of one value, or fill a hollow", _editing("ifc_voxel.click_fill"), ("action",)),
-        _tool("pick", "ops.paint.weight_sample", "Inspect a cell and take its value", [_press("ifc_voxel.pick", "LEFTMOUSE")], ()),
+        _tool(
+            "brush",
+            "brush.sculpt.paint",
+            "Add, remove or paint cells by dragging; [ and ] set the size",
+            brush_keys,
+            ("action", "shape", "size"),
+        ),
+        _tool(
+            "box",
+            "ops.gpencil.primitive_box",
+            "Add, remove or paint a box of cells",
+            _editing("ifc_voxel.drag_box"),
+            ("action", "depth"),
+        ),
+        _tool(
+            "fill",
+            "brush.paint_texture.fill",
+            "Paint or remove connected cells of one value, or fill a hollow",
+            _editing("ifc_voxel.click_fill"),
+            ("action",),
+        ),
+        _tool(
+            "pick",
+            "ops.paint.weight_sample",
+            "Inspect a cell and take its value",
+            [_press("ifc_voxel.pick", "LEFTMOUSE")],
+            (),
+        ),
     ]
 
 
