@@ -112,10 +112,10 @@ def save_chunks(mesh: bpy.types.Mesh, array: str, chunks: Iterable[tuple[int, by
         changes[array] = {}
     own = changes[array]
     for place, chunk in chunks:
+        # Assigning bytes to a property that already exists cuts them short in some versions of Blender.
+        own.pop(str(place), None)
         if imported.get(str(place)) != chunk:
             own[str(place)] = chunk
-        elif str(place) in own:
-            del own[str(place)]
 
 
 def _rebuilt(mesh: bpy.types.Mesh, description: State, arrays: list[str], changes: Any) -> Grid:

@@ -19,7 +19,6 @@ from . import property_sets
 from .setting import Setting
 
 PROPERTY_SET = "IFCVoxel_Legend"
-_MOST_LABELS_KEPT_IN_ORDER = 4096
 _STRATA = re.compile(r"(?:^|\|)\s*strata:(.*?)(?: \| |$)", re.S)
 _STRATUM = re.compile(r"(?:^|;)\s*(-?\d{1,18})\s*=(.*?)(?=;\s*-?\d+\s*=|;?$)", re.S)
 
@@ -30,7 +29,7 @@ def from_description(description: str | None) -> dict[int, str]:
 
 
 def read(document: Document, record: int, items: Items) -> Legend | None:
-    """The layer's legend. Labels are put back in the order that its keys, and default colours, go by."""
+    """The layer's legend. Labels are put back in the order that its keys go by."""
     for property_set in property_sets.named(document, record, PROPERTY_SET):
         properties = property_sets.Properties(document, property_set)
         properties.check_version()
@@ -48,7 +47,7 @@ def read(document: Document, record: int, items: Items) -> Legend | None:
 
 def to_json(layer: Layer) -> dict[str, Any]:
     data = layer.legend.to_json()
-    if layer.labels and (len(layer.labels) <= _MOST_LABELS_KEPT_IN_ORDER or layer.legend != Legend()):
+    if layer.labels and (layer.legend.names or layer.legend.colours):
         data["labels"] = list(layer.labels)
     return data
 

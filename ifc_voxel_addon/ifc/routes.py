@@ -39,6 +39,7 @@ class Route:
 class Routes:
     def __init__(self, patch: Patch) -> None:
         self._patch = patch
+        self._originals: dict[Ref, Ref] = {}
         self._through: dict[int, dict[Route, None]] = defaultdict(dict)
 
     def add(self, entry: Entry, records: list[int]) -> Route:
@@ -60,17 +61,26 @@ class Routes:
         return any(user != route.host and self._patch.get(user, 6) == record for user in users)
 
     def divert(self, route: Route, step: int, new: Ref) -> None:
-        """Put a new record in the route, with the style and the presentation layers of the old one."""
+        """Put a new record in the route, in place of one that others go on using."""
         patch, old, way = self._patch, route.records[step], route.records[: step + 1]
         patch.exchange(route.records[step - 1], old, new)
         for other in self.of_host(route):
             if other.records[: step + 1] == way:
                 other.records[step] = new
                 self._through[new][other] = self._through[old].pop(other)
-        for styled in patch.document.referrers(old, STYLED_ITEM):
-            patch.set(patch.copy(styled), 0, new)
-        for layer in patch.document.referrers(old, *PRESENTATION_LAYERS):
-            patch.set(layer, 2, [*patch.get_refs(layer, 2), new])
+        self._originals[new] = self._originals.get(old, old)
+
+    def finish(self) -> None:
+        """New records get the style and the presentation layers of their originals, if they are still used."""
+        patch = self._patch
+        for new, old in self._originals.items():
+            if not self._through[new]:
+                patch.remove(new)
+                continue
+            for styled in patch.document.referrers(old, STYLED_ITEM):
+                patch.set(patch.copy(styled), 0, new)
+            for layer in patch.document.referrers(old, *PRESENTATION_LAYERS):
+                patch.set(layer, 2, [*patch.get_refs(layer, 2), new])
 
     def make_private(self, route: Route, last_step: int) -> None:
         for step in range(1, last_step + 1):

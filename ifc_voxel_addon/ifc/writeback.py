@@ -111,6 +111,11 @@ class _WriteBack:
             changes |= dict(enumerate(placement.in_unit(length, self.setting.unit) for length in sizes))
         if edited.recut or edited.entry.run_length:
             changes |= dict(enumerate(grid_records.cell_arguments(edited.grid.occupancy), 3))
+        if self.options.alternate != "none":
+            # Whoever checks the solids against the grid needs its counts and sizes in standard form.
+            size = self.patch.get(record, 0)
+            unset = {axis: size for axis in (1, 2) if self.patch.get(record, axis) is None}
+            changes = unset | dict(enumerate(edited.grid.counts, 3)) | changes
         for attribute, value in changes.items():
             self.patch.set(record, attribute, value)
 
@@ -149,11 +154,10 @@ class _WriteBack:
             self.patch.set(route.host, 2, grid.name)
         record = Ref(entry.record)
         colours, recoloured = self._colours(edited)
-        if (
-            route
-            and (edited.recut or edited.resized or recoloured)
-            and self.routes.is_shared(route, len(route.records) - 1)
-        ):
+        # A layer cannot say which of a host's several uses of one grid it belongs to.
+        has_siblings = route is not None and len(self.routes.of_host(route)) > 1
+        differs = edited.recut or edited.resized or recoloured or edited.new_layers and has_siblings
+        if route and differs and self.routes.is_shared(route, len(route.records) - 1):
             self.routes.make_private(route, len(route.records) - 2)
             record = products.add_grid_record(
                 self.setting, grid, tuple(np.array(grid.voxel_size) / edited.scale)
@@ -258,4 +262,5 @@ def write_back(setting: Setting, source: Source, grids: list[Grid], options: Opt
             work.convert(grid, source.entries[index])
     for grid in added:
         products.add_product(setting, grid, options)
+    work.routes.finish()
     tidy(setting.patch)

@@ -24,6 +24,11 @@ _DECLARATION = re.compile(r"\A[\s\ufeff]*(?:<\?xml[^>]*>)?")
 _ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _FLAGS = ((b"true", b".T."), (b"false", b".F."), (b"unknown", b".U."), (b"1", b".T."), (b"0", b".F."))
 _INVERSE_TYPES = {inverse: name for (name, _), inverse in reversed(xml_schema.NESTED_UNDER.items())}
+_USUAL_SUBTYPES = {
+    "IfcPoint": "IfcCartesianPoint",
+    "IfcObjectPlacement": "IfcLocalPlacement",
+    "IfcProductRepresentation": "IfcProductDefinitionShape",
+}
 _STAND_IN = "IfcBuildingElementProxy"
 _TUPLE_SIZES = {"IfcCartesianPointList2D": 2}
 
@@ -145,7 +150,9 @@ class _Converter:
             raise VoxelError(f"elements are nested deeper than the limit of {MAX_NESTING}")
         progress.report()
         number = self._number((element.get("id") or "").strip())
-        name = _local(element.get(f"{{{XSI}}}type") or default_type).strip()
+        name = _local(
+            element.get(f"{{{XSI}}}type") or _USUAL_SUBTYPES.get(default_type, default_type)
+        ).strip()
         given = {_local(key): text for key, text in element.attrib.items() if XSI not in key}
         entity = xml_schema.entity(name, self.schema)
         if entity is None:

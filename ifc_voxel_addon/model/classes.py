@@ -138,7 +138,10 @@ class Classes:
         layer = self.layer
         if layer is None:
             return np.tile(self.grid.colour or colours.PLAIN, (len(keys), 1))
-        table = colours.distinct(keys) if layer.is_discrete else colours.ramp((keys + 0.5) / self.steps)
+        if layer.labels:
+            table = colours.for_labels(tuple(layer.labels))[keys]
+        else:
+            table = colours.distinct(keys) if layer.is_discrete else colours.ramp((keys + 0.5) / self.steps)
         table[keys == self.missing_key] = colours.NO_VALUE
         if layer.is_discrete and (own := layer.legend.colours):
             for place in np.flatnonzero(np.isin(keys, list(own))).tolist():

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -16,6 +17,7 @@ NO_VALUE: Colour = (0.5, 0.5, 0.5)
 
 # A prime, so that codes in round steps spread over the whole palette.
 PALETTE_SIZE = 251
+_FEW_LABELS = 17  # so many share the start of the palette, where colours differ most
 _FIRST = "a9c7d9 e6b94a b5562f 4f9e58 3c6fb5 9357a8 d93a63 2fb7b0 e9df9c 6b4a32 f08a3c 2b5350"
 # Lightness rises evenly from violet to yellow (stops in Oklab).
 _RAMP = np.array(
@@ -74,19 +76,35 @@ def _palette() -> Array:
     return np.array(chosen)
 
 
+def _spread(slots: Array, fixed: Array, size: int) -> Array:
+    """Move each slot that is taken to the next free one, if there are enough."""
+    if len(slots) > size:
+        return slots
+    taken = set(slots[fixed].tolist())
+    for place in np.flatnonzero(~fixed).tolist():
+        while slots[place] in taken:
+            slots[place] = (slots[place] + 1) % size
+        taken.add(int(slots[place]))
+    return slots
+
+
 def distinct(values: Array) -> Array:
     """A colour for each of these sorted, distinct integers.
 
     A value keeps its colour from file to file. Only one outside 0 to 250 moves, when its colour is taken.
     """
     slots = values.astype(np.int64) % PALETTE_SIZE
-    if len(values) <= PALETTE_SIZE:
-        own = slots == values
-        taken = set(slots[own].tolist())
-        for place in np.flatnonzero(~own).tolist():
-            while slots[place] in taken:
-                slots[place] = (slots[place] + 1) % PALETTE_SIZE
-            taken.add(int(slots[place]))
+    return _palette()[_spread(slots, slots == values, PALETTE_SIZE)]
+
+
+@lru_cache(maxsize=4)
+def for_labels(labels: tuple[str, ...]) -> Array:
+    """A colour for each label, from its text, so that it does not depend on their order."""
+    size = _FEW_LABELS if len(labels) <= _FEW_LABELS else PALETTE_SIZE
+    order = sorted(range(len(labels)), key=labels.__getitem__)
+    wanted = np.array([zlib.crc32(labels[place].encode(errors="replace")) % size for place in order], int)
+    slots = np.empty_like(wanted)
+    slots[order] = _spread(wanted, np.zeros(len(wanted), bool), size)
     return _palette()[slots]
 
 

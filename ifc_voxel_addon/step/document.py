@@ -24,6 +24,7 @@ _START = re.compile(rb"(?:\xef\xbb\xbf)*+\s*+" + _word(b"ISO-10303-21") + rb"\s*
 _DATA = re.compile(rb"'[^']*+'|;\s*+(" + _word(b"DATA") + rb")\s*+[;(]", re.I)
 _END = re.compile(_word(b"ENDSEC") + rb"\s*+;\s*+" + _word(b"END-ISO-10303-21"), re.I)
 _SCHEMA = re.compile(_word(b"FILE_SCHEMA") + rb"\s*+\(\s*+\(?\s*+'([^']*+)'", re.I)
+_LINE_END = re.compile(rb";[ \t]*+[\r\n]")
 _SCANS_BEFORE_SORTING = 64
 
 
@@ -59,10 +60,18 @@ class Document:
 
     def _check_last_statement(self, start: int) -> None:
         done = int(self.index.ends[-1]) if len(self.index.ends) else start
-        rest = index.HEAD.search(self.text, done, self.data_end)
-        if rest:
-            number = index.unbroken(rest[1]).decode()
-            raise VoxelError(f"#{number} never ends: a quote or a semicolon is missing in it or before it")
+        if (
+            not index.HEAD.search(self.text, done, self.data_end)
+            and not self.text.count(b"'", done, self.data_end) % 2
+        ):
+            return
+        # The fault is where a line first ends like a record without being taken as the end of one.
+        ends = np.array([match.start() for match in _LINE_END.finditer(self.text, start, self.data_end)], int)
+        position = int(np.append(ends[~np.isin(ends, self.index.ends)], self.data_end)[0])
+        after = self.index.ends[self.index.ends < position]
+        head = index.HEAD.search(self.text, int(after[-1]) if len(after) else start, position)
+        where = f"#{index.unbroken(head[1]).decode()}" if head else f"line {self.line_of(position)}"
+        raise VoxelError(f"{where} never ends: a quote or a semicolon is missing")
 
     def line_of(self, position: int) -> int:
         return (self.data.count(b"\n", 0, position) or self.data.count(b"\r", 0, position)) + 1

@@ -32,7 +32,7 @@ class Index:
     type_keys: Array
     ref_rows: Array  # one row a reference: the record that holds it...
     ref_targets: Array  # ...and the number it names
-    unreadable: Array  # positions of statements that hold a `#` but are no record
+    unreadable: Array  # positions of a `#` that should start a record, and does not
 
 
 def _name_keys(names: Array, lengths: Array) -> Array:
@@ -113,6 +113,8 @@ def _indexed(text: Text, marks: Array) -> Index:
     owner = np.cumsum(is_head) - 1
     is_ref = ~is_head & good[owner]
     records = heads[good]
+    view = np.frombuffer(text, np.uint8)
+    is_assigned = view[number_ends + (view[number_ends] == ord(" "))] == ord("=")
     return Index(
         numbers=numbers[records],
         starts=hashes[records],
@@ -120,7 +122,7 @@ def _indexed(text: Text, marks: Array) -> Index:
         type_keys=keys[good],
         ref_rows=(np.cumsum(good) - 1)[owner[is_ref]],
         ref_targets=numbers[is_ref],
-        unreadable=hashes[heads[~good]],
+        unreadable=hashes[np.where(is_head, ~good[owner], is_assigned)],
     )
 
 

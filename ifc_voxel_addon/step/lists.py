@@ -144,7 +144,7 @@ def _item(kind: Kind, index: int, text: bytes) -> tuple[Any, bool]:
     item = kind.convert(values.untyped(parsed))
     if item is None and parsed is not None:
         raise _BadItem(index, text)
-    return item, isinstance(parsed, values.Typed) or kind is INTEGER and type(parsed) is float
+    return item, isinstance(parsed, values.Typed) or kind.convert is _integer and type(parsed) is float
 
 
 def _without_spaces(chunk: bytes) -> bytes | None:

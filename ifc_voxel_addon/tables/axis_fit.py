@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +16,7 @@ class Planes:
     origin: float
     spacing: float  # 0 where all coordinates are the same
     misfits: Array  # a row
+    error: float = 0.0  # of the row that is farthest off
 
 
 @dataclass
@@ -70,7 +71,8 @@ def _residuals(coordinates: Array, origin: float, spacing: float) -> Array:
 
 def _planes(coordinates: Array, origin: float, spacing: float, rounding: float) -> Planes:
     tolerance = max(0.02 * spacing, min(0.2 * spacing, 0.8 * rounding))
-    return Planes(origin, spacing, np.abs(_residuals(coordinates, origin, spacing)) > tolerance)
+    errors = np.abs(_residuals(coordinates, origin, spacing))
+    return Planes(origin, spacing, errors > tolerance, float(errors.max()))
 
 
 def _tidied(planes: Planes, coordinates: Array, sized: bool) -> Planes:
@@ -89,7 +91,7 @@ def _tidied(planes: Planes, coordinates: Array, sized: bool) -> Planes:
     edge = next(
         (e for e in (round(middle, n) for n in range(12)) if np.abs(edges - e).max() <= allowed), middle
     )
-    return Planes(edge + half, spacing, planes.misfits)
+    return replace(planes, origin=edge + half, spacing=spacing)
 
 
 def fit_known(edges: Array, spacing: float, noise: float, rounding: float) -> Planes:

@@ -128,7 +128,7 @@ class Columns:
 
     def _worded(self, name: str, column: int) -> Layer:
         distinct, which = cells.factorised(self._sheet.columns[column])
-        words = [cells.unguarded(text.strip().replace("\r\n", "\n")) for text in distinct]
+        words = [cells.unguarded(text).strip().replace("\r\n", "\n") for text in distinct]
         words = ["" if word == self._sheet.no_data else word for word in words]
         if all(word.casefold() in _LOGICALS for word in words) and {"true", "false"} & set(
             map(str.casefold, words)

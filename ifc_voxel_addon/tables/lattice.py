@@ -38,10 +38,20 @@ class Lattice:
 class _Attempt:
     angle: float
     planes: list[Planes]
+    rounding: float
 
     @property
     def misfits(self) -> Array:
         return self.planes[0].misfits | self.planes[1].misfits
+
+    @property
+    def is_tight(self) -> bool:
+        """Whether rounding alone explains how far the rows are off."""
+        return self.error <= max(self.rounding, 1e-6) and not self.misfits.any()
+
+    @property
+    def error(self) -> float:
+        return max(planes.error for planes in self.planes)
 
     @property
     def area(self) -> float:
@@ -81,7 +91,7 @@ class _Fitter:
         self.spans = np.ones(centres.shape) if sizes is None else np.rint(sizes / self.cell)
         self.roundings = [_rounding(centres[:, :2]), _rounding(centres[:, 2])]
         self.distance = (
-            rotation.usual_distance(rotation.nearest_steps(centres, 0))
+            rotation.shortest_distance(rotation.nearest_steps(centres, 0))
             if self.cell is None
             else float(self.cell.min())
         )
@@ -106,7 +116,7 @@ class _Fitter:
     def attempt(self, angle: float) -> _Attempt:
         progress.report()
         local = self.local(angle)
-        return _Attempt(angle, [self.planes(local, axis, bool(angle)) for axis in (0, 1)])
+        return _Attempt(angle, [self.planes(local, axis, bool(angle)) for axis in (0, 1)], self.roundings[0])
 
     def pivot(self, angle: float) -> Array:
         """Turning about a far origin would magnify the error of the angle."""
@@ -124,24 +134,30 @@ class _Fitter:
         ]
         return len(self.plan) < 9 or len(self.plan) > 0.6 * counts[0] * counts[1]
 
-    def best(self) -> _Attempt:
+    def _turned_attempts(self, angle: float) -> list[_Attempt]:
+        """Stated sizes may belong to the axes either way round."""
+        is_oblong = self.cell is not None and (
+            self.cell[0] != self.cell[1] or np.ptp(self.spans[:, :2], axis=1).any()
+        )
+        extent, attempts = float(np.ptp(self.plan, axis=0).max()), []
+        for option in [angle, angle + math.copysign(math.pi / 2, -angle)] if is_oblong else [angle]:
+            attempt = self.attempt(option)
+            tidy = rotation.tidied(option, extent, min(attempt.error, attempt.rounding))
+            attempts.append(attempt if tidy == option else self.attempt(tidy))
+        return attempts
+
+    def best(self) -> list[_Attempt]:
+        """The attempts that fit most rows, the likeliest first."""
         attempts = [self.attempt(0.0)]
-        if not attempts[0].misfits.any() and (self.cell is not None or self._fills_plan(attempts[0])):
-            return attempts[0]
-        extent = float(np.ptp(self.plan, axis=0).max())
-        for found in rotation.candidate_angles(self.plan, self.steps):
-            angle = rotation.tidied(found, extent, self.roundings[0])
-            is_oblong = self.cell is not None and (
-                self.cell[0] != self.cell[1] or (self.spans[:, 0] != self.spans[:, 1]).any()
-            )
-            for option in [angle, angle + math.pi / 2 * (1 if angle <= 0 else -1)] if is_oblong else [angle]:
-                if option and all(abs(option - tried.angle) > 1e-9 for tried in attempts):
-                    attempts.append(self.attempt(option))
-            if len(attempts) > 1 and not all(attempt.misfits.any() for attempt in attempts[1:]):
+        if attempts[0].is_tight and (self.cell is not None or self._fills_plan(attempts[0])):
+            return attempts
+        for angle in rotation.candidate_angles(self.plan, self.steps):
+            attempts += self._turned_attempts(angle)
+            if not all(attempt.misfits.any() for attempt in attempts[1:]):
                 break
         fewest = min(int(attempt.misfits.sum()) for attempt in attempts)
         equal = [attempt for attempt in attempts if attempt.misfits.sum() == fewest]
-        return max(equal, key=lambda attempt: attempt.area * (1.01 if attempt.angle else 1.1))
+        return sorted(equal, key=lambda own: (not own.is_tight, -own.area * (1 if own.angle else 1.1)))
 
 
 def _filled(corners: Array, spans: Array, counts: list[int]) -> Array:
@@ -165,10 +181,7 @@ def _filled(corners: Array, spans: Array, counts: list[int]) -> Array:
     return owners.reshape(counts, order="F")
 
 
-def infer(centres: Array, sizes: Array | None) -> Lattice:
-    """Centres and sizes are [row, axis], in metres."""
-    fitter = _Fitter(centres, sizes)
-    attempt = fitter.best()
+def _lattice(fitter: _Fitter, attempt: _Attempt) -> Lattice:
     local = fitter.local(attempt.angle)
     planes = [*attempt.planes, fitter.planes(local, 2, False)]
     if (misfits := attempt.misfits | planes[2].misfits).any():
@@ -176,7 +189,7 @@ def infer(centres: Array, sizes: Array | None) -> Lattice:
     size = np.array([own.spacing for own in planes])
     guessed = np.flatnonzero(size == 0).tolist()
     size[guessed] = size[size > 0].min() if size.any() else 1.0
-    origin = np.array([own.origin for own in planes]) - (size / 2 if sizes is None else 0)
+    origin = np.array([own.origin for own in planes]) - (size / 2 if fitter.cell is None else 0)
     corners = np.rint((local - origin) / size - fitter.spans / 2)
     low = corners.min(0)
     counts = [int(count) for count in (corners + fitter.spans).max(0) - low]
@@ -194,3 +207,15 @@ def infer(centres: Array, sizes: Array | None) -> Lattice:
         _filled((corners - low).astype(np.int64), fitter.spans.astype(np.int64), counts),
         guessed,
     )
+
+
+def infer(centres: Array, sizes: Array | None) -> Lattice:
+    """Centres and sizes are [row, axis], in metres."""
+    fitter, faults = _Fitter(centres, sizes), []
+    # With X and Y exchanged, sub-blocks may fit the planes and yet overlap.
+    for attempt in fitter.best():
+        try:
+            return _lattice(fitter, attempt)
+        except Misfit as fault:
+            faults.append(fault)
+    raise faults[0]

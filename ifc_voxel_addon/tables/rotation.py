@@ -41,6 +41,11 @@ def usual_distance(steps: Array) -> float:
     return float(np.median(np.linalg.norm(steps[:, 0], axis=1))) if len(steps) else 0.0
 
 
+def shortest_distance(steps: Array) -> float:
+    """But for the very shortest, which may be a stray point's."""
+    return float(np.sort(np.linalg.norm(steps[:, 0], axis=1))[:3][-1]) if len(steps) else 0.0
+
+
 def _refined(plan: Array, angle: float, distance: float) -> float:
     """Straighten the rows and columns of points, over a growing reach."""
     centre = plan[np.linalg.norm(plan - np.median(plan, 0), axis=1).argmin()]
@@ -81,8 +86,8 @@ def candidate_angles(plan: Array, steps: Array) -> list[float]:
     return found
 
 
-def tidied(angle: float, extent: float, rounding: float) -> float:
-    """The roundest number of degrees that moves no point by more than a fraction of its rounding."""
-    allowed = max(0.25 * rounding, 1e-9) / max(extent, 1e-9)
+def tidied(angle: float, extent: float, error: float) -> float:
+    """The roundest number of degrees that moves no point by more than the error that points have anyway."""
+    allowed = max(0.6 * error, 1e-9) / max(extent, 1e-9)
     options = (math.radians(round(math.degrees(angle), digits)) for digits in range(10))
     return next((option for option in options if abs(option - angle) <= allowed), angle)

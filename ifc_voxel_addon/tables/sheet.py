@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from itertools import compress
+from itertools import chain, compress
 
 import numpy as np
 
@@ -145,48 +145,62 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _is_description(row: list[str], geometry: list[int]) -> bool:
-    numeric = sum(place < len(row) and bool(_NUMBER.fullmatch(row[place])) for place in geometry[:3])
-    return not numeric or row[0].rstrip().endswith(":") or row[0].lstrip().startswith(_COMMENT)
+def _all_rows(text: str, delimiter: str, first_number: int) -> list[list[str]]:
+    rows: list[list[str]] = []
+    reader = _rows(text, delimiter)
+    try:
+        rows.extend(reader)
+    except csv.Error:
+        raise VoxelError(f"row {first_number + len(rows)} cannot be read; is a quote left open?") from None
+    if '"' in text:
+        width = len(rows[0])
+        lines = re.compile(rf"[\r\n](?:[^\r\n{delimiter}]*{re.escape(delimiter)}){{{width - 1}}}|[\r\n]\Z")
+        for number, row in enumerate(rows):
+            # A cell with a line like a whole row has swallowed that row.
+            if row and lines.search(row[-1]) and (len(row) < width or number == len(rows) - 1):
+                raise VoxelError(f"row {first_number + number} has a quote that is left open")
+    return rows
+
+
+def _is_comment(row: list[str], header: list[str], geometry: list[int]) -> bool:
+    """A label in the first column may start like a comment."""
+    is_block = len(row) == len(header) and all(_NUMBER.fullmatch(row[place]) for place in geometry[:3])
+    return not is_block and row[0].lstrip().startswith(_COMMENT)
+
+
+def _is_description(row: list[str], header: list[str], geometry: list[int]) -> bool:
+    has_number = any(place < len(row) and _NUMBER.fullmatch(row[place]) for place in geometry[:3])
+    return not has_number or row[0].rstrip().endswith(":") or _is_comment(row, header, geometry)
 
 
 def _table(text: str, delimiter: str, first_number: int, wanted: Sequence[str]) -> Sheet:
-    rows: list[list[str]] = []
-    try:
-        rows.extend(_rows(text, delimiter))
-    except csv.Error as error:
-        raise VoxelError(
-            f"row {first_number + len(rows)} cannot be read ({error}); is a quote left open?"
-        ) from None
+    rows = _all_rows(text, delimiter, first_number)
     progress.report()
     header = [" ".join(name.split()) for name in rows[0]]
-    header[0] = header[0].lstrip("#/ ") if header[0] != "#" else ""
+    header[0] = header[0].lstrip("#/ ")
     if delimiter == " " and not header[0]:
         del header[0]
-    geometry = _geometry(header, wanted) or []
-    start = next((n for n in range(1, len(rows)) if not _is_description(rows[n], geometry)), len(rows))
-    described = "\n".join(" ".join(row) for row in rows[1:start])
+    if not (geometry := _geometry(header, wanted)):
+        raise VoxelError(f"the header in row {first_number} cannot be read")
+    start = next(
+        (n for n in range(1, len(rows)) if not _is_description(rows[n], header, geometry)), len(rows)
+    )
+    stated = _NO_DATA.search("\n".join(" ".join(row) for row in rows[1:start]))
     x, width = geometry[0], len(header)
     keep = [len(row) == width and row[x][-1:].isdigit() and row[0][:1] not in ("#", "/") for row in rows]
     keep[:start] = [False] * start
     for number in np.flatnonzero(np.logical_not(keep))[start:].tolist():
         row = rows[number]
-        is_comment = (
-            row
-            and row[0].lstrip().startswith(_COMMENT)
-            and (len(row) != width or x == 0 or _is_description(["", *row], [n + 1 for n in geometry]))
-        )
-        if is_comment or not "".join(row).strip() or row == rows[0]:
+        if not "".join(row).strip() or _is_comment(row, header, geometry) or row == rows[0]:
             continue
         if "".join(row[width:]).strip():
-            raise VoxelError(
-                f"row {first_number + number} has more cells than the header: {excerpt(delimiter.join(row))}"
-            )
+            shown = excerpt(delimiter.join(row))
+            raise VoxelError(f"row {first_number + number} has more cells than the header: {shown}")
         rows[number], keep[number] = (row + [""] * width)[:width], True
     if not any(keep):
         raise VoxelError("the table has a header but no rows of numbers")
-    stated = _NO_DATA.search(described)
-    columns: list[Sequence[str]] = list(zip(*compress(rows, keep)))
+    cells = list(chain.from_iterable(compress(rows, keep)))
+    columns: list[Sequence[str]] = [cells[column::width] for column in range(width)]
     return Sheet(
         header, columns, np.flatnonzero(keep) + first_number, geometry, delimiter, stated and stated[1]
     )

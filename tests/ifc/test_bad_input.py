@@ -22,8 +22,13 @@ def doubling_maps(levels=40):
     """Each level shows the one below twice."""
     lines, below = ["#99=IFCCARTESIANTRANSFORMATIONOPERATOR3D($,$,#3,$,$);"], 21
     for n in range(100, 100 + 4 * levels, 4):
-        lines += [f"#{n}=IFCREPRESENTATIONMAP(#4,#{below});", *(f"#{n + k}=IFCMAPPEDITEM(#{n},#99);" for k in (1, 2))]
-        lines.append(f"#{(below := n + 3)}=IFCSHAPEREPRESENTATION(#5,'Body','MappedRepresentation',(#{n + 1},#{n + 2}));")
+        lines += [
+            f"#{n}=IFCREPRESENTATIONMAP(#4,#{below});",
+            *(f"#{n + k}=IFCMAPPEDITEM(#{n},#99);" for k in (1, 2)),
+        ]
+        lines.append(
+            f"#{(below := n + 3)}=IFCSHAPEREPRESENTATION(#5,'Body','MappedRepresentation',(#{n + 1},#{n + 2}));"
+        )
     return ifc(*lines, f"#22=IFCPRODUCTDEFINITIONSHAPE($,$,(#{below}));")
 
 
@@ -44,7 +49,10 @@ REFUSED = {
     "deep lists": (grid("1.,1.,1.,1,1,1," + "(" * 10**6 + ")" * 10**6), "#20.*nested deeper"),
     "placement cycle": (ifc("#7=IFCLOCALPLACEMENT(#12,#4);"), "#20.*#12 is part of a cycle"),
     "missing placement": (ifc(without=[11]), "#11 is not in the file"),
-    "unit cycle": (ifc("#1=IFCCONVERSIONBASEDUNIT($,.LENGTHUNIT.,'x',#60);\n#60=IFCMEASUREWITHUNIT(IFCREAL(1.),#1);"), "#1.*metre"),
+    "unit cycle": (
+        ifc("#1=IFCCONVERSIONBASEDUNIT($,.LENGTHUNIT.,'x',#60);\n#60=IFCMEASUREWITHUNIT(IFCREAL(1.),#1);"),
+        "#1.*metre",
+    ),
     "mapping explosion": (doubling_maps(), "#20.*10,000"),
     "number used twice": (ifc().replace("#40=", "#20="), "#20.*more than once"),
     "broken zip": (b"PK\x03\x04 broken", "ZIP"),
@@ -82,7 +90,10 @@ for path in sys.argv[1:]:
 @pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's resource limits")
 def test_refusals_fit_under_a_cap_on_memory_and_time(saved, tmp_path):
     paths = [saved(content, f"{n}.ifc") for n, (content, _) in enumerate(REFUSED.values())]
-    with zipfile.ZipFile(tmp_path / "zeros.ifczip", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive, archive.open("a.ifc", "w") as member:
+    with (
+        zipfile.ZipFile(tmp_path / "zeros.ifczip", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("a.ifc", "w") as member,
+    ):
         for _ in range(600):
             member.write(bytes(2**20))
     with zipfile.ZipFile(tmp_path / "claims.ifczip", "w") as archive:
@@ -90,20 +101,43 @@ def test_refusals_fit_under_a_cap_on_memory_and_time(saved, tmp_path):
         archive.filelist[0].file_size = 2**40
     assert struct.pack("<Q", 2**40) in (tmp_path / "claims.ifczip").read_bytes()
     paths += [tmp_path / "zeros.ifczip", tmp_path / "claims.ifczip"]
-    done = subprocess.run([sys.executable, "-c", CAPPED, *paths], capture_output=True, text=True, cwd=ROOT, check=True)
-    assert len(done.stdout.splitlines()) == len(paths) and "memory" not in done.stdout.replace(str(tmp_path), "")
+    done = subprocess.run(
+        [sys.executable, "-c", CAPPED, *paths], capture_output=True, text=True, cwd=ROOT, check=True
+    )
+    assert len(done.stdout.splitlines()) == len(paths) and "memory" not in done.stdout.replace(
+        str(tmp_path), ""
+    )
 
 
-TOKENS = [b"", *(bytes([mark]) for mark in b"'();,#$*=.-0 \\"), b"/*", b"#12", b"#22", b"()", b"1E400", b"9" * 25, b"'x'", b".T."]
+TOKENS = [
+    b"",
+    *(bytes([mark]) for mark in b"'();,#$*=.-0 \\"),
+    b"/*",
+    b"#12",
+    b"#22",
+    b"()",
+    b"1E400",
+    b"9" * 25,
+    b"'x'",
+    b".T.",
+]
 
 
 @pytest.fixture(scope="module")
 def seeds(tmp_path_factory):
     folder, texts = tmp_path_factory.mktemp("seeds"), []
-    for name, options in (("a.ifc", {"colour_map": True}), ("b.ifc", {"schema": "IFC4X3", "alternate": "none"}), ("c.ifc", {"property_set": "block"}), ("d.ifcxml", {})):
+    for name, options in (
+        ("a.ifc", {"colour_map": True}),
+        ("b.ifc", {"schema": "IFC4X3", "alternate": "none"}),
+        ("c.ifc", {"property_set": "block"}),
+        ("d.ifcxml", {}),
+    ):
         write(every_kind(), folder / name, **options)
         texts.append((folder / name).read_bytes())
-    return [*texts, ifc(layer(50, "LABEL", "('a',$,'b','c')"), f"#60=IFCGEOMODEL({guid(60)},$,$,$,$,#7,#22,$);").encode()]
+    return [
+        *texts,
+        ifc(layer(50, "LABEL", "('a',$,'b','c')"), f"#60=IFCGEOMODEL({guid(60)},$,$,$,$,#7,#22,$);").encode(),
+    ]
 
 
 @settings(max_examples=settings().max_examples * 5)

@@ -7,11 +7,21 @@ from tests.kit.text import assert_tidy, guid, ifc
 
 
 def proposal(values, counts=(3, 2, 1), block=False):
-    numbers = [f"#{60 + n}=IFCPROPERTYSINGLEVALUE('NumVoxels{a}',$,IFCCOUNTMEASURE({c}),$);" for n, (a, c) in enumerate(zip("XYZ", counts))]
-    sizes = [f"#{63 + n}=IFCPROPERTYSINGLEVALUE('VoxelSize{a}',$,IFCLENGTHMEASURE(0.5),$);" for n, a in enumerate("XYZ")]
+    numbers = [
+        f"#{60 + n}=IFCPROPERTYSINGLEVALUE('NumVoxels{a}',$,IFCCOUNTMEASURE({c}),$);"
+        for n, (a, c) in enumerate(zip("XYZ", counts))
+    ]
+    sizes = [
+        f"#{63 + n}=IFCPROPERTYSINGLEVALUE('VoxelSize{a}',$,IFCLENGTHMEASURE(0.5),$);"
+        for n, a in enumerate("XYZ")
+    ]
     return ifc(
         *numbers,
-        *(["#20=IFCBLOCK(#11,6.,6.,6.);\n#21=IFCSHAPEREPRESENTATION(#5,'Body','CSG',(#20));"] if block else sizes),
+        *(
+            ["#20=IFCBLOCK(#11,6.,6.,6.);\n#21=IFCSHAPEREPRESENTATION(#5,'Body','CSG',(#20));"]
+            if block
+            else sizes
+        ),
         *([] if block else [f"#23=IFCGEOMODEL({guid(23)},$,'Ground',$,$,#12,$,$);"]),
         f"#66=IFCPROPERTYSINGLEVALUE('VoxelValues',$,IFCARRAY3DOFDENSITYMEASURE({values}),$);",
         f"#67=IFCPROPERTYSET({guid(67)},$,'Pset_VoxelDensity',$,(#60,#61,#62,{'' if block else '#63,#64,#65,'}#66));",
@@ -29,7 +39,10 @@ def test_either_nesting_where_the_lengths_decide(values, saved):
 
 
 def test_z_comes_first_where_both_nestings_fit(saved):
-    assert read(saved(proposal("(((1.,2.)),((3.,4.)))", (2, 1, 2)))).grids[0].layers["Density"].values[1, 0, 0] == 2
+    assert (
+        read(saved(proposal("(((1.,2.)),((3.,4.)))", (2, 1, 2)))).grids[0].layers["Density"].values[1, 0, 0]
+        == 2
+    )
 
 
 @pytest.mark.parametrize("block", [False, True])
@@ -44,7 +57,9 @@ def test_it_converts_to_a_grid_on_the_same_host(block, saved, again, out):
     assert "IFCVOXELGRID" in out.read_text() and out.read_text().count("IFCGEOMODEL") == 1
 
 
-@pytest.mark.parametrize("values", ["(((1.,2.),(3.,4.,5.,6.)))", "(((1.,2.,3.)7,(4.,5.,6.)))", "(1.,2.,3.,4.,5.,6.)"])
+@pytest.mark.parametrize(
+    "values", ["(((1.,2.),(3.,4.,5.,6.)))", "(((1.,2.,3.)7,(4.,5.,6.)))", "(1.,2.,3.,4.,5.,6.)"]
+)
 def test_other_nestings_are_refused(values, saved):
     with pytest.raises(VoxelError, match="#66 is not nested"):
         read(saved(proposal(values)))
@@ -57,4 +72,6 @@ def test_writing_says_what_it_cannot_hold(form, out):
     grid, back = model.grids[0], read(out).grids[0]
     assert all(words in notes for words in ("no schema has yet", "layer 'Rock'", "occupancy"))
     assert np.array_equal(back.layers["Density"].values, grid.layers["Vs"].values * grid.occupancy)
-    assert np.allclose(back.cell_matrix, grid.cell_matrix) and ("IFCBLOCK" in out.read_text()) == (form == "block")
+    assert np.allclose(back.cell_matrix, grid.cell_matrix) and ("IFCBLOCK" in out.read_text()) == (
+        form == "block"
+    )

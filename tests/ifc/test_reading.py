@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ifc_voxel_addon import VoxelError, read
+from ifc_voxel_addon import VoxelError, read, write
 from tests.kit.models import assert_same, every_kind
 from tests.kit.text import guid, ifc, layer
 
@@ -12,7 +12,7 @@ FEET = """#1=IFCCONVERSIONBASEDUNIT(#60,.LENGTHUNIT.,'foot',#61);
 
 
 def listed(grid, name):
-    return grid.layers[name].values.T[grid.occupancy.T].tolist()
+    return grid.layers[name].values.swapaxes(0, 2)[grid.occupancy.T].tolist()
 
 
 def test_cells_run_x_fastest_from_the_hosts_placement(saved):
@@ -56,14 +56,25 @@ def test_values_take_any_64_bit_integer(saved, again):
 
 
 def test_nameless_and_equally_named_layers_all_load(saved):
-    text = ifc(layer(50, "REAL", "(1.,2.,3.)", "$"), layer(52, "REAL", "(1.,2.,3.)", "$"), layer(54, "INTEGER", "(7,8,9)", "'Stratum'"))
-    assert list(read(saved(text)).grids[0].layers) == ["Stratum", "Real values", "Real values (2)", "Stratum (2)"]
+    text = ifc(
+        layer(50, "REAL", "(1.,2.,3.)", "$"),
+        layer(52, "REAL", "(1.,2.,3.)", "$"),
+        layer(54, "INTEGER", "(7,8,9)", "'Stratum'"),
+    )
+    assert list(read(saved(text)).grids[0].layers) == [
+        "Stratum",
+        "Real values",
+        "Real values (2)",
+        "Stratum (2)",
+    ]
 
 
 def test_gaps_in_a_dense_list_stay_gaps(saved, again, out):
     model = read(saved(ifc(layer(50, "INTEGER", "(-128,9,$,0)"), layer(52, "REAL", "($,2.,3.,4.)", "'R'"))))
     grid = model.grids[0]
-    assert grid.layers["Extra"].values[0, 1, 0] == grid.layers["Extra"].no_value and np.isnan(listed(grid, "R")[0])
+    assert grid.layers["Extra"].values[0, 1, 0] == grid.layers["Extra"].no_value and np.isnan(
+        listed(grid, "R")[0]
+    )
     grid.layers["Extra"].values[1, 1, 0] = grid.layers["R"].values[1, 1, 0] = 5
     again(model)
     assert "(-128,9,$,5)" in out.read_text() and "($,2.,3.,5.)" in out.read_text()
@@ -77,12 +88,13 @@ def test_earlier_drafts(saved):
     model = read(saved(text))
     grid = model.grids[0]
     assert (grid.counts, grid.voxel_size, listed(grid, "Stratum")) == ((2, 2, 2), (2, 2, 2), [4, 5, 6])
-    assert grid.layers["Stratum"].value_type == "IfcInteger" and [w.record for w in model.warnings] == [20, 30]
+    assert grid.layers["Stratum"].value_type == "IfcInteger" and [w.record for w in model.warnings] == [
+        20,
+        30,
+    ]
 
 
 def test_run_lengths_and_their_legend(saved, out):
-    from ifc_voxel_addon import write
-
     text = ifc(
         "#20=IFCVOXELGRID(1.,1.,1.,5,1,1,(1,1,1,0,3,1));\n#21=IFCSHAPEREPRESENTATION(#5,'Body','Tessellation',(#20));",
         f"#23=IFCGEOMODEL({guid(23)},$,'Ground','grid | strata:1=Clay;2=Silty sand',$,$,#22,$);",
@@ -95,13 +107,18 @@ def test_run_lengths_and_their_legend(saved, out):
     grid = model.grids[0]
     assert grid.occupancy.ravel().tolist() == [True, False, True, True, True]
     assert (listed(grid, "StratumCode"), listed(grid, "Extra")) == ([1, 1, 1, 2], [2, 7, 2, 8])
-    assert grid.layers["StratumCode"].legend.names == {1: "Clay", 2: "Silty sand"} and not grid.layers["Extra"].legend.names
+    assert (
+        grid.layers["StratumCode"].legend.names == {1: "Clay", 2: "Silty sand"}
+        and not grid.layers["Extra"].legend.names
+    )
     assert "run-length" in write(model, out)[0]
     assert all(part in out.read_text() for part in ("(.T.,.F.,.T.,.T.,.T.)", "(1,1,1,2)", "IFC4X4_TM27"))
     assert_same(read(out).grids[0], grid)
 
 
-@pytest.mark.parametrize(("unit", "metres"), [(FEET, 0.3048), ("#1=IFCSIUNIT(*,.LENGTHUNIT.,.MILLI.,.METRE.);", 0.001)])
+@pytest.mark.parametrize(
+    ("unit", "metres"), [(FEET, 0.3048), ("#1=IFCSIUNIT(*,.LENGTHUNIT.,.MILLI.,.METRE.);", 0.001)]
+)
 @pytest.mark.parametrize("schema", ["IFC4X4", "IFC4X3"])
 def test_length_units(unit, metres, schema, saved, again):
     model = read(saved(ifc(unit)))
@@ -113,10 +130,15 @@ def test_length_units(unit, metres, schema, saved, again):
 
 @pytest.mark.parametrize(
     ("axis", "reference", "columns"),
-    [("(0.,0.,5.)", "(0.,2.,1.)", [[0, 1, 0], [-1, 0, 0], [0, 0, 1]]), ("(1.,0.,0.)", None, [[0, 1, 0], [0, 0, 1], [1, 0, 0]])],
+    [
+        ("(0.,0.,5.)", "(0.,2.,1.)", [[0, 1, 0], [-1, 0, 0], [0, 0, 1]]),
+        ("(1.,0.,0.)", None, [[0, 1, 0], [0, 0, 1], [1, 0, 0]]),
+    ],
 )
 def test_axes_are_built_as_the_standard_says(axis, reference, columns, saved):
-    text = ifc(f"#11=IFCAXIS2PLACEMENT3D(#10,#60,{'#61' if reference else '$'});\n#60=IFCDIRECTION({axis});\n#61=IFCDIRECTION({reference or axis});")
+    text = ifc(
+        f"#11=IFCAXIS2PLACEMENT3D(#10,#60,{'#61' if reference else '$'});\n#60=IFCDIRECTION({axis});\n#61=IFCDIRECTION({reference or axis});"
+    )
     assert np.allclose(read(saved(text)).grids[0].matrix[:3, :3].T, columns)
 
 
@@ -133,10 +155,14 @@ LINEAR = """#12=IFCLINEARPLACEMENT(#7,#60,#11);
 #69=IFCDIRECTION((1.,0.));"""
 
 
-@pytest.mark.parametrize(("unit", "metres"), [("", 1), ("#1=IFCSIUNIT(*,.LENGTHUNIT.,.MILLI.,.METRE.);", 0.001)])
+@pytest.mark.parametrize(
+    ("unit", "metres"), [("", 1), ("#1=IFCSIUNIT(*,.LENGTHUNIT.,.MILLI.,.METRE.);", 0.001)]
+)
 def test_a_linear_placement_follows_its_curve(unit, metres, saved):
     matrix = read(saved(ifc(LINEAR + "\n" + unit))).grids[0].matrix
-    assert np.allclose(matrix[:3, 3], np.array([-2, 40, 1]) * metres) and np.allclose(matrix[:3, 0], [0, 1, 0])
+    assert np.allclose(matrix[:3, 3], np.array([-2, 40, 1]) * metres) and np.allclose(
+        matrix[:3, 0], [0, 1, 0]
+    )
 
 
 def test_a_broken_curve_falls_back_to_the_cartesian_position(saved):
@@ -163,13 +189,22 @@ def test_a_faulty_layer_is_refused_alone_and_kept(faulty, cause, saved, again, o
 
 
 def test_a_layer_that_two_grids_could_have_is_refused(saved):
-    model = read(saved(ifc("#60=IFCVOXELGRID(1.,1.,1.,3,1,1,(.T.,.T.,.T.));", layer(50, "REAL", "(1.,2.,3.)", shape="$", host="#8"))))
+    model = read(
+        saved(
+            ifc(
+                "#60=IFCVOXELGRID(1.,1.,1.,3,1,1,(.T.,.T.,.T.));",
+                layer(50, "REAL", "(1.,2.,3.)", shape="$", host="#8"),
+            )
+        )
+    )
     assert [list(grid.layers) for grid in model.grids] == [["Stratum"], []]
     assert "#20 or #60" in model.warnings[-1]
 
 
 def test_a_faulty_grid_costs_only_itself_and_its_layers(saved):
-    model = read(saved(ifc("#20=IFCVOXELGRID(0.,1.,1.,1,1,1,(.T.));\n#60=IFCVOXELGRID(1.,1.,1.,3,1,1,(.T.,.T.,.T.));")))
+    model = read(
+        saved(ifc("#20=IFCVOXELGRID(0.,1.,1.,1,1,1,(.T.));\n#60=IFCVOXELGRID(1.,1.,1.,3,1,1,(.T.,.T.,.T.));"))
+    )
     assert [(grid.counts, grid.layers) for grid in model.grids] == [((3, 1, 1), {})]
     assert [warning.record for warning in model.warnings] == [20, 60, 30]
 
@@ -211,6 +246,11 @@ def test_a_colour_map_is_written_on_request(by, again, out):
     assert_same(again(model, colour_map=True, by=by).grids[0], model.grids[0])
     indices = out.read_text().split("IFCINDEXEDCOLOURMAP")[1].split(";")[0].split("(")[2]
     assert indices.count(",") + 1 == model.grids[0].occupancy.sum()
+
+
+def test_a_record_swallowed_for_want_of_a_semicolon_is_reported(saved):
+    model = read(saved(ifc().replace("(#23),#8);", "(#23),#8)")))
+    assert not model.grids[0].layers and "Line 25 " in model.warnings[0]
 
 
 def test_no_readable_grid_is_an_error_with_the_cause(saved):

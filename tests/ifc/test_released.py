@@ -27,7 +27,10 @@ def meshes(file):
         shape = ifcopenshell.geom.create_shape(options, part)
         vertices = np.reshape(shape.geometry.verts, (-1, 3))
         corners = (vertices - vertices[0])[np.reshape(shape.geometry.faces, (-1, 3))]
-        found[element.get_pset(part, "IFCVoxel_Value", "Value")] = abs(np.linalg.det(corners).sum() / 6), vertices
+        found[element.get_pset(part, "IFCVoxel_Value", "Value")] = (
+            abs(np.linalg.det(corners).sum() / 6),
+            vertices,
+        )
     return found
 
 
@@ -55,9 +58,14 @@ def test_the_default_kernel_gives_each_value_its_volume_and_place(schema, altern
     found = meshes(ifcopenshell.open(str(path)))
     assert set(found) == set(codes[codes > 0].tolist())
     for value, (volume, vertices) in found.items():
-        cells, in_cells = np.argwhere(codes == value), np.c_[vertices, np.ones(len(vertices))] @ np.linalg.inv(grid.cell_matrix).T
+        cells, in_cells = (
+            np.argwhere(codes == value),
+            np.c_[vertices, np.ones(len(vertices))] @ np.linalg.inv(grid.cell_matrix).T,
+        )
         assert volume == pytest.approx(len(cells) * 1.5)
-        assert np.allclose([in_cells.min(0)[:3], in_cells.max(0)[:3]], [cells.min(0), cells.max(0) + 1], atol=1e-6)
+        assert np.allclose(
+            [in_cells.min(0)[:3], in_cells.max(0)[:3]], [cells.min(0), cells.max(0) + 1], atol=1e-6
+        )
 
 
 @each_schema
@@ -68,7 +76,11 @@ def test_elements_have_name_colour_value_and_volume(schema, out):
     (gouge,) = (part for part in file.by_type("IfcElement") if part.Name == "Fault gouge")
     volume = 8 * (grid.occupancy & (grid.layers["Stratum"].values == 7)).sum()
     properties = element.get_psets(gouge)
-    assert [properties["IFCVoxel_Value"][key] for key in ("Name", "Value", "Colour")] == ["Fault gouge", 7, "#C73329"]
+    assert [properties["IFCVoxel_Value"][key] for key in ("Name", "Value", "Colour")] == [
+        "Fault gouge",
+        7,
+        "#C73329",
+    ]
     assert properties["IFCVoxel_Quantities"]["Volume"] == volume
     assert geolocation.auto_xyz2enh(file, 1.0, 2.0, 3.0) == pytest.approx((512001, 5403002, 3))
     assert not file.by_type("IfcFacetedBrepWithVoids")
@@ -93,7 +105,11 @@ def test_samples_give_valid_files_on_the_same_map(schema, name, out):
 
 
 def test_solids_are_in_the_sources_unit(saved, out):
-    path = saved(ifc("#1=IFCSIUNIT(*,.LENGTHUNIT.,.MILLI.,.METRE.);\n#20=IFCVOXELGRID(500.,500.,500.,2,2,1,(.T.,.F.,.T.,.T.));"))
+    path = saved(
+        ifc(
+            "#1=IFCSIUNIT(*,.LENGTHUNIT.,.MILLI.,.METRE.);\n#20=IFCVOXELGRID(500.,500.,500.,2,2,1,(.T.,.F.,.T.,.T.));"
+        )
+    )
     write(read(path), out, "IFC4X3")
     assert meshes(ifcopenshell.open(str(out)))[4][0] == pytest.approx(0.125)
     assert check_solids(out, "--grid", path, "--by-value").startswith("ok")
@@ -106,7 +122,10 @@ def test_the_carried_grid_survives_ifcopenshell(schema, out, tmp_path):
     ifcopenshell.open(str(out)).write(str(tmp_path / "saved.ifc"))
     back = read(tmp_path / "saved.ifc")
     assert_same(back.grids[0], model.grids[0])
-    assert np.array_equal(back.grids[0].layers["Vs"].values, model.grids[0].layers["Vs"].values) and not back.warnings
+    assert (
+        np.array_equal(back.grids[0].layers["Vs"].values, model.grids[0].layers["Vs"].values)
+        and not back.warnings
+    )
     back.grids[0].occupancy[0, 0, 0] ^= True
     for target in ("IFC4X4", schema):
         assert not any("Left out" in note for note in write(back, tmp_path / "next.ifc", target))
@@ -132,7 +151,11 @@ def test_without_the_carrier_there_is_no_grid_to_read(out):
 
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
-    [("'FormatVersion',$,IFCINTEGER(1)", "'FormatVersion',$,IFCINTEGER(2)", "newer IFC Voxel"), ("[4,3,2]", "[4,3,3]", "damaged"), ("'Data',$,(IFCTEXT('", "'Data',$,(IFCTEXT('AAAA", "damaged")],
+    [
+        ("'FormatVersion',$,IFCINTEGER(1)", "'FormatVersion',$,IFCINTEGER(2)", "newer IFC Voxel"),
+        ("[4,3,2]", "[4,3,3]", "damaged"),
+        ("'Data',$,(IFCTEXT('", "'Data',$,(IFCTEXT('AAAA", "damaged"),
+    ],
 )
 def test_a_newer_or_damaged_carrier_is_refused(old, new, cause, out):
     write(every_kind(), out, "IFC4X3")

@@ -15,7 +15,10 @@ each_sample = pytest.mark.parametrize("name", SAMPLES)
 
 @each_sample
 def test_reads_as_expected(name):
-    expected, model = json.loads(shared("samples/expected.json").read_text())[f"{name}.ifc"], read(sample(name))
+    expected, model = (
+        json.loads(shared("samples/expected.json").read_text())[f"{name}.ifc"],
+        read(sample(name)),
+    )
     assert bool(model.warnings) == expected["must_warn"] and all("#" in warning for warning in model.warnings)
     for grid, facts in zip(model.grids, expected["grids"], strict=True):
         assert (list(grid.counts), grid.occupancy.sum()) == (facts["counts"], facts["occupied"])

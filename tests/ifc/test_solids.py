@@ -60,7 +60,11 @@ def test_no_two_pieces_could_be_one(tmp_path_factory, codes):
     path = tmp_path_factory.mktemp("pieces") / "a.ifc"
     write(model_of(codes), path, alternate="brep")
     for a, b in itertools.combinations(assert_exact(path, codes), 2):
-        touch = any((x + dx, y + dy, z + dz) in b for x, y, z in a for dx, dy, dz in np.vstack([np.eye(3), -np.eye(3)]).tolist())
+        touch = any(
+            (x + dx, y + dy, z + dz) in b
+            for x, y, z in a
+            for dx, dy, dz in np.vstack([np.eye(3), -np.eye(3)]).tolist()
+        )
         assert not (touch and is_manifold(a | b))
 
 
@@ -76,10 +80,16 @@ def test_awkward_shapes(name, out):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("density", [0.05, 0.3, 0.5, 0.7, 0.9, 0.97])
-@pytest.mark.parametrize("options", [{"alternate": "blocks"}, {"alternate": "brep"}, {"alternate": "brep", "voids": "split"}])
+@pytest.mark.parametrize(
+    "options", [{"alternate": "blocks"}, {"alternate": "brep"}, {"alternate": "brep", "voids": "split"}]
+)
 def test_noise_passes_the_outside_checker(density, options, out):
     random = np.random.default_rng(5)
-    write(model_of((random.random((12,) * 3) < density) * (1 + (random.random((12,) * 3) < 0.05))), out, **options)
+    write(
+        model_of((random.random((12,) * 3) < density) * (1 + (random.random((12,) * 3) < 0.05))),
+        out,
+        **options,
+    )
     assert check_solids(out, "--by-value").startswith("ok")
 
 
@@ -92,7 +102,11 @@ def test_a_box_is_six_faces_or_one_block(out):
 
 def test_a_hollow_box_is_one_solid_with_twelve_faces(out):
     write(model_of(solid(9, np.s_[2:6, 3:5, 1:8])), out, alternate="brep")
-    assert [count(out, name) for name in ("IFCFACETEDBREPWITHVOIDS", "IFCFACETEDBREP", "IFCFACE")] == [1, 0, 12]
+    assert [count(out, name) for name in ("IFCFACETEDBREPWITHVOIDS", "IFCFACETEDBREP", "IFCFACE")] == [
+        1,
+        0,
+        12,
+    ]
 
 
 def test_a_clean_cavity_stays_a_void_beside_a_pinch(out):
@@ -122,21 +136,32 @@ def test_each_value_has_its_colour(out):
     model = model_of([[[1, 2, 1]]])
     model.grids[0].layers["Value"].legend.colours[2] = (0.25, 0.5, 0.75)
     write(model, out, alternate="brep")
-    assert (count(out, "IFCSTYLEDITEM"), count(out, "IFCCOLOURRGB")) == (3, 2) and "($,0.25,0.5,0.75)" in out.read_text()
+    assert (count(out, "IFCSTYLEDITEM"), count(out, "IFCCOLOURRGB")) == (
+        3,
+        2,
+    ) and "($,0.25,0.5,0.75)" in out.read_text()
 
 
 @pytest.mark.parametrize("alternate", ["blocks", "brep"])
 def test_the_size_estimate_is_within_a_factor_of_three(alternate, out):
     model = model_of(np.random.default_rng(0).integers(3, size=(24, 24, 24)))
     write(model, out, alternate=alternate)
-    assert 1 / 3 < estimated_bytes(model.grids[0], model.grids[0].layers["Value"], alternate) / out.stat().st_size < 3
+    assert (
+        1 / 3
+        < estimated_bytes(model.grids[0], model.grids[0].layers["Value"], alternate) / out.stat().st_size
+        < 3
+    )
 
 
 @pytest.mark.slow
 def test_the_ground_model_has_few_faces(out):
     occupancy, stratum = runpy.run_path(str(shared("tools/make_ground.py")))["ground"](128)
     padded = np.pad(occupancy * stratum, 1)
-    exposed = sum(((padded != np.roll(padded, step, axis)) & (padded > 0)).sum() for axis in range(3) for step in (1, -1))
+    exposed = sum(
+        ((padded != np.roll(padded, step, axis)) & (padded > 0)).sum()
+        for axis in range(3)
+        for step in (1, -1)
+    )
     write(model_of(occupancy * stratum), out, alternate="brep")
     verdict = check_solids(out, "--by-value")
     assert verdict.startswith("ok") and int(verdict.split()[-2]) <= exposed / 4

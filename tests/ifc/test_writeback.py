@@ -22,9 +22,16 @@ MAPPED = f"""#60=IFCREPRESENTATIONMAP(#4,#21);
 LAYOUTS = {
     "plain": ifc(),
     "shared shape": ifc(SECOND_HOST, layer(50, "REAL", "(1.,2.,3.)", host="#60")),
-    "shared representation": ifc(SECOND_HOST.replace("#22", "#61"), "#61=IFCPRODUCTDEFINITIONSHAPE($,$,(#21));", "#62=IFCPRESENTATIONLAYERASSIGNMENT('L',$,(#21),$);"),
+    "shared representation": ifc(
+        SECOND_HOST.replace("#22", "#61"),
+        "#61=IFCPRODUCTDEFINITIONSHAPE($,$,(#21));",
+        "#62=IFCPRESENTATIONLAYERASSIGNMENT('L',$,(#21),$);",
+    ),
     "mapped": ifc(MAPPED),
-    "two in one": ifc("#60=IFCVOXELGRID(1.,1.,1.,2,1,1,(.T.,.T.));\n#21=IFCSHAPEREPRESENTATION(#5,'Body','Voxel',(#20,#60));", layer(50, "REAL", "(1.,2.)")),
+    "two in one": ifc(
+        "#60=IFCVOXELGRID(1.,1.,1.,2,1,1,(.T.,.T.));\n#21=IFCSHAPEREPRESENTATION(#5,'Body','Voxel',(#20,#60));",
+        layer(50, "REAL", "(1.,2.)"),
+    ),
     "no host": ifc(layer(30, "INTEGER", "(4,5,6)", shape="$", host="#8"), without=[22, 23, 24]),
 }
 
@@ -33,7 +40,9 @@ def test_an_edit_rewrites_the_lists_and_nothing_else(saved, out):
     model = read(saved(ifc(layer(50, "REAL", "( 1.50, 2.0, 3., 4. )"))))
     model.grids[0].occupancy[0, 0, 0] = False
     assert write(model, out) == []
-    assert out.read_text() == ifc(layer(50, "REAL", "( 1.50, 2.0, 3., 4. )")).replace("(.T.,.F.", "(.F.,.F.").replace("(4,5,6)", "(5,6)")
+    assert out.read_text() == ifc(layer(50, "REAL", "( 1.50, 2.0, 3., 4. )")).replace(
+        "(.T.,.F.", "(.F.,.F."
+    ).replace("(4,5,6)", "(5,6)")
 
 
 def test_a_dense_layer_keeps_the_values_of_empty_cells(saved, again, out):
@@ -44,7 +53,11 @@ def test_a_dense_layer_keeps_the_values_of_empty_cells(saved, again, out):
 
 
 def test_a_move_changes_no_other_product(saved, again, out):
-    path = saved(ifc(f"#60=IFCLOCALPLACEMENT(#12,#4);\n#61=IFCWALL({guid(61)},$,$,$,$,#60,$,$,$);\n#62=IFCWALL({guid(62)},$,$,$,$,#12,$,$,$);"))
+    path = saved(
+        ifc(
+            f"#60=IFCLOCALPLACEMENT(#12,#4);\n#61=IFCWALL({guid(61)},$,$,$,$,#60,$,$,$);\n#62=IFCWALL({guid(62)},$,$,$,$,#12,$,$,$);"
+        )
+    )
     model = read(path)
     model.grids[0].matrix = turned(40, (5, 6, 7))
     assert_same(again(model).grids[0], model.grids[0])
@@ -59,7 +72,11 @@ def test_a_scaled_matrix_becomes_the_voxel_size(saved, again, out):
 
 def test_mapped_items_place_scale_and_mirror(saved):
     first, second, _, _ = read(saved(ifc(MAPPED))).grids
-    assert first.voxel_size == (2, 2, 3) and first.matrix[:3].tolist() == [[0, -1, 0, 20], [1, 0, 0, 40], [0, 0, 1, 60]]
+    assert first.voxel_size == (2, 2, 3) and first.matrix[:3].tolist() == [
+        [0, -1, 0, 20],
+        [1, 0, 0, 40],
+        [0, 0, 1, 60],
+    ]
     assert second.matrix[:3].tolist() == [[0, 1, 0, 10], [1, 0, 0, 20], [0, 0, 1, 30]]
 
 
@@ -68,7 +85,11 @@ def world_cells(grid):
     cells = np.argwhere(grid.occupancy)
     centres = (np.c_[cells + 0.5, np.ones(len(cells))] @ grid.cell_matrix.T).round(6) + 0.0
     values = [[float(layer.values[tuple(cell)]) for layer in grid.layers.values()] for cell in cells]
-    return round(abs(np.linalg.det(grid.cell_matrix)), 6), list(grid.layers), sorted(zip(centres.tolist(), values))
+    return (
+        round(abs(np.linalg.det(grid.cell_matrix)), 6),
+        list(grid.layers),
+        sorted(zip(centres.tolist(), values)),
+    )
 
 
 def apply(model, place, change):
@@ -79,7 +100,14 @@ def apply(model, place, change):
         for own in grid.layers.values():
             own.values[...] += 1
     elif change in ("move", "mirror", "scale"):
-        grid.matrix = grid.matrix @ {"move": turned(30, (1, 2, 3)), "mirror": np.diag([1, -1, 1, 1]), "scale": np.diag([2, 2, 2, 1])}[change]
+        grid.matrix = (
+            grid.matrix
+            @ {
+                "move": turned(30, (1, 2, 3)),
+                "mirror": np.diag([1, -1, 1, 1]),
+                "scale": np.diag([2, 2, 2, 1]),
+            }[change]
+        )
     elif change == "add layer":
         grid.add_layer(Layer("New", "real", np.ones(grid.counts)))
     elif change == "drop layer" and grid.layers:
@@ -92,8 +120,22 @@ def apply(model, place, change):
         model.grids.remove(grid)
 
 
-CHANGES = ["cell", "paint", "move", "mirror", "scale", "add layer", "drop layer", "extend", "duplicate", "delete"]
-ROUND = st.tuples(st.lists(st.tuples(st.integers(0, 3), st.sampled_from(CHANGES)), max_size=3), st.sampled_from(["none", "blocks", "brep"]))
+CHANGES = [
+    "cell",
+    "paint",
+    "move",
+    "mirror",
+    "scale",
+    "add layer",
+    "drop layer",
+    "extend",
+    "duplicate",
+    "delete",
+]
+ROUND = st.tuples(
+    st.lists(st.tuples(st.integers(0, 3), st.sampled_from(CHANGES)), max_size=3),
+    st.sampled_from(["none", "blocks", "brep"]),
+)
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -125,7 +167,11 @@ def test_exporting_again_replaces_the_alternate(saved, tmp_path):
 
 
 def test_another_programs_alternate_stays_until_the_grid_changes(saved, out):
-    path = saved(ifc("#60=IFCBLOCK(#4,2.,4.,3.);\n#61=IFCSHAPEREPRESENTATION(#5,'Body-FallBack','CSG',(#60));\n#22=IFCPRODUCTDEFINITIONSHAPE($,$,(#21,#61));"))
+    path = saved(
+        ifc(
+            "#60=IFCBLOCK(#4,2.,4.,3.);\n#61=IFCSHAPEREPRESENTATION(#5,'Body-FallBack','CSG',(#60));\n#22=IFCPRODUCTDEFINITIONSHAPE($,$,(#21,#61));"
+        )
+    )
     model = read(path)
     assert write(model, out) == [] and not changed(path, out)
     model.grids[0].occupancy[1, 0, 0] = True
@@ -143,7 +189,11 @@ def test_an_emptied_grid_keeps_its_layers_as_dense_lists(saved, out):
     model = read(saved(ifc()))
     model.grids[0].occupancy[...] = False
     assert "empty" in write(model, out, alternate="brep")[0]
-    assert "(4,0,5,6)" in records(out)[30] and "Fallback" not in out.read_text() and not read(out).grids[0].occupancy.any()
+    assert (
+        "(4,0,5,6)" in records(out)[30]
+        and "Fallback" not in out.read_text()
+        and not read(out).grids[0].occupancy.any()
+    )
 
 
 def test_grids_of_another_file_become_new_products(saved, out):

@@ -36,11 +36,15 @@ def test_a_nested_document(encoding, saved, again):
     model = read(saved(NESTED.encode(encoding), "in.ifcxml"))
     (grid,) = model.grids
     assert (grid.name, grid.voxel_size, grid.matrix[:3, 3].tolist()) == ("Süd", (0.5, 0.5, 0.25), [1, 2, 3])
-    assert grid.layers["Code"].values[:, :, 0].tolist() == [[4, 5], [0, -6]] and grid.layers["Code"].unit == "mm"
+    assert (
+        grid.layers["Code"].values[:, :, 0].tolist() == [[4, 5], [0, -6]] and grid.layers["Code"].unit == "mm"
+    )
     assert_same(again(model).grids[0], grid)
 
 
-@pytest.mark.parametrize("options", [{}, {"alternate": "blocks"}, {"alternate": "brep", "colour_map": True}, {"schema": "IFC4"}])
+@pytest.mark.parametrize(
+    "options", [{}, {"alternate": "blocks"}, {"alternate": "brep", "colour_map": True}, {"schema": "IFC4"}]
+)
 def test_every_kind_reads_back(options, tmp_path):
     model = every_kind()
     write(model, tmp_path / "a.ifcxml", **options)
@@ -67,7 +71,11 @@ def test_georeferencing_and_structure_survive(tmp_path):
 
 @pytest.mark.parametrize(
     "declaration",
-    ['<!DOCTYPE x [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]>', '<!DOCTYPE x [<!ENTITY b SYSTEM "other.txt">]>', '<!DOCTYPE x SYSTEM "other.txt">'],
+    [
+        '<!DOCTYPE x [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]>',
+        '<!DOCTYPE x [<!ENTITY b SYSTEM "other.txt">]>',
+        '<!DOCTYPE x SYSTEM "other.txt">',
+    ],
 )
 def test_entities_are_refused(declaration, saved):
     saved("secret", "other.txt")
@@ -77,7 +85,12 @@ def test_entities_are_refused(declaration, saved):
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [(NESTED[:600], "truncated or malformed"), ("<html/>", "not an IFC file"), (NESTED.replace("4 5 -6", "4);#9=X(5"), "ValueData"), (NESTED.replace("true 0", "yes 0"), "Voxels")],
+    [
+        (NESTED[:600], "truncated or malformed"),
+        ("<html/>", "not an IFC file"),
+        (NESTED.replace("4 5 -6", "4);#9=X(5"), "ValueData"),
+        (NESTED.replace("true 0", "yes 0"), "Voxels"),
+    ],
 )
 def test_faults_are_named(text, cause, saved):
     with pytest.raises(VoxelError, match=cause):

@@ -20,22 +20,43 @@ def noise(draw, longest=6, values=3):
 
 def turned(degrees, origin=(0, 0, 0)):
     cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
-    return np.array([[cos, -sin, 0, origin[0]], [sin, cos, 0, origin[1]], [0, 0, 1, origin[2]], [0, 0, 0, 1.0]])
+    return np.array(
+        [[cos, -sin, 0, origin[0]], [sin, cos, 0, origin[1]], [0, 0, 1, origin[2]], [0, 0, 0, 1.0]]
+    )
 
 
 def every_kind():
     """A turned grid with all five kinds of layer and awkward values."""
     random, shape = np.random.default_rng(1), (4, 3, 2)
-    grid = Grid("Grüße; 'a' (#1=)", random.random(shape) < 0.8, (0.5, 2.0, 1.25), turned(30, (1000.5, -200.25, 35)))
+    grid = Grid(
+        "Grüße; 'a' (#1=)", random.random(shape) < 0.8, (0.5, 2.0, 1.25), turned(30, (1000.5, -200.25, 35))
+    )
     codes = random.choice([-(2**63), -3, 7, 2**63 - 1], shape)
     legend = Legend({7: "Clay <&> \\ 粘土", -3: "=1+1"}, {7: (0.25, 0.5, 0.125)})
     grid.add_layer(Layer("Code", "integer", codes, legend=legend, value_type="IfcInteger"))
-    grid.add_layer(Layer("Vs", "real", random.normal(size=shape) * 10.0 ** random.integers(-9, 20, shape), unit="m/s"))
+    grid.add_layer(
+        Layer("Vs", "real", random.normal(size=shape) * 10.0 ** random.integers(-9, 20, shape), unit="m/s")
+    )
     labels = ["it's", "a, b; (c)", "😀\\", "never used"]
-    grid.add_layer(Layer("Rock", "label", random.integers(3, size=shape), labels, legend=Legend(colours={2: (1.0, 0.0, 0.0)})))
+    grid.add_layer(
+        Layer(
+            "Rock",
+            "label",
+            random.integers(3, size=shape),
+            labels,
+            legend=Legend(colours={2: (1.0, 0.0, 0.0)}),
+        )
+    )
     grid.add_layer(Layer("Wet", "logical", random.integers(3, size=shape)))
-    grid.add_layer(Layer("Flow", "vector", random.normal(size=(*shape, 3)) * (random.random((*shape, 1)) < 0.8)))
+    grid.add_layer(
+        Layer("Flow", "vector", random.normal(size=(*shape, 3)) * (random.random((*shape, 1)) < 0.8))
+    )
     return Model([grid])
+
+
+def _meant(layer, grid):
+    values = layer.values[grid.occupancy]
+    return np.array([*layer.labels, ""])[values] if layer.kind == "label" else values
 
 
 def assert_same(grid, other, tolerance=1e-9):
@@ -45,8 +66,8 @@ def assert_same(grid, other, tolerance=1e-9):
     assert list(grid.layers) == list(other.layers)
     for name, layer in grid.layers.items():
         twin = other.layers[name]
-        assert (layer.kind, layer.unit, layer.labels, layer.legend) == (twin.kind, twin.unit, twin.labels, twin.legend)
-        assert np.array_equal(layer.values[grid.occupancy], twin.values[grid.occupancy], equal_nan=not layer.is_discrete)
+        assert (layer.kind, layer.unit, layer.legend) == (twin.kind, twin.unit, twin.legend)
+        assert np.array_equal(_meant(layer, grid), _meant(twin, grid), equal_nan=not layer.is_discrete)
 
 
 def box_mesh(low, high, name="Box"):
@@ -56,4 +77,9 @@ def box_mesh(low, high, name="Box"):
 
 
 def obj_text(mesh):
-    return "".join([*(f"v {x} {y} {z}\n" for x, y, z in mesh.vertices.tolist()), *(f"f {a} {b} {c}\n" for a, b, c in mesh.triangles + 1)])
+    return "".join(
+        [
+            *(f"v {x} {y} {z}\n" for x, y, z in mesh.vertices.tolist()),
+            *(f"f {a} {b} {c}\n" for a, b, c in mesh.triangles + 1),
+        ]
+    )

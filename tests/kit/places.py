@@ -23,5 +23,9 @@ def sample(name):
 
 def check_solids(path, *arguments):
     """The verdict of the outside checker."""
-    done = subprocess.run([sys.executable, "-B", shared("tools/check_solids.py"), path, *arguments], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-B", shared("tools/check_solids.py"), path, *arguments],
+        capture_output=True,
+        text=True,
+    )
     return (done.stdout + done.stderr).strip()

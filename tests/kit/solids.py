@@ -26,7 +26,9 @@ def _squares(loops):
     u, v = (w + 1) % 3, (w + 2) % 3
     sides = [(a, b) for loop in loops for a, b in itertools.pairwise([*loop, loop[0]]) if a[u] == b[u]]
     for i, j in itertools.product(*(range(points[:, n].min(), points[:, n].max()) for n in (u, v))):
-        turns = sum(np.sign(b[v] - a[v]) for a, b in sides if a[u] > i and min(a[v], b[v]) <= j < max(a[v], b[v]))
+        turns = sum(
+            np.sign(b[v] - a[v]) for a, b in sides if a[u] > i and min(a[v], b[v]) <= j < max(a[v], b[v])
+        )
         assert abs(turns) <= 1
         if turns:
             above = np.zeros(3, int)
@@ -40,7 +42,9 @@ def _shell(found, number, size):
     for face in refs(found[number]):
         bounds = [found[bound] for bound in refs(found[face])]
         assert [type_of(bound) for bound in bounds].count("IFCFACEOUTERBOUND") == 1
-        faces.append([[_lattice(found[point], size) for point in refs(found[refs(bound)[0]])] for bound in bounds])
+        faces.append(
+            [[_lattice(found[point], size) for point in refs(found[refs(bound)[0]])] for bound in bounds]
+        )
         assert all(len(set(loop)) == len(loop) for loop in faces[-1])
     edges = [{edge for loop in face for edge in itertools.pairwise([*loop, loop[0]])} for face in faces]
     uses = Counter(edge for own in edges for edge in own)
@@ -68,7 +72,9 @@ SOUND = {
 
 def is_manifold(cells):
     corners = {(x - i, y - j, z - k) for x, y, z in cells for i, j, k in WINDOW}
-    return all(SOUND[frozenset(d for d in WINDOW if (x + d[0], y + d[1], z + d[2]) in cells)] for x, y, z in corners)
+    return all(
+        SOUND[frozenset(d for d in WINDOW if (x + d[0], y + d[1], z + d[2]) in cells)] for x, y, z in corners
+    )
 
 
 def _brep_cells(found, text, size):
@@ -92,10 +98,14 @@ def _brep_cells(found, text, size):
 def solids_in(path, size=(1, 1, 1)):
     """The set of cells of each valid solid."""
     found = records(path)
-    solids = [_brep_cells(found, text, size) for text in of_type(found, "IFCFACETEDBREP", "IFCFACETEDBREPWITHVOIDS")]
+    solids = [
+        _brep_cells(found, text, size) for text in of_type(found, "IFCFACETEDBREP", "IFCFACETEDBREPWITHVOIDS")
+    ]
     for text in of_type(found, "IFCBLOCK"):
         corner = _lattice(found[refs(found[refs(text)[0]])[0]], size)
-        solids.append(set(itertools.product(*(range(c, c + n) for c, n in zip(corner, _lattice(text, size))))))
+        solids.append(
+            set(itertools.product(*(range(c, c + n) for c, n in zip(corner, _lattice(text, size)))))
+        )
     return solids
 
 

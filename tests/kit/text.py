@@ -33,9 +33,14 @@ def guid(number):
 
 def ifc(*records, without=(), schema="IFC4X4"):
     """The test project. A record with a number it already has replaces that one."""
-    lines = {int(line[1:].split("=")[0]): line for line in [*PROJECT.splitlines(), *"\n".join(records).splitlines()]}
+    lines = {
+        int(line[1:].split("=")[0]): line
+        for line in [*PROJECT.splitlines(), *"\n".join(records).splitlines()]
+    }
     body = "".join(f"{line}\n" for number, line in lines.items() if number not in without)
-    header = f"FILE_DESCRIPTION((''),'2;1');\nFILE_NAME('','',(''),(''),'','','');\nFILE_SCHEMA(('{schema}'));"
+    header = (
+        f"FILE_DESCRIPTION((''),'2;1');\nFILE_NAME('','',(''),(''),'','','');\nFILE_SCHEMA(('{schema}'));"
+    )
     return f"ISO-10303-21;\nHEADER;\n{header}\nENDSEC;\nDATA;\n{body}ENDSEC;\nEND-ISO-10303-21;\n"
 
 
@@ -49,7 +54,9 @@ def layer(number, kind, data, name="'Extra'", unit=",$", shape="#22", host="#23"
 
 def records(path):
     """Each record's text by its number, without comments."""
-    text = re.sub(r"(?s)('[^']*')|/\*.*?\*/", lambda match: match[1] or "", Path(path).read_bytes().decode("latin-1"))
+    text = re.sub(
+        r"(?s)('[^']*')|/\*.*?\*/", lambda match: match[1] or "", Path(path).read_bytes().decode("latin-1")
+    )
     return {int(match[1]): match[0] for match in RECORD.finditer(text)}
 
 
@@ -76,13 +83,23 @@ def assert_tidy(before, after):
     old, new = records(before), records(after)
 
     def unused(found):
-        needs_no_user = ("IFCREL", "IFCSTYLEDITEM", "IFCINDEXEDCOLOURMAP", "IFCPRESENTATIONLAYER", "IFCGEOMETRICREP")
+        needs_no_user = (
+            "IFCREL",
+            "IFCSTYLEDITEM",
+            "IFCINDEXEDCOLOURMAP",
+            "IFCPRESENTATIONLAYER",
+            "IFCGEOMETRICREP",
+        )
         used = {
             ref
             for text in found.values()
             for ref in refs(text)[type_of(text) in ("IFCSTYLEDITEM", "IFCINDEXEDCOLOURMAP") :]
         }
-        return {n for n, text in found.items() if n not in used and not type_of(text).startswith(needs_no_user) and not rooted(text)}
+        return {
+            n
+            for n, text in found.items()
+            if n not in used and not type_of(text).startswith(needs_no_user) and not rooted(text)
+        }
 
     def rooted(text):
         return not type_of(text).startswith("IFCPROPERTYSET") and re.search(r"^[^(]*\(\s*'[\w$]{22}'", text)

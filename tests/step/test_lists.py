@@ -9,7 +9,11 @@ from ifc_voxel_addon import VoxelError
 from ifc_voxel_addon.step import listing, lists, scan
 
 KINDS = [lists.LOGICAL, lists.INTEGER, lists.REAL, lists.REF]
-FLOATS = st.floats(allow_nan=False, allow_infinity=False) | st.floats(-1e6, 1e6) | st.integers(-(10**7), 10**7).map(lambda n: n / 1000)
+FLOATS = (
+    st.floats(allow_nan=False, allow_infinity=False)
+    | st.floats(-1e6, 1e6)
+    | st.integers(-(10**7), 10**7).map(lambda n: n / 1000)
+)
 
 
 def read(text, kind):
@@ -25,7 +29,25 @@ def outcome(text, kind):
     return [None if gap else repr(value) for value, gap in zip(items.values.tolist(), unset)], items.irregular
 
 
-PIECES = [*"0123456789", "12345678901234567", ".T.", ".f.", ".U.", "$", "#", "-", "+", ".", "E", "e", " ", "\n", "\t", "x", "\0"]
+PIECES = [
+    *"0123456789",
+    "12345678901234567",
+    ".T.",
+    ".f.",
+    ".U.",
+    "$",
+    "#",
+    "-",
+    "+",
+    ".",
+    "E",
+    "e",
+    " ",
+    "\n",
+    "\t",
+    "x",
+    "\0",
+]
 
 
 @pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.noun)
@@ -36,7 +58,10 @@ def test_the_quick_path_accepts_and_refuses_exactly_as_the_slow_one(kind, items)
         assert outcome(f"({text})".encode(), kind) == outcome(f"({text})".encode(), slow)
 
 
-@given(st.lists(FLOATS, min_size=1, max_size=30), st.sampled_from(["{!r}", "{:.3f}", "{:.17E}", "{:.6e}", "{:.15g}"]))
+@given(
+    st.lists(FLOATS, min_size=1, max_size=30),
+    st.sampled_from(["{!r}", "{:.3f}", "{:.17E}", "{:.6e}", "{:.15g}"]),
+)
 def test_reals_round_as_python_does(numbers, form):
     texts = [text for number in numbers if np.isfinite(float(text := form.format(number)))] or ["0"]
     assert read(f"({','.join(texts)})".encode(), lists.REAL).values.tolist() == list(map(float, texts))
@@ -45,7 +70,9 @@ def test_reals_round_as_python_does(numbers, form):
 @given(st.lists(FLOATS, min_size=1, max_size=30))
 def test_written_reals_are_exact_and_have_a_point(numbers):
     items = b"".join(listing.reals(np.array(numbers)).pieces)[1:-1].split(b",")
-    assert [repr(float(item)) for item in items] == list(map(repr, numbers)) and all(b"." in item for item in items)
+    assert [repr(float(item)) for item in items] == list(map(repr, numbers)) and all(
+        b"." in item for item in items
+    )
 
 
 def test_many_long_reals_in_both_directions():
@@ -54,18 +81,25 @@ def test_many_long_reals_in_both_directions():
     near_powers = np.concatenate([np.nextafter(10.0 ** np.arange(-6, 17), end) for end in (0, np.inf)])
     numbers = np.concatenate([numbers, near_powers])
     assert list(map(float, b"".join(listing.reals(numbers).pieces)[1:-1].split(b","))) == numbers.tolist()
-    assert np.array_equal(read(f"({','.join(map(repr, numbers.tolist()))})".encode(), lists.REAL).values, numbers)
+    assert np.array_equal(
+        read(f"({','.join(map(repr, numbers.tolist()))})".encode(), lists.REAL).values, numbers
+    )
 
 
 @given(st.lists(st.none() | st.integers(-(2**63), 2**63 - 1) | st.integers(0, 20), min_size=1, max_size=30))
 def test_integers_and_gaps(numbers):
     unset = np.array([number is None for number in numbers])
-    text = b"".join(listing.integers(np.array([n or 0 for n in numbers]), unset if unset.any() else None).pieces)
+    text = b"".join(
+        listing.integers(np.array([n or 0 for n in numbers]), unset if unset.any() else None).pieces
+    )
     assert text.decode() == f"({','.join('$' if n is None else str(n) for n in numbers)})"
     assert outcome(text, lists.INTEGER)[0] == [None if n is None else repr(n) for n in numbers]
 
 
-@given(st.lists(st.text("a',()\\ä;", max_size=5) | st.just("long" * 80), min_size=1, max_size=30), st.integers(1, 40))
+@given(
+    st.lists(st.text("a',()\\ä;", max_size=5) | st.just("long" * 80), min_size=1, max_size=30),
+    st.integers(1, 40),
+)
 def test_labels_across_chunks(labels, chunk):
     distinct = list(dict.fromkeys(labels))
     text = b"".join(listing.labels(np.array(list(map(distinct.index, labels))), distinct).pieces)
@@ -75,7 +109,15 @@ def test_labels_across_chunks(labels, chunk):
     assert [items.labels[index] for index in items.values] == labels and items.labels == distinct
 
 
-@pytest.mark.parametrize(("fault", "kind", "good"), [(b".X.", lists.LOGICAL, b".T."), (b"1 2", lists.INTEGER, b"7"), (b"", lists.REAL, b"1.5"), (b"x", lists.LABEL, b"'a'")])
+@pytest.mark.parametrize(
+    ("fault", "kind", "good"),
+    [
+        (b".X.", lists.LOGICAL, b".T."),
+        (b"1 2", lists.INTEGER, b"7"),
+        (b"", lists.REAL, b"1.5"),
+        (b"x", lists.LABEL, b"'a'"),
+    ],
+)
 def test_a_fault_deep_in_a_long_list_is_found_and_numbered(fault, kind, good):
     with pytest.raises(VoxelError, match="item 400,001 is"):
         read(b"(" + b",".join([good] * 400_000 + [fault] + [good] * 1000) + b")", kind)

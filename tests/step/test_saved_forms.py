@@ -35,13 +35,17 @@ def zipped(data, name="folder/Model.IFC"):
 
 
 FORMS = {
-    **{name: TEXT.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "latin-1")},
+    **{
+        name: TEXT.encode(name)
+        for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "latin-1")
+    },
     "crlf": TEXT.replace("\n", "\r\n"),
     "cr": TEXT.replace("\n", "\r"),
     "one line": TEXT.replace("\n", ""),
     "lower case": outside_strings(str.lower),
     "spaces": outside_strings(lambda part: re.sub(r"([,=()])", "  \\1\t ", part)),
-    "comments": "/* it's first */" + outside_strings(lambda part: re.sub(r"([,=(])", r"/* ');#9=*/\1/**/", part)),
+    "comments": "/* it's first */"
+    + outside_strings(lambda part: re.sub(r"([,=(])", r"/* ');#9=*/\1/**/", part)),
     "trailing text": TEXT + "\x1a" + "\n" * 5000,
     "zip": zipped(TEXT.encode()),
     "zipped utf-16": zipped(TEXT.encode("utf-16")),

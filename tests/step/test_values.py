@@ -6,7 +6,9 @@ from ifc_voxel_addon import VoxelError
 from ifc_voxel_addon.step import strings
 from ifc_voxel_addon.step.values import Enum, Ref, Typed, parse, pieces
 
-SIMPLE = st.none() | st.integers(-(2**70), 2**70) | st.floats(allow_nan=False, allow_infinity=False) | st.text()
+SIMPLE = (
+    st.none() | st.integers(-(2**70), 2**70) | st.floats(allow_nan=False, allow_infinity=False) | st.text()
+)
 VALUES = st.recursive(
     SIMPLE | st.builds(Ref, st.integers(0, 10**17)) | st.just(Enum("A_1")),
     lambda inner: st.lists(inner, max_size=4) | st.builds(Typed, st.just("IFCTEXT"), inner),
@@ -36,7 +38,10 @@ def test_string_escapes(body, text):
     assert strings.decode(body) == text
 
 
-@pytest.mark.parametrize("text", [b"", b"(1,)", b"(,1)", b"(1 2)", b"'open", b"1.2.3", b"#", b"1E999", b"A(1,2)", b"(" * 70 + b")" * 70])
+@pytest.mark.parametrize(
+    "text",
+    [b"", b"(1,)", b"(,1)", b"(1 2)", b"'open", b"1.2.3", b"#", b"1E999", b"A(1,2)", b"(" * 70 + b")" * 70],
+)
 def test_malformed_values_are_refused(text):
     with pytest.raises(VoxelError):
         parse(text)

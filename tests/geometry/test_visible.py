@@ -1,0 +1,75 @@
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ifc_voxel_addon.geometry import rays, visible
+from ifc_voxel_addon.model.classes import Classes
+from ifc_voxel_addon.model.grid import box_between
+from ifc_voxel_addon.model.view import View
+from tests.kit.models import model_of, noise
+
+SIDES = [(-1, 0, 0), (1, 0, 0), (0, -1, 0), (0, 1, 0), (0, 0, -1), (0, 0, 1)]
+
+
+def unpacked(patches):
+    boxes = patches.boxes
+    return sorted(
+        (cell, key, side)
+        for corner, size, key, side in zip(boxes.corners, boxes.sizes, boxes.keys, patches.sides)
+        for cell in itertools.product(*map(range, corner, corner + size))
+    )
+
+
+@given(
+    noise(8), st.integers(0, 2), st.sets(st.integers(1, 3), max_size=1), st.tuples(*[st.integers(0, 7)] * 3)
+)
+def test_exactly_the_exposed_cells_and_faces_also_after_an_edit(codes, cut, hidden, edited):
+    grid = model_of(codes).grids[0]
+    layer, edited = grid.layers["Value"], tuple(np.remainder(edited, codes.shape))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(visible, "TILE", (3, 4, 2))
+        surface = visible.Surface(
+            Classes.of(grid, layer), View(box_between((0, cut, 0), codes.shape), layer, frozenset(hidden))
+        )
+        surface.update(grid.box)
+        surface.patches(as_faces=True)
+        grid.occupancy[edited] ^= True
+        surface.update(box_between(edited, np.add(edited, 1)))
+    shown = {
+        cell
+        for cell in map(tuple, np.argwhere(grid.occupancy))
+        if cell[1] >= cut and codes[cell] not in hidden
+    }
+    faces = sorted(
+        (cell, codes[cell], n)
+        for cell in shown
+        for n, side in enumerate(SIDES)
+        if tuple(np.add(cell, side)) not in shown
+    )
+    assert unpacked(surface.patches(as_faces=True)) == faces
+    assert unpacked(surface.patches(as_faces=False)) == sorted({(cell, key, 0) for cell, key, _ in faces})
+
+
+@given(noise(), st.integers(0, 2**32), st.integers(0, 2), st.booleans())
+def test_a_ray_meets_the_cell_that_testing_every_cell_finds(codes, seed, cut, along_an_axis):
+    random, grid = np.random.default_rng(seed), model_of(codes).grids[0]
+    target = random.random(3) * codes.shape
+    direction = np.array(SIDES[seed % 6], float) if along_an_axis else random.normal(size=3)
+    origin = target - 40 * direction / np.linalg.norm(direction)
+    met = []
+    for cell in (cell for cell in np.argwhere(codes) if cell[2] >= cut):
+        near, far = np.sort(
+            [(cell - origin) / (direction + 1e-30), (cell + 1 - origin) / (direction + 1e-30)], 0
+        )
+        if near.max() < far.min():
+            met.append((near.max(), tuple(cell), tuple(-np.sign(direction) * (near == near.max()))))
+    hit = rays.cast(grid, origin, direction, View(box_between((0, 0, cut), codes.shape)))
+    assert ((hit.cell, hit.normal) if hit and hit.solid else None) == (min(met)[1:] if met else None)
+
+
+def test_an_empty_grid_offers_its_far_wall():
+    hit = rays.cast(model_of(np.zeros((3, 3, 3))).grids[0], np.array([1.5, 1.5, 9]), np.array([0, 0, -1.0]))
+    assert (hit.solid, hit.before) == (False, (1, 1, 0))

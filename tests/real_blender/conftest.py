@@ -1,0 +1,45 @@
+"""These tests install the built zip into a real Blender; docs/development.md says how to run them."""
+
+import os
+import subprocess
+
+import pytest
+
+
+def _named(variable):
+    if not os.environ.get(variable):
+        pytest.skip(f"{variable} is not set")
+    return os.environ[variable]
+
+
+@pytest.fixture(scope="session")
+def blender(tmp_path_factory):
+    """Runs a Blender that has nothing installed but the zip, and gives what it printed."""
+    program, archive = _named("IFC_VOXEL_BLENDER"), _named("IFC_VOXEL_ZIP")
+    clean = os.environ | {"BLENDER_USER_RESOURCES": str(tmp_path_factory.mktemp("blender"))}
+
+    def run(*arguments, **variables):
+        done = subprocess.run(
+            [program, *arguments], env=clean | variables, capture_output=True, text=True, timeout=400
+        )
+        printed = done.stdout + done.stderr
+        assert done.returncode == 0 and "Traceback" not in printed, printed
+        return printed
+
+    run("--command", "extension", "validate", archive)
+    run("--command", "extension", "install-file", "--repo", "user_default", "--enable", archive)
+    return run
+
+
+@pytest.fixture
+def display():
+    reading, writing = os.pipe()
+    command = ["Xvfb", "-displayfd", str(writing), "-screen", "0", "1100x800x24", "-nolisten", "tcp"]
+    with subprocess.Popen(command, pass_fds=[writing], stderr=subprocess.DEVNULL) as server:
+        os.close(writing)
+        with os.fdopen(reading) as pipe:
+            number = pipe.readline().strip()
+        try:
+            yield f":{number}"
+        finally:
+            server.terminate()

@@ -1,0 +1,121 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ifc_voxel_addon import VoxelError, quantities, read
+from tests.kit.models import turned
+
+SIZES = st.sampled_from([(10, 10, 5), (2.5, 5, 1), (10 / 3, 10 / 3, 2), (25, 12.5, 0.5), (1, 1, 1)])
+ANGLES = st.sampled_from([0, 0, 30, -17.3, 45, 0.4, 36.8699, 75, 130])
+
+
+def table(centres, values, sizes=None, decimals=3):
+    columns = [
+        centres.round(decimals),
+        *([] if sizes is None else [np.broadcast_to(sizes, centres.shape).round(3)]),
+    ]
+    rows = (
+        ",".join([*map(repr, row), f"{value}"]) for row, value in zip(np.hstack(columns).tolist(), values)
+    )
+    return "\n".join([f"X,Y,Z,{'' if sizes is None else 'dX,dY,dZ,'}Code", *rows])
+
+
+def placed(points, angle):
+    return (np.c_[points, np.ones(len(points))] @ turned(angle, (512345.5, 6721390.25, -40)).T)[:, :3]
+
+
+@given(
+    SIZES,
+    ANGLES,
+    st.tuples(*[st.integers(4, 14)] * 3),
+    st.sampled_from([0.35, 0.7, 1]),
+    st.booleans(),
+    st.sampled_from([2, 3, 9]),
+)
+def test_every_block_lands_in_its_own_cell(
+    tmp_path_factory, size, angle, counts, density, has_sizes, decimals
+):
+    random = np.random.default_rng(sum(counts))
+    cells = random.permutation(np.argwhere(random.random(counts) < density))
+    centres, codes = placed((cells + 0.5) * size, angle), np.arange(len(cells)) * 3 + 10
+    path = tmp_path_factory.mktemp("lattice") / "a.csv"
+    path.write_text(table(centres, codes, size if has_sizes else None, decimals))
+    grid = read(path).grids[0]
+    assert sorted(grid.voxel_size) == pytest.approx(sorted(size), rel=5e-3)
+    order = np.argsort(grid.layers["Code"].values[grid.occupancy])
+    found = np.c_[np.argwhere(grid.occupancy)[order] + 0.5, np.ones(len(cells))] @ grid.cell_matrix.T
+    assert np.abs(found[:, :3] - centres).max() < max(1.5 * 10.0**-decimals, 2e-3)
+
+
+@pytest.mark.parametrize("angle", [0, 22.5])
+@pytest.mark.parametrize("has_sizes", [True, False])
+def test_round_figures_come_out_round(angle, has_sizes, saved):
+    centres = placed((np.argwhere(np.ones((40, 30, 3))) + 0.5) * (2.5, 5, 1), angle)
+    grid = read(saved(table(centres, [1] * len(centres), (2.5, 5, 1) if has_sizes else None), "a.csv")).grids[
+        0
+    ]
+    assert (grid.counts, grid.voxel_size) == ((40, 30, 3), (2.5, 5, 1))
+    assert np.allclose(
+        grid.matrix, turned(angle, (512345.5, 6721390.25, -40)), rtol=0, atol=1e-3 if angle else 1e-9
+    )
+
+
+@given(ANGLES, st.integers(0, 2**32), st.sampled_from([(2, 4), (2, 3), (1, 5)]))
+def test_sub_blocks_keep_every_values_volume(tmp_path_factory, angle, seed, divisions):
+    random, parent, centres, sizes = np.random.default_rng(seed), np.array([12, 12, 6]), [], []
+    for block in np.ndindex(4, 4, 2):
+        parts = random.choice([1, *divisions], 3) if random.random() < 0.4 else np.ones(3, int)
+        for part in np.ndindex(*parts):
+            centres.append((block + (np.array(part) + 0.5) / parts) * parent)
+            sizes.append(parent / parts)
+    codes, path = random.integers(1, 4, len(sizes)), tmp_path_factory.mktemp("sub") / "a.csv"
+    path.write_text(table(placed(np.array(centres), angle), codes, np.array(sizes)))
+    expected = {code: np.prod(sizes, 1)[codes == code].sum() for code in set(codes.tolist())}
+    assert {int(row.value): row.volume for row in quantities(read(path).grids[0])} == pytest.approx(expected)
+
+
+@given(
+    st.sampled_from([0, 30]),
+    st.booleans(),
+    st.integers(0, 119),
+    st.integers(0, 2),
+    st.sampled_from([0.13, 0.37, 0.5]),
+)
+def test_a_stray_row_is_named(tmp_path_factory, angle, has_sizes, row, axis, share):
+    points, path = (np.argwhere(np.ones((6, 5, 4))) + 0.5) * 10, tmp_path_factory.mktemp("stray") / "a.csv"
+    points[row, axis] += 10 * share
+    path.write_text(table(placed(points, angle), [1] * 120, (10, 10, 10) if has_sizes else None))
+    with pytest.raises(VoxelError, match=f"row {row + 2} .*does not lie on the lattice"):
+        read(path)
+
+
+def test_scattered_points_fit_no_lattice(saved):
+    with pytest.raises(VoxelError, match=r"row \d+ .*lattice"):
+        read(saved(table(np.random.default_rng(0).random((200, 3)) * 100, [1] * 200, decimals=1), "a.csv"))
+
+
+def test_whole_missing_planes(saved):
+    centres = np.array([(x, y, z) for x in (5, 25, 55) for y in (5, 15) for z in (1, 3, 41)], float)
+    grid = read(saved(table(centres, [1] * 18), "a.csv")).grids[0]
+    assert (grid.counts, grid.voxel_size) == ((6, 2, 21), (10, 10, 2))
+
+
+def test_a_single_level_without_sizes_says_what_it_assumes(saved):
+    path = saved("x,y,z\n1,1,7\n3,1,7\n1,3,7", "a.csv")
+    assert "2 m is assumed" in read(path).warnings[0]
+    assert read(path, voxel_size=(2, 2, 0.5)).grids[0].matrix[:3, 3].tolist() == [0, 0, 6.75]
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        ("1,1,1,2,2,2\n3,1,1,2,2,2\n1,1,1,2,2,2", "row 4 .*overlaps the block of row 2"),
+        ("0.5,0.5,0.5,1,1,1\n1,1,1,2,2,2", "row 3 .*overlaps the block of row 2"),
+        ("1,1,1,2,2,2\n3,1,1,2,0,2", "row 3 .*zero or negative"),
+        ("1,1,1,2,2,2\n3,1,1,2,2,2\n900001,900001,1,2,2,2", "row 4 .*too large"),
+    ],
+)
+def test_blocks_that_cannot_be(rows, cause, saved):
+    with pytest.raises(VoxelError, match=cause):
+        read(saved("X,Y,Z,dX,dY,dZ\n" + rows, "a.csv"))
