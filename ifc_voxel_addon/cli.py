@@ -19,7 +19,7 @@ from .ifc.density import FORMS
 from .ifc.options import ALTERNATES, DRAFT, SCHEMAS, VOIDS
 from .model.project import Model
 from .model.quantities import Quantity, cut_and_fill, quantities
-from .support.errors import VoxelError, naming
+from .support.errors import VoxelError, naming, one_line
 from .support.version import VERSION
 from .tables.writer import quantity_rows
 
@@ -218,11 +218,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except SystemExit as stop:
         return int(stop.code or 0)
-    except (VoxelError, MemoryError) as error:
-        _say("ifc-voxel", [str(error) or "there is not enough memory"])
-        return 1
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except KeyboardInterrupt:
         return 130
+    except Exception as error:
+        _say("ifc-voxel", [one_line(error)])
+        return 1
     return 0

@@ -96,6 +96,8 @@ def write(
         options = Options.checked(schema, alternate, by, voids, colour_map, carrier, property_set)
         pieces: Iterable[bytes | memoryview]
         if suffix in TABLE_SUFFIXES:
+            if suffix != ".csv":
+                raise VoxelError("a table is written with commas, so its name must end in .csv")
             pieces, notes = block_table(model)
         else:
             is_xml = suffix in (".ifcxml", ".xml")

@@ -10,7 +10,7 @@ import numpy as np
 from mathutils import Matrix
 
 from ..model.grid import Grid, transformed, translation
-from ..model.project import Project
+from ..model.project import Model, Project
 from ..support.arrays import Array
 from . import storage
 
@@ -53,6 +53,29 @@ class Frame:
         scene[_FRAME] = json.dumps(
             {"format": storage.FORMAT, "project": self.project.to_json(), "origin": self.origin.tolist()}
         )
+
+    def placing(self, model: Model) -> Array:
+        """From a model's coordinates to Blender's. Adds a warning to the model where that is a guess."""
+        own, scenes, to_world = (
+            model.project.georeference,
+            self.project.georeference,
+            self.to_world(model.project),
+        )
+        if own and scenes and not model.project.shares_map_with(self.project):
+            model.warnings.append(
+                f"The scene is in {scenes.name} and this model in {own.name}; they may not line up."
+            )
+        elif scenes and not own:
+            corner, from_map = model.grids[0].matrix[:3, 3], np.linalg.inv(self.project.to_map())
+            direct, by_map = (
+                np.linalg.norm(point - self.origin) for point in (corner, transformed(from_map, corner))
+            )
+            if by_map < 10 * FAR < direct:
+                model.warnings.append(
+                    f"The model names no CRS; its coordinates are taken to be in {scenes.name}."
+                )
+                return to_world @ from_map
+        return to_world
 
     def to_world(self, project: Project | None = None) -> Array:
         """From a project's coordinates, by default the scene's own, to Blender's."""

@@ -74,15 +74,7 @@ def add_prepared(
     frame = (
         Frame.of(context.scene) if in_place else Frame.welcoming(context.scene, model.project, model.grids[0])
     )
-    to_world = frame.to_world(model.project)
-    if (
-        model.project.georeference
-        and frame.project.georeference
-        and not model.project.shares_map_with(frame.project)
-    ):
-        model.warnings.append(
-            f"The scene is in {frame.project.georeference.name} and this model is not; they may not line up."
-        )
+    to_world = frame.to_world() if in_place else frame.placing(model)
     first_place = 1 + max(
         (storage.load_state(obj.data)["order"] for obj in grid_objects(context.scene)), default=0
     )
@@ -124,14 +116,18 @@ def add_model(model: Model, context: bpy.types.Context | None = None) -> list[bp
     )
 
 
-def add_references(context: bpy.types.Context, model: Model, references: list[Reference]) -> None:
-    to_world = Frame.of(context.scene).to_world(model.project)
+def add_references(
+    context: bpy.types.Context, model: Model, references: list[Reference], beside: bpy.types.Object
+) -> None:
+    to_world = Place.of(beside).to_world
     name = f"{model.source.name if model.source else 'IFC'} (reference)"
     for reference in references:
         obj = _new_object(reference.name, _collection(context.scene.collection, name), reference.collections)
         # The kernel may give site coordinates, which single precision would round.
         centre = reference.vertices.mean(0)
-        obj.data.from_pydata((reference.vertices - centre).tolist(), [], reference.triangles.tolist())
+        cells = reference.cells.tolist()
+        edges, faces = (cells, []) if reference.cells.shape[1] == 2 else ([], cells)
+        obj.data.from_pydata((reference.vertices - centre).tolist(), edges, faces)
         placing.set_world_matrix(obj, to_world @ reference.matrix @ translation(centre))
         obj["ifc_type"] = reference.type
         for material in materials.for_colours([reference.colour] if reference.colour else []):

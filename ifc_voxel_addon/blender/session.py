@@ -18,6 +18,7 @@ from ..model import edits, packing
 from ..model.classes import RAMP_STEPS, Classes, Tally, value_range
 from ..model.grid import Box, Grid, box_between
 from ..model.layer import Layer
+from ..model.legend import Range
 from ..model.project import Project
 from ..model.regions import Region
 from ..model.view import View
@@ -42,6 +43,7 @@ class Session:
         self._revision = storage.revision(mesh)
         self._arrays = dict(zip(self.grid.layers, self.state["arrays"][1:]))
         self._dirty: dict[str, set[int]] = {}
+        self._may_have_shrunk = False  # an edit has touched the least or greatest value
         self._surface: Surface | None = None
         self._counted: tuple[Classes, Tally] | None = None
         _open[mesh.session_uid] = self
@@ -104,11 +106,12 @@ class Session:
         if any(part.start == part.stop for part in box):
             return 0
         before = classes.tally(box)
+        self._may_have_shrunk |= bool(set(self._automatic_range(box) or ()) & set(classes.range))
         if not (changed := edits.edit(self.grid, region, action, layer, value, view)):
             return 0
         recoded = layer is not None and layer.no_value != no_value
         self._touch(self.grid.box if recoded else box, [layer] if layer and action != "REMOVE" else [])
-        if recoded or self._outgrows(classes, box):
+        if recoded or self._outgrows(classes.range, box):
             self.recount()
         else:
             self._counted = classes, tally.changed(before, classes.tally(box))
@@ -116,12 +119,17 @@ class Session:
                 self._surface.update(box)
         return changed
 
-    def _outgrows(self, classes: Classes, box: Box) -> bool:
-        layer = classes.layer
-        found = (
-            layer and not layer.is_discrete and not layer.legend.range and value_range(self.grid, layer, box)
+    def _automatic_range(self, box: Box) -> Range | None:
+        layer = self.layer
+        return (
+            value_range(self.grid, layer, box)
+            if layer and not layer.is_discrete and not layer.legend.range
+            else None
         )
-        return bool(found and (found[0] < classes.range[0] or found[1] > classes.range[1]))
+
+    def _outgrows(self, span: Range, box: Box) -> bool:
+        found = self._automatic_range(box)
+        return found is not None and (found[0] < span[0] or found[1] > span[1])
 
     def replace_cells(self, grid: Grid) -> None:
         """Take a grid with the same layers, of any size."""
@@ -170,6 +178,9 @@ class Session:
         self.state |= {"grid": packing.describe(self.grid), "arrays": arrays}
         storage.save_state(self.mesh, self.state)
         self._revision, self._dirty = storage.revision(self.mesh), {}
+        if self._may_have_shrunk and self._automatic_range(self.grid.box) != self.counted()[0].range:
+            self.recount()
+        self._may_have_shrunk = False
         self.redraw()
 
     def abandon(self) -> None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.grid import Grid
-from ..model.source import Entry
+from ..model.source import Entry, LayerEntry
 from ..support.arrays import Array
 from . import fingerprints, products
 
@@ -27,13 +27,14 @@ class Edited:
         self.moved = not np.allclose(self.grid.matrix, self.entry.matrix, rtol=1e-15, atol=1e-9)
         self.resized = not np.allclose(self.grid.voxel_size, self.entry.voxel_size, rtol=1e-12, atol=0)
         self.recut = fingerprints.of_occupancy(self.grid.occupancy) != self.entry.fingerprint
-        known = {layer.record: layer for layer in self.entry.layers}
-        names = products.data_layers(self.grid)
-        self.kept = {
-            name: known.pop(record) for name in names if (record := self.grid.layers[name].record) in known
+        known: dict[tuple[int | None, str], LayerEntry] = {
+            (own.record, own.kind): own for own in self.entry.layers
         }
+        keys = {name: (layer.record, layer.kind) for name, layer in self.grid.layers.items()}
+        names = products.data_layers(self.grid)
+        self.kept = {name: known.pop(keys[name]) for name in names if keys[name] in known}
         self.new_layers = [name for name in names if name not in self.kept]
-        self.deleted_layers = list(known)
+        self.deleted_layers = [layer.record for layer in known.values()]
 
     @property
     def host_matrix(self) -> Array:

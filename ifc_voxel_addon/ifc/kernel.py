@@ -40,12 +40,14 @@ class Kernel:
         """A matrix by columns, in metres."""
         return list(self._ask("placement", self._alone(self._builder(), [axes]), axes))
 
-    def mesh(self, representation: Ref) -> tuple[list[float], list[int]]:
-        """Vertices in the product's own coordinates, in metres, and triangles."""
+    def mesh(self, representation: Ref, as_lines: bool) -> tuple[list[float], list[int]]:
+        """Vertices in the product's own coordinates, in metres, and triangles or edges."""
         builder = self._builder()
         shape = builder.add("IFCPRODUCTDEFINITIONSHAPE", None, None, [representation])
         proxy = builder.add("IFCBUILDINGELEMENTPROXY", "1" * 22, *[None] * 5, shape, None, None)
-        vertices, triangles = self._ask("mesh", self._alone(builder, [representation]), proxy)
+        vertices, triangles = self._ask(
+            "lines" if as_lines else "mesh", self._alone(builder, [representation]), proxy
+        )
         return vertices, triangles
 
     def _builder(self) -> Builder:
@@ -109,7 +111,9 @@ class Kernel:
             return answer
         if answer is None:
             self.close()
-        raise VoxelError(f"IfcOpenShell failed on it: {' '.join((answer or 'it crashed').split())[:120]}")
+        # After its first sentence, the kernel's message quotes our stand-in records.
+        cause = " ".join((answer or "it crashed").partition(". ")[0].split())
+        raise VoxelError(f"IfcOpenShell failed on it ({cause[:120]})")
 
 
 def _start() -> subprocess.Popen[bytes]:

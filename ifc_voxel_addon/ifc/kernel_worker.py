@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import re
 import sys
 from typing import Any
 
@@ -11,10 +12,19 @@ def _answer(job: str, text: str, number: int) -> Any:
     import ifcopenshell.geom
 
     file = ifcopenshell.file.from_string(text)
-    shape = ifcopenshell.geom.create_shape(ifcopenshell.geom.settings(), file.by_id(number))
+    settings = ifcopenshell.geom.settings()
+    if job == "lines":
+        settings.set("dimensionality", ifcopenshell.ifcopenshell_wrapper.CURVES)
+    ifcopenshell.get_log()
+    try:
+        shape = ifcopenshell.geom.create_shape(settings, file.by_id(number))
+    except RuntimeError as error:
+        # The log has the cause; the exception says only that it failed.
+        logged = re.search(r"\[error\](?: \[.*?\])* (.+)", ifcopenshell.get_log(), re.I)
+        raise RuntimeError(logged[1].rstrip(":") if logged else error) from None
     if job == "placement":
         return list(shape.matrix)
-    return list(shape.geometry.verts), list(shape.geometry.faces)
+    return list(shape.geometry.verts), list(shape.geometry.edges if job == "lines" else shape.geometry.faces)
 
 
 def main() -> None:

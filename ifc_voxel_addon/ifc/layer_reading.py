@@ -207,7 +207,13 @@ class LayerReader:
         fingerprint = "" if form == "runs" else fingerprints.of_list(layer, values)
         found.entry.layers.append(
             LayerEntry(
-                layer.record, layer.name, fingerprint, legends.to_json(layer), layer.value_type, layer.unit
+                layer.record,
+                layer.name,
+                kind,
+                fingerprint,
+                legends.to_json(layer),
+                layer.value_type,
+                layer.unit,
             )
         )
 

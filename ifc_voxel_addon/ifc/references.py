@@ -19,7 +19,13 @@ from .kernel import SECONDS, Kernel
 from .notes import Notes
 from .placement import Placements
 
-_SHOWN = ("body", "body-fallback", "surface", "facetation", "")
+_SHOWN = ("body", "body-fallback", "surface", "facetation", "", "axis")
+# Voids and markers; and alignments, on which the kernel takes minutes or fails.
+_NOT_SHOWN = (
+    "IFCOPENINGELEMENT",
+    "IFCREFERENT",
+    *(f"IFCALIGNMENT{part}" for part in ("", "SEGMENT", "HORIZONTAL", "VERTICAL", "CANT")),
+)
 
 
 @dataclass
@@ -28,7 +34,7 @@ class Reference:
     type: str
     matrix: Array  # to project coordinates
     vertices: Array
-    triangles: Array
+    cells: Array  # triangles or, for a curve, edges
     colour: Colour | None
     collections: list[str]
 
@@ -50,7 +56,7 @@ def _elements(document: Document, model: Model, notes: Notes) -> list[tuple[Ref,
                     (product, body)
                     for product in occurrences.products_with(document, shape)
                     if product not in hosts
-                    and document.type_of(product) != "IFCOPENINGELEMENT"
+                    and document.type_of(product) not in _NOT_SHOWN
                     and not property_sets.named(document, product, released.VALUE_PROPERTIES)
                 ]
     return found
@@ -70,9 +76,10 @@ def read_references(model: Model, seconds: float = SECONDS) -> tuple[list[Refere
             progress.report(f"Tessellating {name}", done / len(elements))
             with notes.refusing(number, f"the element {name!r}"):
                 matrix = placements.matrix(product.ref(5))
-                vertices, triangles = kernel.mesh(body)
-                if not triangles:
-                    raise VoxelError("it has no surface")
+                as_lines = "curve" in (document[body].text(2) or "").lower()
+                vertices, cells = kernel.mesh(body, as_lines)
+                if not cells:
+                    raise VoxelError("it has nothing to show")
                 items = document[body].refs(3)
                 references.append(
                     Reference(
@@ -80,7 +87,7 @@ def read_references(model: Model, seconds: float = SECONDS) -> tuple[list[Refere
                         product.type,
                         matrix,
                         np.reshape(vertices, (-1, 3)),
-                        np.reshape(triangles, (-1, 3)),
+                        np.reshape(cells, (-1, 2 if as_lines else 3)),
                         appearance.style_colour(document, items),
                         appearance.presentation_layers(document, [body, *items]),
                     )

@@ -12,6 +12,7 @@ from typing import Any
 class LayerEntry:
     record: int
     name: str
+    kind: str
     fingerprint: str  # empty where the list must be rewritten in any case
     legend: dict[str, Any]
     value_type: str | None

@@ -1,7 +1,10 @@
 """Recognise the Unicode form of a text file."""
 
 import codecs
+import re
 
+_STRAY = re.compile("[\udc80-\udcff]")
+_LEGACY = [bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(256)]
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -23,9 +26,10 @@ def wide_encoding(data: bytes) -> str | None:
 
 def eight_bit_text(data: bytes) -> str:
     """Decode as UTF-8 where that is valid, else as Windows' superset of Latin-1."""
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return data.decode("latin-1")
+    text = data.decode("utf-8", "surrogateescape")
+    if text.isascii() or not (strays := len(_STRAY.findall(text))):
+        return text
+    # A few stray bytes do not make a UTF-8 file a legacy one; nor do a few chance pairs do the reverse.
+    if len(text) - len(text.encode("ascii", "ignore")) < 2 * strays:
+        text = data.decode("ascii", "surrogateescape")
+    return _STRAY.sub(lambda match: _LEGACY[ord(match[0]) & 0xFF], text)

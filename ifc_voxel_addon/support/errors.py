@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -46,6 +47,16 @@ def excerpt(text: str | bytes, length: int = 40) -> str:
     shown = text[:length]
     shown = shown.decode("latin-1") if isinstance(shown, bytes) else shown
     return repr(shown.strip() + ("..." if len(text) > length else ""))
+
+
+def one_line(error: Exception) -> str:
+    """What to tell a user. A fault of our own says where it happened, so that it can be reported."""
+    if isinstance(error, VoxelError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "there is not enough memory"
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return f"unexpected {error!r} in {Path(place.filename).name}, line {place.lineno}"
 
 
 @contextmanager

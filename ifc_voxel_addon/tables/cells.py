@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,6 +14,7 @@ _FORMULA = re.compile(r"'*[\s\ufeff]*[=+\-@\uff1d\uff0b\uff0d\uff20]|'*[\t\r\n]"
 _BLANKS = frozenset(
     ["", "na", "n/a", "n.a.", "nan", "null", "none", "nil", "-", "--", "\u2013", "\u2014", "?", "#n/a", "\\n"]
 )
+_WITH_UNIT = re.compile(r"-?(?P<before>[$€£¥])? ?[-+]?\d[\d.,]*(?P<after> ?[%°€]| [^\W\d][\w/]{0,6})?")
 _GAPS = "' \u2019\xa0\u202f\u2009"
 
 
@@ -72,9 +74,18 @@ def is_blank(text: str) -> bool:
     return text.strip().casefold() in _BLANKS
 
 
+def without_unit(texts: list[str]) -> tuple[list[str], str]:
+    """Cells such as `2.5 t/m3`, `12%` or `$40`, if all have the same unit: their numbers, and that unit."""
+    matches = [_WITH_UNIT.fullmatch(text.strip()) for text in texts if not is_blank(text)]
+    units = {match and (match["before"] or match["after"] or "").strip() for match in matches}
+    if len(units) != 1 or not (unit := units.pop()):
+        return texts, ""
+    return [text if is_blank(text) else text.replace(unit, "", 1) for text in texts], unit
+
+
 def plain_number(text: str, mark: str) -> str | None:
     """A cell as Python would write the number, or None if it is none."""
-    text = text.strip().removeprefix("'").replace("\u2212", "-")
+    text = unicodedata.normalize("NFKC", text).strip().removeprefix("'").replace("\u2212", "-")
     if wrapped := re.fullmatch(r'="(.*)"', text):
         text = wrapped[1]
     if negative := re.fullmatch(r"\(([^-+]+)\)|([^-+]+)-", text):

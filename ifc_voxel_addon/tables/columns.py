@@ -31,6 +31,7 @@ class Columns:
         if decimal not in (None, ".", ","):
             raise VoxelError(f"the decimal mark is '.' or ',', not {decimal!r}")
         self._sheet, self._decimal = sheet, decimal
+        self._units: dict[int, str] = {}
         self._texts = ["\n".join(column) for column in sheet.columns]
 
     @cached_property
@@ -54,7 +55,7 @@ class Columns:
 
     def _numbers(self, column: int) -> tuple[Array, Array]:
         """The numbers, as integers if all are written so, and which cells are blank."""
-        texts: Sequence[str] = self._sheet.columns[column]
+        texts = self._sheet.columns[column]
         text, mark = self._texts[column], self._mark(column)
         if not text.encode(errors="replace").translate(None, b"0123456789eE+- \n" + mark.encode()):
             plain = text.replace(mark, ".").split("\n") if mark != "." else texts
@@ -64,6 +65,8 @@ class Columns:
             except ValueError:
                 pass
         distinct, which = cells.factorised(texts)
+        if column not in self._sheet.geometry:
+            distinct, self._units[column] = cells.without_unit(distinct)
         blank = np.array([cells.is_blank(cell) or cell.strip() == self._sheet.no_data for cell in distinct])
         numbers = [
             "0" if is_blank else cells.plain_number(cell, mark) for cell, is_blank in zip(distinct, blank)
@@ -114,9 +117,15 @@ class Columns:
         if no_data := cells.plain_number((sheet.no_data or "").replace(",", "."), "."):
             blank = blank | (numbers == float(no_data))
         if numbers.dtype.kind == "f":
-            return Layer(name, "real", np.where(blank, np.nan, numbers))
+            return Layer(name, "real", np.where(blank, np.nan, numbers), unit=self._units.get(column, ""))
         no_value = unused_integer(numbers) if blank.any() else None
-        return Layer(name, "integer", narrow(np.where(blank, no_value or 0, numbers)), no_value=no_value)
+        return Layer(
+            name,
+            "integer",
+            narrow(np.where(blank, no_value or 0, numbers)),
+            no_value=no_value,
+            unit=self._units.get(column, ""),
+        )
 
     def _is_row_id(self, column: int, numbers: Array) -> bool:
         if numbers.dtype.kind != "i":

@@ -10,7 +10,7 @@ import numpy as np
 from ..support import progress
 from ..support.arrays import Array
 from ..support.errors import VoxelError
-from ..support.limits import check_counts
+from ..support.limits import MIN_VOXEL_SIZE, check_counts
 from ..support.parallel import slices
 from ..support.text_columns import decimal_places
 from . import axis_fit, rotation
@@ -65,7 +65,7 @@ def _rounding(coordinates: Array) -> float:
 
 def _finest(sizes: Array) -> float:
     """The largest length of which every size is a multiple."""
-    if (wrong := sizes <= 0).any():
+    if (wrong := sizes < MIN_VOXEL_SIZE).any():
         raise Misfit(int(wrong.argmax()), "has a block size that is zero or negative")
     distinct, counts = np.unique(sizes, return_counts=True)
     for division in range(1, _FINEST_DIVISION + 1):

@@ -42,6 +42,7 @@ _NUMBER = re.compile(r"\s*['=\"(]*[-+\u2212]?[.,]?\d[\d.,'\u2019\s]*(?:[eE][-+]?
 _NO_DATA = re.compile(
     r"(?:no[ _-]?data|null|missing)(?:[ _-]?values?)?[\s:=,;\"]+(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)", re.I
 )
+_SPREADSHEET_ERROR = re.compile(r"#[\w/]+[!?]|#N/[AVD]|#NV")
 _COMMENT = ("#", "//")
 
 
@@ -165,7 +166,13 @@ def _all_rows(text: str, delimiter: str, first_number: int) -> list[list[str]]:
 def _is_comment(row: list[str], header: list[str], geometry: list[int]) -> bool:
     """A label in the first column may start like a comment."""
     is_block = len(row) == len(header) and all(_NUMBER.fullmatch(row[place]) for place in geometry[:3])
-    return not is_block and row[0].lstrip().startswith(_COMMENT)
+    first = row[0].strip()
+    return (
+        not is_block
+        and first.startswith(_COMMENT)
+        and not _SPREADSHEET_ERROR.fullmatch(first)
+        or row == ["```"]
+    )
 
 
 def _is_description(row: list[str], header: list[str], geometry: list[int]) -> bool:
@@ -210,7 +217,7 @@ def read_sheet(data: bytes, options: TableOptions) -> Sheet:
     if len(options.columns) not in (0, 3, 6):
         raise VoxelError("name three columns (X, Y, Z) or six (also their sizes)")
     text, warnings = _decoded(data, options.encoding)
-    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    text = text.replace("\ufeff", "").replace("\0", "").rstrip("\x1a")
     if not text.strip():
         raise VoxelError("the file is empty")
     position, lines_before, delimiter = _header(text, options.columns)

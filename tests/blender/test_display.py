@@ -115,6 +115,15 @@ def test_a_real_layer_has_a_ramp_a_range_and_a_threshold(add, exported):
     assert [row.cells for row in settings.legend] == [2, 8]
 
 
+def test_an_automatic_range_follows_the_edits(add):
+    model = model_of(np.ones((4, 1, 1)))
+    model.grids[0].layers = {"Vs": Layer("Vs", "real", np.arange(4.0).reshape(4, 1, 1))}
+    settings = add(model).data.ifc_voxel
+    ops.edit_box(action="PAINT", start=(1, 0, 0), end=(1, 0, 0), value=9)
+    ops.edit_box(action="REMOVE", start=(0, 0, 0), end=(0, 0, 0))
+    assert tuple(settings.range) == (2, 9)
+
+
 def test_sections_and_hidden_values_are_neither_edited_nor_dropped(add, exported):
     obj = add(two_colours())
     settings = obj.data.ifc_voxel

@@ -12,7 +12,7 @@ from ifc_voxel_addon.blender import scene
 from tests.ifc.test_references import TEXT as WITH_ELEMENTS
 from tests.kit.blender import codes_of, cubes, datablocks, load
 from tests.kit.models import assert_same, every_kind, turned
-from tests.kit.places import SAMPLES, check_solids, sample
+from tests.kit.places import ASSETS, SAMPLES, check_solids, sample
 from tests.kit.text import assert_tidy, changed, guid, ifc, records
 
 ops = bpy.ops.ifc_voxel
@@ -104,6 +104,12 @@ def test_files_with_different_map_conversions_line_up(saved, exported):
     second = load(saved(ifc(on_map.format("158785.125,6721380.001,5.,0.,1.")), "b.ifc"))
     assert (second.location - first.location).length < 1e-4 and second.data.ifc_voxel.crs == "EPSG:3010"
     assert np.allclose([grid.matrix[:3, 3] for grid in exported().grids], [10, 20, 30], rtol=0, atol=1e-6)
+
+
+def test_a_table_in_map_coordinates_lands_beside_a_georeferenced_model(saved):
+    load(ASSETS / "ground.ifc")
+    table = load(saved("X,Y,Z,dX,dY,dZ\n512011,5403021,101,2,2,2", "a.csv"))
+    assert tuple(table.location) == (10, 20, 100) and "EPSG:25832" in table.data.ifc_voxel.warnings
 
 
 def test_moving_turning_and_scaling_the_object(saved, exported, out):

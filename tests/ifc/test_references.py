@@ -21,8 +21,14 @@ TEXT = ifc(element(60, "Broken", "IFCNEWSOLID(#4)"), element(70, "Lining", "IFCB
 
 def test_unknown_products_are_tessellated_and_failures_named(saved):
     (lining,), (skipped,) = read_references(read(saved(TEXT)))
-    assert (lining.name, lining.matrix[:3, 3].tolist(), len(lining.triangles)) == ("Lining", [10, 20, 30], 12)
+    assert (lining.name, lining.matrix[:3, 3].tolist(), len(lining.cells)) == ("Lining", [10, 20, 30], 12)
     assert np.allclose(np.ptp(lining.vertices, axis=0), [1, 2, 3]) and "#63 (the element 'Broken')" in skipped
+
+
+def test_a_borehole_that_is_only_a_curve_comes_as_edges(saved):
+    curve = element(60, "Borehole", "IFCPOLYLINE((#3,#10))").replace("'Body','CSG'", "'Axis','Curve3D'")
+    (borehole,), _ = read_references(read(saved(ifc(curve))))
+    assert np.allclose(borehole.vertices[borehole.cells], [[(0, 0, 0), (10, 20, 30)]])
 
 
 def test_an_element_that_takes_too_long_is_skipped(saved):

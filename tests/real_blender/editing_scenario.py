@@ -129,7 +129,7 @@ def slide_the_section():
     sidebar, before = region("UI"), settings().first_cell[:]
     x, first = sidebar.x + int(sidebar.width * 0.45), sidebar.y + sidebar.height - 236
     for y in range(first, first - 40, -10):
-        yield from drag((x, y), (x + 8, y), (x + 30, y))
+        yield from drag((x, y), (x + 8, y), (x + 24, y), (x + 30, y))
         if settings().first_cell[:] != before:
             return
     raise AssertionError("no slider moved")
@@ -162,6 +162,13 @@ def disable_and_enable():
     yield from use_tool("pick")
 
 
+def drop_a_file():
+    objects = len(bpy.data.objects)
+    with in_view():
+        bpy.ops.wm.drop_import_file("INVOKE_DEFAULT", directory=str(FOLDER), files=[{"name": "out.ifc"}])
+    yield from until(lambda: len(bpy.data.objects) == objects + 1)
+
+
 def scenario():
     yield from open_the_model()
     yield from brush_and_undo()
@@ -173,6 +180,7 @@ def scenario():
     with in_view():
         bpy.ops.export_scene.ifc_voxel("INVOKE_DEFAULT", filepath=str(FOLDER / "out.ifc"), alternate="BREP")
     yield from confirm_file_browser()
+    yield from drop_a_file()
 
 
 play(scenario())

@@ -31,6 +31,8 @@ FORMS = {
     "spaces": PLAIN.replace(",", "   "),
     "blank rows and columns": PLAIN.replace("\n", ",,\r\n,,,\r\n\r\n"),
     "carriage returns": PLAIN.replace("\n", "\r"),
+    "stray byte": PLAIN.encode() + b"# caf\xe9",
+    "padded with zeros": PLAIN.replace("Clay", "Clay\0"),
     "row id": "".join(f"{n or 'Id'},{line}\n" for n, line in enumerate(PLAIN.splitlines())),
     "pandas index": "".join(f"{n - 1 if n else ''},{line}\n" for n, line in enumerate(PLAIN.splitlines())),
     "comment between rows": PLAIN.replace("1.5\n", "1.5\n# next bench\n"),
@@ -78,6 +80,7 @@ def test_a_block_stays_without_its_value(gap, title, options, saved, again, tmp_
         ("", "empty"),
         (HEADER, "no rows"),
         (PLAIN.replace("1003.75", "1OO3"), "row 3 needs a number as X, not '1OO3'"),
+        (PLAIN.replace("1003.75", "#REF!"), "row 3 needs a number as X, not '#REF!'"),
         (PLAIN.replace("1001.25,5.5", ",5.5"), "row 2 needs a number as X"),
         (PLAIN.replace("Clay", "Clay, soft"), "row 3 has more cells"),
         (PLAIN.replace("Clay", '"Clay'), "row 3 .*quote"),
@@ -87,6 +90,15 @@ def test_a_block_stays_without_its_value(gap, title, options, saved, again, tmp_
 def test_faults_name_their_row(text, cause, saved):
     with pytest.raises(VoxelError, match=rf"a\.csv: .*{cause}"):
         read(saved(text, "a.csv"))
+
+
+def test_a_unit_in_every_cell_becomes_the_layers(saved):
+    layers = read(saved("X,Y,Z,A,B,C\n1,1,1,2.5 t/m3,$7,1a\n2,1,1,,$8,2a", "a.csv")).grids[0].layers
+    assert [(own.kind, own.unit) for own in layers.values()] == [
+        ("real", "t/m3"),
+        ("integer", "$"),
+        ("label", ""),
+    ]
 
 
 def test_codes_that_only_look_like_numbers_stay_text(saved):

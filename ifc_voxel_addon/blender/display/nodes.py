@@ -17,6 +17,7 @@ COLOUR = "voxel_colour"
 _KIND = "ifc_voxel_slots"  # how many materials a group of cubes takes; 0 for the group of faces
 _VERSION = "ifc_voxel_format"
 _FORMAT = 1
+_MOST_GROUPS_COMPARED = 16
 Socket: TypeAlias = bpy.types.NodeSocket
 
 
@@ -155,15 +156,16 @@ def cubes_group(
     """`current` is changed in place where no other grid uses it."""
     slots = max(8, 1 << (len(materials) - 1).bit_length())
     wanted = [*materials, *[None] * (slots - len(materials))]
-    fitting = _fitting(slots)
-    group = current if current in fitting else fitting[0] if fitting else _cubes(slots)
-    assert group is not None
-    if [socket.default_value for socket in _material_sockets(group)] != wanted:
-        if group.users > (own_users if group == current else 0):
-            group = group.copy()
-        for socket, material in zip(_material_sockets(group), wanted):
-            if socket.default_value != material:
-                socket.default_value = material
+    fitting = sorted(_fitting(slots), key=lambda group: group != current)
+    for group in fitting[:_MOST_GROUPS_COMPARED]:
+        if [socket.default_value for socket in _material_sockets(group)] == wanted:
+            return group
+    group = fitting[0] if fitting else _cubes(slots)
+    if group.users > (own_users if group == current else 0):
+        group = group.copy()
+    for socket, material in zip(_material_sockets(group), wanted):
+        if socket.default_value != material:
+            socket.default_value = material
     return group
 
 

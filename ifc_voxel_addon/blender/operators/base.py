@@ -9,7 +9,7 @@ import bpy
 import numpy as np
 from bpy.props import EnumProperty, FloatProperty, StringProperty
 
-from ...support.errors import Cancelled, VoxelError
+from ...support.errors import Cancelled, VoxelError, one_line
 from ...support.progress import Progress, watching
 from .. import scene
 from ..session import Session
@@ -36,8 +36,8 @@ class Attempting:
             return work() or {"FINISHED"}
         except Cancelled:
             self.report({"INFO"}, "Cancelled; nothing has changed")
-        except (VoxelError, MemoryError) as error:
-            self.report({"ERROR"}, str(error) or "There is not enough memory")
+        except Exception as error:
+            self.report({"ERROR"}, one_line(error))
         return {"CANCELLED"}
 
 

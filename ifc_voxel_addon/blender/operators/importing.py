@@ -96,7 +96,7 @@ class IMPORT_SCENE_OT_ifc_voxel(InObjectMode, Job, bpy.types.Operator, ImportHel
         with provisional():
             for prepared, references in outcome:
                 objects += scene.add_prepared(context, prepared)
-                scene.add_references(context, prepared.model, references)
+                scene.add_references(context, prepared.model, references, objects[-1])
         viewport.select_only(context, objects)
         viewport.frame(objects)
         cells = sum(obj.data.ifc_voxel.occupied for obj in objects)

@@ -53,6 +53,10 @@ class IFC_VOXEL_PT_grid(InSidebar, bpy.types.Panel):
 class IFC_VOXEL_PT_warnings(ForGrid, bpy.types.Panel):
     bl_label = "Import Warnings"
     bl_parent_id = "IFC_VOXEL_PT_grid"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw_header(self, _: Context) -> None:
+        self.layout.label(icon="ERROR")
 
     @classmethod
     def poll(cls, context: Context) -> bool:
@@ -61,7 +65,7 @@ class IFC_VOXEL_PT_warnings(ForGrid, bpy.types.Panel):
 
     def draw_grid(self, context: Context, _: bpy.types.Object, settings: Any) -> None:
         for warning in settings.warnings.splitlines():
-            paragraph(self.layout, context, warning, "ERROR")
+            paragraph(self.layout, context, warning)
 
 
 class IFC_VOXEL_PT_location(ForGrid, bpy.types.Panel):

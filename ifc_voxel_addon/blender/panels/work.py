@@ -25,13 +25,10 @@ class IFC_VOXEL_PT_edit(ForGrid, bpy.types.Panel):
     bl_label = "Edit"
 
     def draw_grid(self, context: Context, _: bpy.types.Object, settings: Any) -> None:
-        layout, active = self.layout, context.workspace.tools.from_space_view3d_mode("OBJECT")
+        layout = self.layout
         row = layout.row(align=True)
         for name in ("brush", "box", "fill", "pick"):
-            tool = f"ifc_voxel.{name}_tool"
-            row.operator(
-                "wm.tool_set_by_id", text=name.capitalize(), depress=bool(active) and active.idname == tool
-            ).name = tool
+            row.operator("wm.tool_set_by_id", text=name.capitalize()).name = f"ifc_voxel.{name}_tool"
         layout.prop(context.scene.ifc_voxel, "action", expand=True)
         if settings.kind:
             value_field(layout, settings)
