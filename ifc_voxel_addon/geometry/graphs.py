@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ..support import progress
 from ..support.arrays import Array
 
 
@@ -13,6 +14,7 @@ def connected_roots(count: int, a: Array, b: Array) -> Array:
     """For each node, the least node that the edges a-b join it to."""
     root = np.arange(count)
     while (apart := a != b).any():
+        progress.report()
         a, b = a[apart], b[apart]
         np.minimum.at(root, np.maximum(a, b), np.minimum(a, b))
         while ((above := root[root]) != root).any():
@@ -38,6 +40,7 @@ def cycle_order(following: Array) -> tuple[Array, Array]:
     least, distance = nodes.copy(), np.zeros(len(nodes), np.int64)
     jump, reach = following, 1
     while (better := np.flatnonzero(least[jump] < least)).size:
+        progress.report()
         ahead = jump[better]
         least[better], distance[better] = least[ahead], distance[ahead] + reach
         jump, reach = jump[jump], reach * 2

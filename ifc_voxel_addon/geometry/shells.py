@@ -46,14 +46,17 @@ def _shells_of(bodies: Array, codes: Array) -> Breps:
         np.concatenate(column)
         for column in zip(*((s.bodies, s.loop_counts, s.loop_lengths, s.points) for s in sides))
     )
+    progress.report("Joining faces into shells")
     places, loop_points = np.unique(corners, return_inverse=True)
     corner_faces = _corner_faces(loop_counts, loop_lengths)
     # Shells of a valid body never touch, so its faces are in one shell exactly if shared points join them.
     meeting = face_bodies[corner_faces] * len(places) + loop_points
+    progress.report(fraction=0.3)
     order = np.argsort(meeting)
     in_order_faces, same = corner_faces[order], np.diff(meeting[order]) == 0
     roots = connected_roots(len(face_bodies), in_order_faces[:-1][same], in_order_faces[1:][same])
     # Sorted by body and point, a body's first point lies on its outer shell.
+    progress.report(fraction=0.7)
     found, first_seen = np.unique(roots[in_order_faces], return_index=True)
     shell_roots = found[np.argsort(first_seen)]
     shell_of_root = np.zeros(len(roots), np.int64)

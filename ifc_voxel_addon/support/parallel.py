@@ -6,6 +6,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import copy_context
 from typing import TypeVar
 
 from . import progress
@@ -22,15 +23,20 @@ def in_order(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[
         progress.report()
         yield from map(work, tasks)
         return
-    with ThreadPoolExecutor(WORKERS) as pool:
-        waiting: deque[Future[Result]] = deque()
-        for done, task in enumerate(tasks):
+    pool, ahead = ThreadPoolExecutor(WORKERS), 2 * WORKERS
+
+    def submit(task: Task) -> Future[Result]:
+        # The context carries the progress, so that workers see a cancellation too.
+        return pool.submit(copy_context().run, work, task)
+
+    try:
+        waiting = deque(map(submit, tasks[:ahead]))
+        for done in range(len(tasks)):
             progress.report(fraction=done / len(tasks))
-            waiting.append(pool.submit(work, task))
-            if len(waiting) > 2 * WORKERS:
-                yield waiting.popleft().result()
-        while waiting:
+            waiting.extend(map(submit, tasks[done + ahead : done + ahead + 1]))
             yield waiting.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def slices(length: int, step: int) -> list[slice]:

@@ -67,13 +67,13 @@ class RegionEdit(OnGrid, Job):
         if isinstance(self, WithAction):
             layout.row().prop(self, "action", expand=True)
         for name in self.fields:
-            (layout.row() if name in ("start", "end", "cell") else layout).prop(self, name)
+            layout.prop(self, name)
         if isinstance(self, WithValue) and self.action != "REMOVE":
             layout.prop(self, "text")
 
 
 def _cell(name: str) -> Any:
-    return IntVectorProperty(name=name, description="A cell's index on X, Y and Z, from 0")
+    return IntVectorProperty(name=name, description="A cell's index on X, Y and Z, from 0", subtype="XYZ")
 
 
 class IFC_VOXEL_OT_edit_box(RegionEdit, WithDialog, WithAction, bpy.types.Operator):

@@ -59,15 +59,20 @@ def _draw_lines(context: bpy.types.Context, picker: Picker, ends: Array, colour:
 
 def _draw_text(context: bpy.types.Context, at: Sequence[float], lines: list[str]) -> None:
     scale = context.preferences.system.ui_scale
+    lines = [line.replace("\t", ": ") for line in lines]
     blf.size(0, 12 * scale)
+    left, top, margin, height = at[0] + 20 * scale, at[1] - 20 * scale, 6 * scale, 16 * scale
+    right = left + max(blf.dimensions(0, line)[0] for line in lines) + 2 * margin
+    corners = [(x, y) for x in (left, right) for y in (top, top - len(lines) * height - margin)]
+    shader = gpu.shader.from_builtin("UNIFORM_COLOR")
+    shader.uniform_float("color", (0.1, 0.1, 0.1, 0.85))
+    gpu.state.blend_set("ALPHA")
+    batch_for_shader(shader, "TRI_STRIP", {"pos": corners}).draw(shader)
+    gpu.state.blend_set("NONE")
     blf.color(0, 1, 1, 1, 1)
-    blf.enable(0, blf.SHADOW)
-    blf.shadow(0, 6, 0, 0, 0, 1)
-    blf.shadow_offset(0, 0, 0)
-    for number, line in enumerate(lines):
-        blf.position(0, at[0] + 24 * scale, at[1] - (24 + 16 * number) * scale, 0)
-        blf.draw(0, line.replace("\t", ": "))
-    blf.disable(0, blf.SHADOW)
+    for number, line in enumerate(lines, 1):
+        blf.position(0, left + margin, top - number * height, 0)
+        blf.draw(0, line)
 
 
 def _highlight(context: bpy.types.Context, obj: bpy.types.Object, tool: str, at: Sequence[float]) -> None:
