@@ -18,6 +18,9 @@ from .axis_fit import Planes
 
 _FINEST_DIVISION = 32
 _SPARSEST = 16  # cells from a block to its nearest neighbour, beyond which a "lattice" is only rounding
+# A mistyped coordinate must not turn a few rows into gigabytes.
+_ALWAYS_ALLOWED = 1 << 24
+_MOST_CELLS_A_ROW = 10_000
 _CELLS_A_BATCH = 1 << 22
 
 
@@ -194,7 +197,8 @@ def _lattice(fitter: _Fitter, attempt: _Attempt) -> Lattice:
     low = corners.min(0)
     counts = [int(count) for count in (corners + fitter.spans).max(0) - low]
     try:
-        check_counts(counts)
+        if (cells := check_counts(counts)) > max(_ALWAYS_ALLOWED, _MOST_CELLS_A_ROW * len(corners)):
+            raise VoxelError(f"{len(corners):,} rows would span {cells:,} cells")
     except VoxelError as error:
         farthest = int(np.abs(corners - np.median(corners, 0)).max(1).argmax())
         raise Misfit(farthest, f"lies farthest out on a lattice that is too large: {error}") from None

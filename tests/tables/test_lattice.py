@@ -114,6 +114,7 @@ def test_a_single_level_without_sizes_says_what_it_assumes(saved):
         ("0.5,0.5,0.5,1,1,1\n1,1,1,2,2,2", "row 3 .*overlaps the block of row 2"),
         ("1,1,1,2,2,2\n3,1,1,2,0,2", "row 3 .*zero or negative"),
         ("1,1,1,2,2,2\n3,1,1,2,2,2\n900001,900001,1,2,2,2", "row 4 .*too large"),
+        ("1,1,1,2,2,2\n3,1,1,2,2,2\n50001,50001,1,2,2,2", "row 4 .*3 rows would span"),
     ],
 )
 def test_blocks_that_cannot_be(rows, cause, saved):
