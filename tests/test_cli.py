@@ -76,7 +76,8 @@ def test_voxelise_and_quantities(run, saved, out, tmp_path):
 )
 def test_a_failure_is_one_line(arguments, saved, tmp_path):
     saved(ifc())
-    code = f"import runpy, sys; sys.path.insert(0, {str(ROOT)!r}); runpy.run_module('ifc_voxel_addon', run_name='__main__')"
+    code = f"import runpy, sys; sys.path.insert(0, {str(ROOT)!r})\n"
+    code += "runpy.run_module('ifc_voxel_addon', run_name='__main__')"
     done = subprocess.run(
         [sys.executable, "-c", code, *arguments], capture_output=True, text=True, cwd=tmp_path
     )

@@ -126,8 +126,10 @@ def add_references(
         # The kernel may give site coordinates, which single precision would round.
         centre = reference.vertices.mean(0)
         cells = reference.cells.tolist()
-        edges, faces = (cells, []) if reference.cells.shape[1] == 2 else ([], cells)
-        obj.data.from_pydata((reference.vertices - centre).tolist(), edges, faces)
+        is_curve = reference.cells.shape[1] == 2
+        obj.data.from_pydata(
+            (reference.vertices - centre).tolist(), cells if is_curve else [], [] if is_curve else cells
+        )
         placing.set_world_matrix(obj, to_world @ reference.matrix @ translation(centre))
         obj["ifc_type"] = reference.type
         for material in materials.for_colours([reference.colour] if reference.colour else []):

@@ -142,7 +142,8 @@ def read_step(data: bytes, name: str) -> Model:
     notes = reader.notes
     unreadable = [
         Notice(
-            f"Line {document.line_of(position)} cannot be read as a record (is a semicolon missing?); it is kept as it is."
+            f"Line {document.line_of(position)} cannot be read as a record "
+            "(is a semicolon missing?); it is kept as it is."
         )
         for position in document.index.unreadable[:_MOST_UNREADABLE_NAMED].tolist()
     ]

@@ -71,7 +71,7 @@ class Routes:
         self._originals[new] = self._originals.get(old, old)
 
     def finish(self) -> None:
-        """New records get the style and the presentation layers of their originals, if they are still used."""
+        """New records that are still used get the style and presentation layers of their originals."""
         patch = self._patch
         for new, old in self._originals.items():
             if not self._through[new]:

@@ -160,7 +160,8 @@ def test_thousands_of_values_are_paged_and_searched(add):
 
 
 def test_a_style_colours_a_grid_and_a_presentation_layer_collects_it(saved):
-    style = "#60=IFCCOLOURRGB($,1.,0.,0.);\n#61=IFCSURFACESTYLESHADING(#60,0.);\n#62=IFCSURFACESTYLE($,.BOTH.,(#61));"
+    style = "#60=IFCCOLOURRGB($,1.,0.,0.);\n#61=IFCSURFACESTYLESHADING(#60,0.);\n"
+    style += "#62=IFCSURFACESTYLE($,.BOTH.,(#61));"
     obj = load(
         saved(
             ifc(

@@ -26,9 +26,8 @@ def doubling_maps(levels=40):
             f"#{n}=IFCREPRESENTATIONMAP(#4,#{below});",
             *(f"#{n + k}=IFCMAPPEDITEM(#{n},#99);" for k in (1, 2)),
         ]
-        lines.append(
-            f"#{(below := n + 3)}=IFCSHAPEREPRESENTATION(#5,'Body','MappedRepresentation',(#{n + 1},#{n + 2}));"
-        )
+        below, items = n + 3, f"(#{n + 1},#{n + 2})"
+        lines.append(f"#{below}=IFCSHAPEREPRESENTATION(#5,'Body','MappedRepresentation',{items});")
     return ifc(*lines, f"#22=IFCPRODUCTDEFINITIONSHAPE($,$,(#{below}));")
 
 

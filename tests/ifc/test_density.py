@@ -24,7 +24,8 @@ def proposal(values, counts=(3, 2, 1), block=False):
         ),
         *([] if block else [f"#23=IFCGEOMODEL({guid(23)},$,'Ground',$,$,#12,$,$);"]),
         f"#66=IFCPROPERTYSINGLEVALUE('VoxelValues',$,IFCARRAY3DOFDENSITYMEASURE({values}),$);",
-        f"#67=IFCPROPERTYSET({guid(67)},$,'Pset_VoxelDensity',$,(#60,#61,#62,{'' if block else '#63,#64,#65,'}#66));",
+        f"#67=IFCPROPERTYSET({guid(67)},$,'Pset_VoxelDensity',$,"
+        f"(#60,#61,#62,{'' if block else '#63,#64,#65,'}#66));",
         f"#68=IFCRELDEFINESBYPROPERTIES({guid(68)},$,$,$,(#23),#67);",
         without=[30, 31] if block else [20, 21, 22, 30, 31],
         schema="IFC4X3_ADD2",

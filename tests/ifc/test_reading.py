@@ -137,7 +137,8 @@ def test_length_units(unit, metres, schema, saved, again):
 )
 def test_axes_are_built_as_the_standard_says(axis, reference, columns, saved):
     text = ifc(
-        f"#11=IFCAXIS2PLACEMENT3D(#10,#60,{'#61' if reference else '$'});\n#60=IFCDIRECTION({axis});\n#61=IFCDIRECTION({reference or axis});"
+        f"#11=IFCAXIS2PLACEMENT3D(#10,#60,{'#61' if reference else '$'});",
+        f"#60=IFCDIRECTION({axis});\n#61=IFCDIRECTION({reference or axis});",
     )
     assert np.allclose(read(saved(text)).grids[0].matrix[:3, :3].T, columns)
 

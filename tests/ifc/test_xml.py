@@ -9,7 +9,8 @@ from tests.kit.places import ASSETS
 from tests.kit.text import ifc, layer
 
 NESTED = """<?xml version="1.0" encoding="UTF-8"?>
-<ifc:ifcXML xmlns:ifc="urn:ifc4x4" xmlns="urn:ifc4x4" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance">
+<ifc:ifcXML xmlns:ifc="urn:ifc4x4" xmlns="urn:ifc4x4"
+  xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance">
  <IfcProject GlobalId="0000000000000000000001" Name="P"><UnitsInContext><Units>
    <IfcSIUnit id="mm" UnitType="lengthunit" Prefix="milli" Name="metre"/></Units></UnitsInContext></IfcProject>
  <IfcGeoScienceFeature id="host" GlobalId="0000000000000000000002" Name="Süd">

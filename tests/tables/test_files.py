@@ -11,7 +11,8 @@ from ifc_voxel_addon import Grid, Layer, Model, VoxelError, quantities, read, wr
 from tests.kit.models import assert_same, every_kind
 
 HEADER = "X,Y,Z,dX,dY,dZ,Rock,Code,Density"
-ROWS = "1001.25,5.5,1,2.5,1,2,Löss,1,1.5\n1003.75,5.5,1,2.5,1,2,Clay,2,2.25\n1001.25,6.5,1,2.5,1,2,Löss,-3,1234.5\n"
+ROWS = "1001.25,5.5,1,2.5,1,2,Löss,1,1.5\n1003.75,5.5,1,2.5,1,2,Clay,2,2.25\n"
+ROWS += "1001.25,6.5,1,2.5,1,2,Löss,-3,1234.5\n"
 PLAIN = f"{HEADER}\n{ROWS}"
 EUROPEAN = PLAIN.replace(",", ";").replace(".", ",")
 FORMS = {
