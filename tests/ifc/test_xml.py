@@ -12,7 +12,8 @@ NESTED = """<?xml version="1.0" encoding="UTF-8"?>
 <ifc:ifcXML xmlns:ifc="urn:ifc4x4" xmlns="urn:ifc4x4"
   xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance">
  <IfcProject GlobalId="0000000000000000000001" Name="P"><UnitsInContext><Units>
-   <IfcSIUnit id="mm" UnitType="lengthunit" Prefix="milli" Name="metre"/></Units></UnitsInContext></IfcProject>
+   <IfcSIUnit id="mm" UnitType="lengthunit" Prefix="milli" Name="metre"/>
+ </Units></UnitsInContext></IfcProject>
  <IfcGeoScienceFeature id="host" GlobalId="0000000000000000000002" Name="Süd">
   <ObjectPlacement xsi:type="ifc:IfcLocalPlacement"><RelativePlacement><IfcAxis2Placement3D>
     <Location Coordinates="1000 2000 3.0e3"/></IfcAxis2Placement3D></RelativePlacement></ObjectPlacement>
