@@ -21,9 +21,13 @@ Occurrence = tuple[Ref | None, list[Ref]]  # host, and the path from its product
 
 def products_with(document: Document, shape: int) -> list[Ref]:
     """Products of any type, known or not, apart from voxel data."""
-    users = (document[n] for n in document.referrers(shape) if document.type_of(n) not in LAYER_TYPES)
+    users = [n for n in document.referrers(shape) if document.type_of(n) not in LAYER_TYPES]
+    # A record that runs on may only seem to use the shape; it matters if no whole one does.
+    whole = [n for n in users if not document.runs_on(n)]
     return [
-        user.number for user in users if len(user) > 6 and user.text(0) is not None and shape in user.refs(6)
+        user.number
+        for user in (document[n] for n in whole or users)
+        if len(user) > 6 and user.text(0) is not None and shape in user.refs(6)
     ]
 
 

@@ -86,9 +86,24 @@ class Document:
 
     def row(self, number: int) -> int:
         low, high = np.searchsorted(self._sorted_numbers, [number, number + 1])
-        if high - low != 1:
-            raise RecordError(number, "is defined more than once" if high > low else "is not in the file")
-        return int(self._order[low])
+        if high - low == 1:
+            return int(self._order[low])
+        if high > low:
+            raise RecordError(number, "is defined more than once")
+        if number in self._swallowed:
+            raise RecordError(number, "cannot be read: the record before it lacks its semicolon")
+        raise RecordError(number, "is not in the file")
+
+    @cached_property
+    def _swallowed(self) -> set[int]:
+        heads = (index.HEAD.match(self.text, position) for position in self.index.unreadable.tolist())
+        return {int(index.unbroken(head[1]) or -1) for head in heads if head}
+
+    def runs_on(self, number: int) -> bool:
+        """Whether this record lacks its semicolon, and so takes in the next one."""
+        row = self.row(number)
+        low, high = np.searchsorted(self.index.unreadable, [self.index.starts[row], self.index.ends[row]])
+        return bool(high > low)
 
     def __contains__(self, number: int) -> bool:
         return bool(self.rows([number])[0] >= 0)

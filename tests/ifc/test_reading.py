@@ -249,9 +249,21 @@ def test_a_colour_map_is_written_on_request(by, again, out):
     assert indices.count(",") + 1 == model.grids[0].occupancy.sum()
 
 
-def test_a_record_swallowed_for_want_of_a_semicolon_is_reported(saved):
+def test_a_record_swallowed_for_want_of_a_semicolon_is_reported_and_kept(saved, again, out):
     model = read(saved(ifc().replace("(#23),#8);", "(#23),#8)")))
     assert not model.grids[0].layers and "Line 25 " in model.warnings[0]
+    model.grids[0].matrix[:3, 3] += 1
+    assert again(model, alternate="brep").grids[0].matrix[:3, 3].tolist() == [11, 21, 31]
+    assert "(#23),#8)\n#30=IFCINTEGERVOXELDATA" in out.read_text()
+
+
+@pytest.mark.parametrize(
+    ("end", "cause"),
+    [("#6,(#8))", "#10 cannot be read: .* lacks its semicolon"), ("#12,#22,$)", "#23 is malformed")],
+)
+def test_a_missing_semicolon_that_hides_the_grids_place_is_named_as_the_cause(end, cause, saved):
+    with pytest.raises(VoxelError, match=cause):
+        read(saved(ifc().replace(f"{end};", end)))
 
 
 def test_no_readable_grid_is_an_error_with_the_cause(saved):
