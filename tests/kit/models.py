@@ -1,7 +1,10 @@
+import json
+
 import numpy as np
 from hypothesis import strategies as st
 
 from ifc_voxel_addon import Grid, Layer, Legend, Mesh, Model
+from tests.kit.places import FIXTURES
 
 
 def model_of(codes, size=(1.0, 1.0, 1.0)):
@@ -26,31 +29,22 @@ def turned(degrees, origin=(0, 0, 0)):
 
 
 def every_kind():
-    """A turned grid with all five kinds of layer and awkward values."""
-    random, shape = np.random.default_rng(1), (4, 3, 2)
-    grid = Grid(
-        "Grüße; 'a' (#1=)", random.random(shape) < 0.8, (0.5, 2.0, 1.25), turned(30, (1000.5, -200.25, 35))
-    )
-    codes = random.choice([-(2**63), -3, 7, 2**63 - 1], shape)
+    """A turned grid with all five kinds of layer and awkward values.
+
+    The format fixtures hold it, so its numbers are written out: numpy's builds round differently.
+    """
+    cells = {
+        name: np.array(values)
+        for name, values in json.loads((FIXTURES / "every-kind.json").read_text()).items()
+    }
+    grid = Grid("Grüße; 'a' (#1=)", cells["occupancy"], (0.5, 2.0, 1.25), turned(30, (1000.5, -200.25, 35)))
     legend = Legend({7: "Clay <&> \\ 粘土", -3: "=1+1"}, {7: (0.25, 0.5, 0.125)})
-    grid.add_layer(Layer("Code", "integer", codes, legend=legend, value_type="IfcInteger"))
-    grid.add_layer(
-        Layer("Vs", "real", random.normal(size=shape) * 10.0 ** random.integers(-9, 20, shape), unit="m/s")
-    )
+    grid.add_layer(Layer("Code", "integer", cells["Code"], legend=legend, value_type="IfcInteger"))
+    grid.add_layer(Layer("Vs", "real", cells["Vs"], unit="m/s"))
     labels = ["it's", "a, b; (c)", "😀\\", "never used"]
-    grid.add_layer(
-        Layer(
-            "Rock",
-            "label",
-            random.integers(3, size=shape),
-            labels,
-            legend=Legend(colours={2: (1.0, 0.0, 0.0)}),
-        )
-    )
-    grid.add_layer(Layer("Wet", "logical", random.integers(3, size=shape)))
-    grid.add_layer(
-        Layer("Flow", "vector", random.normal(size=(*shape, 3)) * (random.random((*shape, 1)) < 0.8))
-    )
+    grid.add_layer(Layer("Rock", "label", cells["Rock"], labels, legend=Legend(colours={2: (1.0, 0.0, 0.0)})))
+    grid.add_layer(Layer("Wet", "logical", cells["Wet"]))
+    grid.add_layer(Layer("Flow", "vector", cells["Flow"]))
     return Model([grid])
 
 
