@@ -9,6 +9,7 @@ import bpy
 import numpy as np
 from bpy.app.handlers import persistent
 
+from ..ifc import sources
 from ..support.errors import VoxelError
 from . import placing, session, storage
 from .display import drawing
@@ -52,6 +53,7 @@ def _after_update(_: bpy.types.Scene, depsgraph: bpy.types.Depsgraph) -> None:
 @persistent
 def _forget(*_: Any) -> None:
     session.forget_all()
+    sources.forget()
     _in_edit_mode.clear()
 
 

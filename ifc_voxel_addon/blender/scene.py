@@ -35,13 +35,13 @@ class Prepared:
     source: Packed | None
 
     @classmethod
-    def of(cls, model: Model) -> Prepared:
+    def of(cls, model: Model, frees_text: bool = False) -> Prepared:
+        """`frees_text` drops the source's text once it is packed, which makes room for the cells."""
         progress.report("Packing")
-        return cls(
-            model,
-            [Packed.grid(grid) for grid in model.grids],
-            Packed.source(model.source) if model.source else None,
-        )
+        source = Packed.source(model.source) if model.source else None
+        if model.source and frees_text:
+            model.source.load = bytes
+        return cls(model, [Packed.grid(grid) for grid in model.grids], source)
 
 
 def _printable(name: str) -> str:

@@ -36,12 +36,14 @@ class Packed:
     """A grid or a source file made ready for storing, which needs no bpy and so may run on any thread."""
 
     description: State
-    arrays: list[list[bytes]]
+    arrays: list[list[packing.Piece]]
 
     @classmethod
     def grid(cls, grid: Grid) -> Packed:
         chunks = range(packing.chunk_count(grid.counts))
-        return cls(packing.describe(grid), [packing.pack(cells, chunks) for cells in packing.arrays_of(grid)])
+        return cls(
+            packing.describe(grid), [packing.pieces(cells, chunks) for cells in packing.arrays_of(grid)]
+        )
 
     @classmethod
     def source(cls, source: Source) -> Packed:
@@ -58,8 +60,8 @@ class Packed:
         for array, chunks in enumerate(self.arrays):
             stored = vault[_VAULT]["arrays"][str(array)]
             while chunks:
-                chunk = chunks.pop()
-                stored[str(len(chunks))] = chunk
+                head, body = chunks.pop()
+                stored[str(len(chunks))] = head + body
         return vault
 
 

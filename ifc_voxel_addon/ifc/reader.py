@@ -25,6 +25,7 @@ from . import (
     occurrences,
     placement,
     property_sets,
+    sources,
 )
 from .kernel import Kernel
 from .layer_reading import Found, LayerReader
@@ -153,6 +154,7 @@ def read_step(data: bytes, name: str) -> Model:
             f"no voxel grid can be read: {causes[0]}" if causes else "the file holds no voxel grid"
         )
     source = Source(name, lambda: data, [found.entry for found in reader.found])
+    sources.remember(source, document)
     for index, found in enumerate(reader.found):
         found.grid.link = Link(source, index)
     grids = [found.grid for found in reader.found]

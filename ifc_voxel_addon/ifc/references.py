@@ -18,6 +18,7 @@ from . import appearance, occurrences, property_sets, released
 from .kernel import SECONDS, Kernel
 from .notes import Notes
 from .placement import Placements
+from .sources import document_of
 
 _SHOWN = ("body", "body-fallback", "surface", "facetation", "", "axis")
 # Voids and markers; and alignments, on which the kernel takes minutes or fails.
@@ -66,7 +67,7 @@ def read_references(model: Model, seconds: float = SECONDS) -> tuple[list[Refere
     """The meshes, and a sentence for each element that failed or took longer than `seconds`."""
     if not model.source:
         return [], []
-    document, notes, references = Document(model.source.load()), Notes(), []
+    document, notes, references = document_of(model.source), Notes(), []
     elements = _elements(document, model, notes)
     with closing(Kernel(document, seconds)) as kernel:
         placements = Placements(document, model.project.length_unit, kernel, notes)

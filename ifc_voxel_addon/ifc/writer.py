@@ -16,6 +16,7 @@ from . import density, products, project_records, property_sets, released, units
 from .guids import Guids
 from .options import DRAFT, Options
 from .setting import Setting
+from .sources import document_of
 from .writeback import write_back
 
 _MOST_TYPES_NAMED = 8
@@ -112,7 +113,7 @@ def step_text(
     base = model.source
     sources = {source.identity: source for source in [*linked, *filter(None, [base])]}
     progress.report("Indexing the source file")
-    documents = {identity: Document(source.load()) for identity, source in sources.items()}
+    documents = {identity: document_of(source) for identity, source in sources.items()}
     keeps_file = options.schema == DRAFT and not options.property_set and not afresh
     if base and keeps_file and _can_take_grids(base, documents[base.identity]):
         setting = Setting(documents[base.identity], model.project, Guids(base.identity))

@@ -32,15 +32,17 @@ _PLAIN_FIELDS = (
 )
 _SAMPLE = 1 << 12
 _CHUNKS_A_TASK = 16
+# A head and a body. A raw body is a view of the data, which so is not copied until it is stored.
+Piece = tuple[bytes, bytes | memoryview]
 
 
-def squeeze(data: bytes | memoryview, thorough: bool = False) -> bytes:
+def squeeze(data: bytes | memoryview, thorough: bool = False) -> Piece:
     """`z` and a zlib stream; or `r` and the data, where a sample shows that zlib would be slow."""
     if not thorough and len(data) > 8 * _SAMPLE:
         samples = b"".join(data[len(data) * part // 4 :][: _SAMPLE // 4] for part in range(4))
         if len(zlib.compress(samples, 1)) > 0.3 * _SAMPLE:
-            return b"r" + data
-    return b"z" + zlib.compress(data, 6 if thorough else 1)
+            return b"r", data
+    return b"z", zlib.compress(data, 6 if thorough else 1)
 
 
 def unsqueeze(packed: bytes | memoryview, most: int) -> bytes | memoryview:
@@ -71,16 +73,21 @@ def chunks_touching(counts: tuple[int, ...], box: Box) -> list[int]:
     )
 
 
-def pack(cells: Array, chunks: list[int] | range, thorough: bool = False) -> list[bytes]:
+def pieces(cells: Array, chunks: list[int] | range, thorough: bool = False) -> list[Piece]:
     rows = flat(cells)
 
-    def pack_one(chunk: int) -> bytes:
+    def pack_one(chunk: int) -> Piece:
         part = np.ascontiguousarray(narrow(rows[chunk * CHUNK_CELLS : (chunk + 1) * CHUNK_CELLS]))
         code = b"f" if part.dtype.kind == "f" else b"%d" % part.itemsize
-        return code + squeeze(part.astype(_TYPES[code], copy=False).data.cast("B"), thorough)
+        form, body = squeeze(part.astype(_TYPES[code], copy=False).data.cast("B"), thorough)
+        return code + form, body
 
     batches = in_order(lambda part: list(map(pack_one, chunks[part])), slices(len(chunks), _CHUNKS_A_TASK))
     return [packed for batch in batches for packed in batch]
+
+
+def pack(cells: Array, chunks: list[int] | range, thorough: bool = False) -> list[bytes]:
+    return [head + body for head, body in pieces(cells, chunks, thorough)]
 
 
 def _unpack(packed: list[bytes], shape: tuple[int, ...], budget: Budget) -> Array:

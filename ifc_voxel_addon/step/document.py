@@ -29,14 +29,15 @@ _SCANS_BEFORE_SORTING = 64
 
 
 class Document:
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, data: bytes, known: index.Index | None = None) -> None:
+        """`known` is the index of an earlier Document of the same data."""
         self.data = data
         self.text = scan.without_comments(data)
         start, self.data_end = self._data_section()
         schema = _SCHEMA.search(self.text, 0, start)
         self.schema = index.unbroken(schema[1]).decode("latin-1").strip() if schema else ""
         self.schema_span = schema.span(1) if schema else None
-        self.index = index.build(self.text, start, self.data_end)
+        self.index = known or index.build(self.text, start, self.data_end)
         self._check_last_statement(start)
         self._order = np.argsort(self.index.numbers, kind="stable")
         self._sorted_numbers = self.index.numbers[self._order]

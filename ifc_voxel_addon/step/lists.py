@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..support.arrays import Array, narrow, run_starts
+from ..support.arrays import Array, GrowingArray, narrow, run_starts
 from ..support.errors import VoxelError, excerpt
 from ..support.parallel import in_order
 from . import digits, scan, values
@@ -251,22 +251,24 @@ def _comma_outside_strings(text: Text, start: int, cut: int, end: int) -> int:
 
 
 def _joined(parts: Iterable[Items], kind: Kind) -> Items:
-    done: list[Items] = []
+    found, unset, irregular = GrowingArray(), [], False
     labels: dict[str, int] = {}
     try:
         for part in parts:
             if part.labels:
                 codes = [labels.setdefault(label, len(labels)) for label in part.labels]
                 part.values = narrow(np.array([*codes, -1]))[part.values]
-            done.append(part)
+            if part.unset is not None and part.unset.any():
+                unset.append((len(found), part.unset))
+            irregular |= part.irregular
+            found.extend(part.values)
     except _BadItem as bad:
-        place = sum(len(part.values) for part in done) + bad.index + 1
+        place = len(found) + bad.index + 1
         raise VoxelError(f"item {place:,} is {excerpt(bad.text)}, not {kind.noun}") from None
-    unset = None
-    if any(part.unset is not None and part.unset.any() for part in done):
-        unset = np.concatenate([np.zeros(len(p.values), bool) if p.unset is None else p.unset for p in done])
-    irregular = any(part.irregular for part in done)
-    return Items(np.concatenate([part.values for part in done]), unset, list(labels), irregular)
+    gaps = np.zeros(len(found) if unset else 0, bool)
+    for start, mask in unset:
+        gaps[start : start + len(mask)] = mask
+    return Items(found.array(), gaps if unset else None, list(labels), irregular)
 
 
 def read_list(text: Text, span: Span, kind: Kind) -> Items:

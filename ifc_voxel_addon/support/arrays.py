@@ -30,6 +30,25 @@ def narrow(values: Array) -> Array:
     return values.astype(integer_type(low, high), copy=False)
 
 
+class GrowingArray:
+    """Joins parts as they come, so that they and the whole are never in memory together."""
+
+    def __init__(self) -> None:
+        self._buffer = bytearray()
+        self._dtype: np.dtype[Any] = np.dtype(np.int8)
+
+    def __len__(self) -> int:
+        return len(self._buffer) // self._dtype.itemsize
+
+    def extend(self, part: Array) -> None:
+        if (wider := np.promote_types(self._dtype, part.dtype)) != self._dtype:
+            self._buffer, self._dtype = bytearray(self.array().astype(wider).data), wider
+        self._buffer += np.ascontiguousarray(part, self._dtype).data
+
+    def array(self) -> Array:
+        return np.frombuffer(self._buffer, self._dtype)
+
+
 def run_starts(*columns: Array) -> Array:
     """Indices of the rows that differ from the row before in any column."""
     changed = np.zeros(len(columns[0]), bool)

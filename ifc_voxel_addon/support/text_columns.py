@@ -106,7 +106,8 @@ def reals(numbers: Array, tenths: bool = False) -> Array:
         whole = scaled // 10**places
         parts = _split(((scaled - whole * 10**places) * 10 ** (4 * groups - places)).view(np.uint64), groups)
     decimals = _digits(parts, len(numbers), trim_leading=False)
-    columns: list[Array | bytes] = [only_where(np.signbit(numbers), b"-"), integers(whole), b".", decimals]
+    signs = [only_where(negative, b"-")] if (negative := np.signbit(numbers)).any() else []
+    columns: list[Array | bytes] = [*signs, integers(whole), b".", decimals]
     text = side_by_side([*columns, only_where(~decimals[:, :1].any(1), b"0")] if tenths else columns)
     if extreme.any():
         rows = _with_exponents(numbers[extreme])

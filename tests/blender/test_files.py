@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import ifc_voxel_addon
-from ifc_voxel_addon import read
+from ifc_voxel_addon import Layer, read
 from ifc_voxel_addon.blender import scene
 from tests.ifc.test_references import TEXT as WITH_ELEMENTS
 from tests.kit.blender import codes_of, cubes, datablocks, load
-from tests.kit.models import assert_same, every_kind, turned
+from tests.kit.models import assert_same, every_kind, model_of, turned
 from tests.kit.places import ASSETS, SAMPLES, check_solids, sample
 from tests.kit.text import assert_tidy, changed, guid, ifc, records
 
@@ -55,6 +55,19 @@ def test_edits_and_names_survive_saving(add, tmp_path, exported):
     assert len(cubes(bpy.data.objects["Renamed"])) == 24
     assert_same(exported().grids[0], before)
     assert before.name == "Renamed" and before.occupancy.all()
+
+
+def test_noise_that_is_stored_uncompressed_survives_saving(add, tmp_path, exported, out):
+    model = model_of(np.ones((50, 50, 30), int))
+    model.grids[0].add_layer(Layer("Noise", "real", np.random.default_rng(0).random((50, 50, 30))))
+    add(model)
+    original = (tmp_path / "added.ifc").read_bytes()
+    reopen(tmp_path)
+    exported()
+    assert out.read_bytes() == original
+    ops.edit_box(action="REMOVE", start=(0, 0, 0), end=(0, 0, 0))
+    model.grids[0].occupancy[0, 0, 0] = False
+    assert_same(exported().grids[0], model.grids[0])
 
 
 def test_an_appended_object_brings_its_grid_and_source(saved, tmp_path, exported, out):

@@ -45,6 +45,14 @@ def test_an_edit_rewrites_the_lists_and_nothing_else(saved, out):
     ).replace("(4,5,6)", "(5,6)")
 
 
+def test_each_of_several_open_models_writes_back_its_own_file_every_time(saved, out):
+    models = {text: read(saved(text)) for text in (LAYOUTS["plain"], LAYOUTS["mapped"])}
+    for text, model in [*models.items()] * 2:
+        write(model, out, alternate="brep")
+        write(model, out)
+        assert out.read_text() == text
+
+
 def test_a_dense_layer_keeps_the_values_of_empty_cells(saved, again, out):
     model = read(saved(ifc(layer(50, "INTEGER", "(1,2,3,4)"))))
     model.grids[0].layers["Extra"].values[0, 0, 0] = 9

@@ -86,14 +86,19 @@ def test_many_long_reals_in_both_directions():
     )
 
 
-@given(st.lists(st.none() | st.integers(-(2**63), 2**63 - 1) | st.integers(0, 20), min_size=1, max_size=30))
-def test_integers_and_gaps(numbers):
+@given(
+    st.lists(st.none() | st.integers(-(2**63), 2**63 - 1) | st.integers(0, 300), min_size=1, max_size=30),
+    st.integers(1, 80),
+)
+def test_integers_and_gaps_across_chunks(numbers, chunk):
     unset = np.array([number is None for number in numbers])
     text = b"".join(
         listing.integers(np.array([n or 0 for n in numbers]), unset if unset.any() else None).pieces
     )
     assert text.decode() == f"({','.join('$' if n is None else str(n) for n in numbers)})"
-    assert outcome(text, lists.INTEGER)[0] == [None if n is None else repr(n) for n in numbers]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(scan, "CHUNK", chunk)
+        assert outcome(text, lists.INTEGER)[0] == [None if n is None else repr(n) for n in numbers]
 
 
 @given(

@@ -84,10 +84,7 @@ class IMPORT_SCENE_OT_ifc_voxel(InObjectMode, Job, bpy.types.Operator, ImportHel
             model = files.read(path, **table)
             references, skipped = read_references(model) if with_references else ([], [])
             model.warnings += skipped
-            prepared = scene.Prepared.of(model)
-            if model.source:
-                model.source.load = bytes  # The text is packed now; this frees the original.
-            return prepared, references
+            return scene.Prepared.of(model, frees_text=True), references
 
         return lambda: [load(path) for path in paths]
 
