@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import os
+import statistics
 import sys
 import tempfile
 from collections.abc import Callable
@@ -21,6 +22,12 @@ N = 256
 def apart(job: Callable[..., Result], *arguments: Any) -> Result:
     with ProcessPoolExecutor(1, get_context("spawn"), initializer=os.dup2, initargs=(2, 1)) as pool:
         return pool.submit(job, *arguments).result()
+
+
+def round_trip(path: Path) -> jobs.Figures:
+    """A process has only one first import, so the medians are taken over several."""
+    runs = [apart(jobs.round_trip, path) for _ in range(3)]
+    return {name: statistics.median(run[name] for run in runs) for name in runs[0]}
 
 
 def row(*cells: str) -> None:
@@ -45,7 +52,7 @@ def judged(name: str, measured: str, ratio: float, unit: str, target: float, at_
 
 def main_workload(folder: Path, generator: Path | None) -> tuple[float, jobs.Figures]:
     path = apart(workloads.plain, folder, N, generator)
-    p, trip, solids = apart(jobs.yardstick, path)["P"], apart(jobs.round_trip, path), apart(jobs.solids, path)
+    p, trip, solids = apart(jobs.yardstick, path)["P"], round_trip(path), apart(jobs.solids, path)
     pyvista = apart(jobs.pyvista_surface, path)["pyvista"]
     print(f"N = {N}: {trip['size']:.0f} MB. P = {p:.2f} s. PyVista: {pyvista:.1f} s.")
     table("Job", "Measured", "Relative", "Target")
@@ -81,7 +88,7 @@ def main_workload(folder: Path, generator: Path | None) -> tuple[float, jobs.Fig
 
 def doubled(folder: Path, generator: Path | None, base: jobs.Figures) -> None:
     path = apart(workloads.plain, folder, 2 * N, generator)
-    large = apart(jobs.round_trip, path)
+    large = round_trip(path)
     path.unlink()
     for name, unit, target in (
         ("import", "s", 10),
@@ -103,7 +110,7 @@ def other_files(folder: Path, generator: Path | None, p: float, base: jobs.Figur
     allowed = {"import": 0.3 * p, "export": 0.25 * p, "memory": 3 * base["size"]}
     table("File", "Size", "Import", "Export", "Peak memory")
     for name, path in apart(workloads.variants, folder, N, generator).items():
-        figures, cells = apart(jobs.round_trip, path), []
+        figures, cells = round_trip(path), []
         for job, unit in (("import", "{:.2f} s"), ("export", "{:.2f} s"), ("memory", "{:.0f} MB")):
             scaled = figures[job] / figures["size"] * base["size"]
             missed = " MISSED" if scaled > 2 * allowed[job] else ""
