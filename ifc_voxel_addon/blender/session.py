@@ -155,9 +155,11 @@ class Session:
         if classes.layer and not classes.layer.is_discrete:
             classes = replace(classes, steps=RAMP_STEPS if classes.range[0] < classes.range[1] else 1)
             keys = np.arange(-1 if -1 in keys else 0, classes.steps)
-        if self._surface is None or self._surface.view != view:
+        if self._surface is None:
             self._surface = Surface(classes, view)
             self._surface.update(self.grid.box)
+        elif self._surface.view != view:
+            self._surface.look(view)
         as_faces = drawing.draw(self.mesh, self._surface, keys, self.mesh.ifc_voxel.display)
         figures.show(self.mesh.ifc_voxel, *self.counted(), view, self.project, as_faces)
         if is_final:

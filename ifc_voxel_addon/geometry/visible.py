@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import itertools
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..model.classes import Classes
-from ..model.grid import Box, box_between, box_ends
+from ..model.grid import Box, Grid, box_between, box_ends
 from ..model.view import View
 from ..support.arrays import Array, flat
 from ..support.parallel import in_order
@@ -98,9 +98,25 @@ def _exposed(classes: Classes, view: View, tile: Tile) -> _Exposed | None:
     )
 
 
+def _tiles(box: Box) -> list[Tile]:
+    low, high = box_ends(box)
+    return list(itertools.product(*map(range, low // TILE, -(-high // TILE))))
+
+
+def _looks_alike(grid: Grid, old: View, new: View, tile: Tile) -> bool:
+    """Whether both views show the same cells in a tile and its margin."""
+    start = np.array(tile) * TILE
+    around = box_between(start - 1, start + TILE + 1)
+    box = new.clip(grid, around)
+    if box != old.clip(grid, around) or (old.layer, old.threshold) != (new.layer, new.threshold):
+        return False
+    toggled = old.hidden ^ new.hidden
+    return not toggled or np.array_equal(replace(new, hidden=toggled).shown(grid, box), grid.occupancy[box])
+
+
 @dataclass
 class Surface:
-    """Kept between edits, so that each recomputes only the tiles it touches."""
+    """Kept between edits and changes of view, so that each recomputes only the tiles it touches."""
 
     classes: Classes
     view: View
@@ -108,10 +124,14 @@ class Surface:
     _patches: dict[tuple[Tile, bool], Patches] = field(default_factory=dict)
 
     def update(self, box: Box) -> None:
-        low, high = box_ends(
-            self.view.clip(self.classes.grid, box_between(*(np.array(box_ends(box)) + [[-1], [1]])))
-        )
-        tiles = list(itertools.product(*map(range, low // TILE, -(-high // TILE))))
+        around = box_between(*(np.array(box_ends(box)) + [[-1], [1]]))
+        self._recompute(_tiles(self.view.clip(self.classes.grid, around)))
+
+    def look(self, view: View) -> None:
+        grid, old, self.view = self.classes.grid, self.view, view
+        self._recompute([tile for tile in _tiles(grid.box) if not _looks_alike(grid, old, view, tile)])
+
+    def _recompute(self, tiles: list[Tile]) -> None:
         for tile, exposed in zip(
             tiles, in_order(lambda tile: _exposed(self.classes, self.view, tile), tiles)
         ):

@@ -1,4 +1,5 @@
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -51,6 +52,28 @@ def test_exactly_the_exposed_cells_and_faces_also_after_an_edit(codes, cut, hidd
     )
     assert unpacked(surface.patches(as_faces=True)) == faces
     assert unpacked(surface.patches(as_faces=False)) == sorted({(cell, key, 0) for cell, key, _ in faces})
+
+
+ENDS = st.tuples(*[st.integers(0, 4)] * 3)
+
+
+@given(noise(9, 12), st.lists(st.tuples(ENDS, ENDS) | st.sets(st.integers(1, 12)), min_size=1, max_size=5))
+def test_changing_the_view_gives_what_starting_with_it_gives(codes, changes):
+    grid = model_of(codes).grids[0]
+    view, classes = View(layer=grid.layers["Value"]), Classes.of(grid, grid.layers["Value"])
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(visible, "TILE", (3, 4, 2))
+        surface = visible.Surface(classes, view)
+        surface.update(grid.box)
+        for change in changes:
+            if isinstance(change, set):
+                view = replace(view, hidden=frozenset(change))
+            else:
+                view = replace(view, section=box_between(change[0], np.subtract(codes.shape, change[1])))
+            surface.look(view)
+            fresh = visible.Surface(classes, view)
+            fresh.update(grid.box)
+            assert unpacked(surface.patches(as_faces=True)) == unpacked(fresh.patches(as_faces=True))
 
 
 @given(noise(), st.integers(0, 2**32), st.integers(0, 2), st.booleans())
