@@ -64,11 +64,21 @@ class _Exposed:
 _MERGE_AXES = ((1, 2), (2,), (1,))
 
 
+def _box_of(tile: Tile) -> Box:
+    start = np.array(tile) * TILE
+    return box_between(start, start + TILE)
+
+
+def _with_margin(box: Box) -> Box:
+    low, high = box_ends(box)
+    return box_between(low - 1, high + 1)
+
+
 def _exposed(classes: Classes, view: View, tile: Tile) -> _Exposed | None:
     grid = classes.grid
-    start = np.array(tile) * TILE
-    low, high = box_ends(view.clip(grid, box_between(start, start + TILE)))
-    around = view.clip(grid, box_between(low - 1, high + 1))
+    box = view.clip(grid, _box_of(tile))
+    low, high = box_ends(box)
+    around = view.clip(grid, _with_margin(box))
     shown = view.shown(grid, around)
     if (low >= high).any() or not shown.any():
         return None
@@ -105,8 +115,7 @@ def _tiles(box: Box) -> list[Tile]:
 
 def _looks_alike(grid: Grid, old: View, new: View, tile: Tile) -> bool:
     """Whether both views show the same cells in a tile and its margin."""
-    start = np.array(tile) * TILE
-    around = box_between(start - 1, start + TILE + 1)
+    around = _with_margin(_box_of(tile))
     box = new.clip(grid, around)
     if box != old.clip(grid, around) or (old.layer, old.threshold) != (new.layer, new.threshold):
         return False
@@ -124,8 +133,7 @@ class Surface:
     _patches: dict[tuple[Tile, bool], Patches] = field(default_factory=dict)
 
     def update(self, box: Box) -> None:
-        around = box_between(*(np.array(box_ends(box)) + [[-1], [1]]))
-        self._recompute(_tiles(self.view.clip(self.classes.grid, around)))
+        self._recompute(_tiles(self.view.clip(self.classes.grid, _with_margin(box))))
 
     def look(self, view: View) -> None:
         grid, old, self.view = self.classes.grid, self.view, view

@@ -265,10 +265,12 @@ def _joined(parts: Iterable[Items], kind: Kind) -> Items:
     except _BadItem as bad:
         place = len(found) + bad.index + 1
         raise VoxelError(f"item {place:,} is {excerpt(bad.text)}, not {kind.noun}") from None
-    gaps = np.zeros(len(found) if unset else 0, bool)
-    for start, mask in unset:
-        gaps[start : start + len(mask)] = mask
-    return Items(found.array(), gaps if unset else None, list(labels), irregular)
+    gaps = None
+    if unset:
+        gaps = np.zeros(len(found), bool)
+        for start, mask in unset:
+            gaps[start : start + len(mask)] = mask
+    return Items(found.array(), gaps, list(labels), irregular)
 
 
 def read_list(text: Text, span: Span, kind: Kind) -> Items:
