@@ -11,13 +11,13 @@ from .formats.reading import read, read_mesh, read_meshes
 from .formats.tunnels import write_survey, write_tunnel
 from .formats.writing import write, write_quantities
 from .geometry import voxelise
-from .geometry.alignment import Alignment, Profile
-from .geometry.meshes import Mesh
 from .model import edits, regions
+from .model.alignment import Alignment, Profile
 from .model.grid import Grid
 from .model.layer import Layer
 from .model.legends.legend import Legend
-from .model.project import Model
+from .model.mesh import Mesh
+from .model.site import Model
 from .model.view import Plane, ValueFilter, View
 from .support.errors import VoxelError
 from .support.version import VERSION as __version__

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from ifc_voxel_addon import Grid, Layer, Legend, Model, write
+from ifc_voxel_addon.model.frame import Georeference, Project
 from ifc_voxel_addon.model.grid import translation
-from ifc_voxel_addon.model.project import Georeference, Project
 
 ASSETS = Path(__file__).resolve().parents[1] / "assets"
 EXTENT = (192, 120, 64)  # metres

@@ -15,11 +15,11 @@ from ifc_voxel_addon.formats.ifc.alignments.line_writing import LineRecords
 from ifc_voxel_addon.formats.ifc.destination import Destination
 from ifc_voxel_addon.formats.ifc.writing.options import Options
 from ifc_voxel_addon.formats.step.values import Ref
-from ifc_voxel_addon.geometry.alignment.horizontal import HorizontalSegment, Plan
-from ifc_voxel_addon.geometry.alignment.stationing import Station
-from ifc_voxel_addon.geometry.alignment.vertical import VerticalSegment
+from ifc_voxel_addon.model.alignment.horizontal import HorizontalSegment, Plan
+from ifc_voxel_addon.model.alignment.stationing import Station
+from ifc_voxel_addon.model.alignment.vertical import VerticalSegment
+from ifc_voxel_addon.model.frame import Georeference, Project
 from ifc_voxel_addon.model.grid import translation
-from ifc_voxel_addon.model.project import Georeference, Project
 
 from .make_sample import ASSETS, STRATA
 

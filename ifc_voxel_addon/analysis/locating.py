@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..model.frame import Project
 from ..model.grid import Grid, transformed
-from ..model.project import Model, Project
+from ..model.site import Model
 from ..support.arrays import Array
 
 

@@ -7,12 +7,12 @@ from collections.abc import Callable
 import numpy as np
 
 from ..geometry import voxelise
-from ..geometry.meshes import Mesh, as_mesh, pass_on
 from ..geometry.solids import shares
 from ..model.arguments import as_grid
 from ..model.grid import Box, Grid
 from ..model.layer import Layer
 from ..model.legends.value_classes import Classes
+from ..model.mesh import Mesh, as_mesh, pass_on
 from ..model.regions import Region, as_region
 from ..model.slabs import over_mask, places_of
 from ..model.view import EVERYTHING

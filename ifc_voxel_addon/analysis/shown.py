@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..geometry.meshes import Mesh
 from ..geometry.visible import Patches, Surface
 from ..model.arguments import as_grid, as_layer
 from ..model.grid import Grid, transformed
 from ..model.layer import Layer
 from ..model.legends.value_classes import Category, Classes
+from ..model.mesh import Mesh
 from ..model.view import EVERYTHING, View
 from ..support.arguments import as_switch
 from ..support.arrays import Array

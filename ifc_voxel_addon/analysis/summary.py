@@ -8,7 +8,7 @@ from ..geometry.turn import turn_of, turn_text
 from ..model.grid import Grid, transformed
 from ..model.layer import Layer
 from ..model.legends.value_classes import Classes, value_range
-from ..model.project import Model
+from ..model.site import Model
 from ..support.text.amounts import amount_text
 
 _MOST_VALUES_LISTED = 256

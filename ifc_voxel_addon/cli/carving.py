@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 from ..model import edits
 from ..model.grid import Grid
-from ..model.project import Model
 from ..model.regions import Region
+from ..model.site import Model
 from ..support.errors import naming
 from .files import Arguments
 from .output import say

@@ -7,10 +7,10 @@ import re
 from typing import Any
 
 from ..formats import registry
-from ..formats.interface import Option, numbers_in
 from ..formats.reading import read
 from ..formats.writing import write
-from ..model.project import Model
+from ..model.site import Model
+from ..support.options import Option, numbers_in
 from .output import say
 
 Arguments = argparse.Namespace

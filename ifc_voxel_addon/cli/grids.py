@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from ..analysis.comparing import pair_grids
 from ..model.grid import Grid
-from ..model.project import Model
+from ..model.site import Model
 from ..support.errors import VoxelError
 from .files import Arguments, read_input
 from .output import say

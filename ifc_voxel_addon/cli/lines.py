@@ -6,8 +6,8 @@ from argparse import ArgumentParser
 from pathlib import Path
 
 from ..formats.alignments import beside_grids, read_alignments
-from ..geometry.alignment import Alignment, Profile
-from ..model.project import Model
+from ..model.alignment import Alignment, Profile
+from ..model.site import Model
 from ..support.errors import VoxelError
 from .files import Arguments
 from .output import say

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..analysis.tunnel.arguments import as_profile
-from ..geometry.alignment import Alignment, Profile
-from ..model.project import Model
+from ..model.alignment import Alignment, Profile
+from ..model.site import Model
 from ..support.arrays import numbers
 from ..support.errors import VoxelError, wrong_type
 from ..support.limits import MAX_LENGTH

@@ -9,13 +9,13 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..analysis.ground.sampler import Ground
 from ..analysis.sections import Section, Surface, cut
-from ..analysis.tunnel.ground import Ground
-from ..geometry.alignment import Alignment, Profile
-from ..geometry.alignment.line import as_numbers
+from ..model.alignment import Alignment, Profile
+from ..model.alignment.line import as_numbers
 from ..model.arguments import as_model
 from ..model.legends.value_classes import Category
-from ..model.project import Model
+from ..model.site import Model
 from ..support import progress
 from ..support.arrays import Array
 from ..support.errors import VoxelError

@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..analysis import tunnel
+from ..analysis.ground.sampler import Ground
 from ..analysis.sections import Surface, cut
 from ..analysis.tunnel.centre_line import runs_between
-from ..analysis.tunnel.ground import Ground
 from ..analysis.tunnel.overburden import Cover
-from ..geometry.alignment import Alignment, Profile, placing
-from ..geometry.alignment.stationing import chainage_text
+from ..model.alignment import Alignment, Profile, placing
+from ..model.alignment.stationing import chainage_text
 from ..model.arguments import as_model
-from ..model.project import Model
+from ..model.site import Model
 from ..support.arrays import Array
 from ..support.errors import VoxelError
 from .arguments import as_levels, optional_profile, placed_line

@@ -8,13 +8,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..analysis.ground.sampler import Ground
 from ..analysis.sections import Surface, cut, cut_level
 from ..analysis.sections.surface import corners_of
-from ..analysis.tunnel.ground import Ground
-from ..geometry.alignment import Alignment
-from ..geometry.alignment.line import as_numbers
+from ..model.alignment import Alignment
+from ..model.alignment.line import as_numbers
 from ..model.arguments import as_model
-from ..model.project import Model, Project
+from ..model.frame import Project
+from ..model.site import Model
 from ..support.arrays import Array, numbers
 from ..support.errors import VoxelError
 from ..support.limits import MAX_LENGTH

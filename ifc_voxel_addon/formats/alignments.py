@@ -7,9 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..analysis.tunnel import Rows
-from ..geometry.alignment import Alignment
-from ..geometry.alignment.stationing import Station, Stationing
-from ..model.project import Model, Project
+from ..model.alignment import Alignment
+from ..model.alignment.stationing import Station, Stationing
+from ..model.frame import Project
+from ..model.site import Model
 from ..support import safe_xml
 from ..support.arguments import as_path
 from ..support.errors import VoxelError, excerpt, naming

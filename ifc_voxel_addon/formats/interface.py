@@ -5,41 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import NamedTuple
 
-from ..geometry.meshes import Mesh
-from ..model.project import Model
+from ..model.mesh import Mesh
+from ..model.site import Model
+from ..support.options import Option
 
 Pieces = Iterable[bytes | memoryview]
 
 # What to export instead of a file that is not read.
 ADVICE_ON_A_RASTER = "export a 3D model, or export the raster as an OBJ or DXF surface and voxelise that"
 ADVICE_ON_A_VTK_MESH = "resample it to an image (Resample To Image in ParaView) and save that as .vti"
-
-
-class Choice(NamedTuple):
-    value: str | None  # what `read` and `write` take; None leaves it to them
-    key: str  # what operators take
-    label: str
-    description: str = ""
-
-
-@dataclass(frozen=True)
-class Option:
-    """A keyword of `read` or `write`. The command's flag and the operator's property are made from it.
-
-    "number" and "numbers" are typed as text in Blender, whose own numbers are too coarse for map coordinates.
-    """
-
-    name: str
-    kind: Literal["text", "layer", "names", "switch", "choice", "lengths", "number", "numbers"]
-    label: str
-    description: str
-    default: Any = None
-    choices: tuple[Choice, ...] = ()
-    flag: str = ""  # where it is not the name with dashes
-    metavar: str | None = None
-    remembered: bool = True  # whether Blender may use it again for the next file
 
 
 NO_DATA = Option(
@@ -57,11 +33,6 @@ VOXEL_SIZE = Option(
     flag="--block-size",
     metavar="M",
 )
-
-
-def numbers_in(text: str) -> tuple[float, ...]:
-    """What a user typed for an option of the kind "numbers"; raises ValueError."""
-    return tuple(float(part) for part in text.replace(",", " ").replace(";", " ").split())
 
 
 class Holds(NamedTuple):

@@ -7,14 +7,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..geometry.meshes import Mesh, joined
-from ..model.project import Model
+from ..model.mesh import Mesh, joined
+from ..model.site import Model
 from ..support.arguments import as_path
 from ..support.errors import VoxelError, naming
+from ..support.options import Option
 from . import registry
 from .common import selection
 from .common.selection import Selection
-from .interface import Format, Holds, Option, Outline
+from .interface import Format, Holds, Outline
 
 
 class Contents(NamedTuple):

@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from ..support.errors import VoxelError, wrong_type
+from ..support.options import Option
 from ..support.text.encodings import wide_encoding
-from . import kindred
+from . import unread
 from .common import selection
 from .ifc.format import IFC
-from .interface import Format, Option
+from .interface import Format
 from .landxml.format import LANDXML
 from .meshes.format import DXF, GOCAD, OBJ, STL
 from .netcdf.format import NETCDF
@@ -70,7 +71,7 @@ def of_file(path: Path) -> Format:
         head = stream.read(_HEAD_BYTES)
     if recognised := next((form for form in FORMATS if form.recognises(head)), None):
         return recognised
-    kindred.refuse(path, head)
+    unread.refuse(path, head)
     # This ending says nothing of the format: LandXML is known by its content, and ifcXML may have it too.
     named = None if path.suffix.lower() == ".xml" else by_ending(path)
     return named or (TABLE if _may_be_table(head) else IFC)

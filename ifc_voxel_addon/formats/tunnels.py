@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..analysis.tunnel import Survey, tables
-from ..model.project import Model
+from ..model.site import Model
 from ..support.arguments import as_switch
 from ..support.errors import VoxelError, wrong_type
 from . import registry, writing

@@ -11,7 +11,7 @@ from typing import Any
 
 from ..analysis.quantities import Quantity
 from ..model.arguments import as_model
-from ..model.project import Model
+from ..model.site import Model
 from ..support import progress
 from ..support.arguments import as_inputs, as_list, as_one, as_path
 from ..support.errors import VoxelError, naming

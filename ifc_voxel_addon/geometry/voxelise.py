@@ -13,6 +13,7 @@ import numpy as np
 from ..model.arguments import as_grid
 from ..model.grid import Grid, as_voxel_size, box_between, transformed, translation
 from ..model.layer import Layer
+from ..model.mesh import Mesh, as_mesh, as_meshes, pass_on, place_text
 from ..model.regions import Region
 from ..support import progress
 from ..support.arguments import as_switch
@@ -20,7 +21,6 @@ from ..support.arrays import Array, integer_type, zeros
 from ..support.errors import VoxelError, wrong_type
 from ..support.limits import check_counts, check_voxel_size
 from ..support.text.amounts import amount_text
-from .meshes import Mesh, as_mesh, as_meshes, pass_on, place_text
 from .solids.closing import closed, without_pinholes
 from .solids.crossings import crossings, first_centre, in_cells
 from .solids.edges import volumes

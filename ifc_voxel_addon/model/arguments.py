@@ -8,7 +8,7 @@ from ..support.arguments import as_list
 from ..support.errors import VoxelError, wrong_type
 from .grid import Grid
 from .layer import Layer
-from .project import Model
+from .site import Model
 from .view import EVERYTHING, View
 
 

@@ -19,7 +19,7 @@ from .legends.colours import Colour
 from .source import Link
 
 if TYPE_CHECKING:
-    from .project import Project
+    from .frame import Project
 
 Box = tuple[slice, slice, slice]
 Triple = tuple[int, int, int]

@@ -10,9 +10,9 @@ import numpy as np
 
 from ifc_voxel_addon import Grid, Layer, Model
 from ifc_voxel_addon.analysis import tunnel
-from ifc_voxel_addon.geometry.alignment import Alignment
-from ifc_voxel_addon.geometry.alignment.horizontal import HorizontalSegment
-from ifc_voxel_addon.geometry.alignment.vertical import VerticalSegment
+from ifc_voxel_addon.model.alignment import Alignment
+from ifc_voxel_addon.model.alignment.horizontal import HorizontalSegment
+from ifc_voxel_addon.model.alignment.vertical import VerticalSegment
 
 from . import report, workloads
 

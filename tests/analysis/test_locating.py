@@ -7,8 +7,8 @@ import pytest
 
 from ifc_voxel_addon import Grid, Model, write
 from ifc_voxel_addon.cli import main
+from ifc_voxel_addon.model.frame import Georeference, Project
 from ifc_voxel_addon.model.grid import translation
-from ifc_voxel_addon.model.project import Georeference, Project
 from tests.kit.models import box_mesh, obj_text, turned
 
 ORIGIN = np.array([2600000.0, 1200000.0, 400.0])

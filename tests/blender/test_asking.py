@@ -4,7 +4,7 @@ import pytest
 
 from ifc_voxel_addon import Layer
 from ifc_voxel_addon.blender import scene
-from ifc_voxel_addon.model.project import Georeference
+from ifc_voxel_addon.model.frame import Georeference
 from tests.kit.blender import add_mesh, start_undo
 from tests.kit.models import box_mesh, model_of, turned
 

@@ -12,7 +12,7 @@ from ifc_voxel_addon.blender.pictures.lettering import Lettering
 from ifc_voxel_addon.cli import main
 from ifc_voxel_addon.drawings.page import BLACK, Text
 from ifc_voxel_addon.drawings.views.keys import Bar
-from ifc_voxel_addon.model.project import Georeference
+from ifc_voxel_addon.model.frame import Georeference
 from tests.kit.manual import blocks
 from tests.kit.models import model_of, turned
 from tests.kit.places import ASSETS

@@ -10,8 +10,8 @@ import pytest
 from ifc_voxel_addon import Grid, Layer, Model, read, read_alignments
 from ifc_voxel_addon.blender import scene
 from ifc_voxel_addon.blender.scene import tunnels
+from ifc_voxel_addon.model.frame import Georeference, Project
 from ifc_voxel_addon.model.grid import transformed, translation
-from ifc_voxel_addon.model.project import Georeference, Project
 from tests.kit import scenes
 from tests.kit.alignments import LANDXML
 

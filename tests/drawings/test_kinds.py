@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from ifc_voxel_addon import Alignment, Grid, Profile, VoxelError, drawings, edits, read, tunnel
-from ifc_voxel_addon.geometry.alignment.stationing import Station, Stationing
+from ifc_voxel_addon.model.alignment.stationing import Station, Stationing
 from tests.kit.drawings import lines_in, strata_in, texts_in
 from tests.kit.places import shared
 

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ifc_voxel_addon import Alignment, Grid, Layer, Model, VoxelError
+from ifc_voxel_addon.analysis.ground.sampler import Ground
 from ifc_voxel_addon.analysis.sections import Surface, cut, cut_level, slanting, square
-from ifc_voxel_addon.analysis.tunnel.ground import Ground
-from ifc_voxel_addon.geometry.alignment.horizontal import HorizontalSegment
+from ifc_voxel_addon.model.alignment.horizontal import HorizontalSegment
 from tests.kit import lattices
 
 SEEDS = st.integers(0, 2**32 - 1)

@@ -7,7 +7,7 @@ from ifc_voxel_addon.drawings.views.keys import Bar, Key, Row, joined
 from ifc_voxel_addon.drawings.views.notes import Wording, axis_names
 from ifc_voxel_addon.drawings.views.sheet import Sheet, Subject
 from ifc_voxel_addon.drawings.views.viewpoint import DIRECTIONS, Viewpoint
-from ifc_voxel_addon.model.project import Georeference, Project
+from ifc_voxel_addon.model.frame import Georeference, Project
 
 Y = np.array([0.0, 1.0, 0.0])
 CORNERS = np.indices((2, 2, 2)).reshape(3, -1).T * (40.0, 20.0, 8.0)

@@ -10,7 +10,7 @@ import pytest
 from ifc_voxel_addon import VoxelError, quantities, read, write
 from ifc_voxel_addon.formats.netcdf import isolation
 from ifc_voxel_addon.formats.reading import outline
-from ifc_voxel_addon.model.project import Georeference
+from ifc_voxel_addon.model.frame import Georeference
 from tests.kit.lattices import by_place, cells_by_place, placed
 from tests.kit.models import assert_same, every_kind, model_of
 from tests.kit.places import shared

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ifc_voxel_addon import Grid, Layer, Legend, Model, VoxelError, read, write
-from ifc_voxel_addon.model.project import Georeference
+from ifc_voxel_addon.model.frame import Georeference
 from tests.kit.lattices import cells_by_place, placed
 from tests.kit.models import assert_same, every_kind, model_of, noise
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ifc_voxel_addon import Grid, Mesh, VoxelError, quantities, voxelise
-from ifc_voxel_addon.geometry.meshes import joined
+from ifc_voxel_addon.model.mesh import joined
 from tests.kit.models import box_mesh, turned
 from tests.meshes.shapes import scrambled, with_faces
 

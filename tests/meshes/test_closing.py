@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ifc_voxel_addon import Mesh, VoxelError, read_mesh, voxelise
-from ifc_voxel_addon.geometry.meshes import joined
 from ifc_voxel_addon.geometry.solids.closing import closed
 from ifc_voxel_addon.geometry.solids.edges import is_sealed
+from ifc_voxel_addon.model.mesh import joined
 from tests.kit.models import box_mesh, noise
 from tests.kit.places import CASES
 from tests.meshes.shapes import scrambled, torus, tube, volume, with_faces

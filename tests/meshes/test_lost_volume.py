@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ifc_voxel_addon import Grid, Mesh, quantities, voxelise
-from ifc_voxel_addon.geometry.meshes import joined
+from ifc_voxel_addon.model.mesh import joined
 from tests.meshes.shapes import tube
 
 

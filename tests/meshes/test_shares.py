@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ifc_voxel_addon import Grid, Mesh
-from ifc_voxel_addon.geometry.meshes import joined
 from ifc_voxel_addon.geometry.solids import shares
+from ifc_voxel_addon.model.mesh import joined
 from ifc_voxel_addon.support.arrays import flat
 from tests.kit.models import box_mesh, turned
 from tests.meshes.shapes import scrambled, torus, tube, volume, with_faces

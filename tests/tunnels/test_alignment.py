@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ifc_voxel_addon import Alignment, Grid, Model, Profile, VoxelError
-from ifc_voxel_addon.geometry.alignment.horizontal import HorizontalSegment as Horizontal
-from ifc_voxel_addon.geometry.alignment.stationing import Station, chainage_text
-from ifc_voxel_addon.geometry.alignment.vertical import VerticalSegment as Vertical
-from ifc_voxel_addon.model.project import Georeference, Project
+from ifc_voxel_addon.model.alignment.horizontal import HorizontalSegment as Horizontal
+from ifc_voxel_addon.model.alignment.stationing import Station, chainage_text
+from ifc_voxel_addon.model.alignment.vertical import VerticalSegment as Vertical
+from ifc_voxel_addon.model.frame import Georeference, Project
 from ifc_voxel_addon.support.arrays import headings
 
 STRAIGHT = [Horizontal("LINE", 0, 0, 0, 300)]

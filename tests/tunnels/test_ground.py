@@ -10,9 +10,9 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from ifc_voxel_addon import Alignment, Grid, Layer, Model, Profile, VoxelError, edits, tunnel
-from ifc_voxel_addon.geometry.alignment.horizontal import HorizontalSegment as Horizontal
-from ifc_voxel_addon.geometry.alignment.stationing import Station
-from ifc_voxel_addon.geometry.alignment.vertical import VerticalSegment as Vertical
+from ifc_voxel_addon.model.alignment.horizontal import HorizontalSegment as Horizontal
+from ifc_voxel_addon.model.alignment.stationing import Station
+from ifc_voxel_addon.model.alignment.vertical import VerticalSegment as Vertical
 from ifc_voxel_addon.model.grid import transformed, translation
 
 FACE = 25 * math.pi

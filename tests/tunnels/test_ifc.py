@@ -24,14 +24,14 @@ from ifc_voxel_addon import (
     write,
     write_tunnel,
 )
-from ifc_voxel_addon.geometry.alignment.horizontal import HorizontalSegment as Horizontal
-from ifc_voxel_addon.geometry.alignment.skins import Skins
-from ifc_voxel_addon.geometry.alignment.stationing import Station
-from ifc_voxel_addon.geometry.alignment.tube import Tube
-from ifc_voxel_addon.geometry.alignment.vertical import VerticalSegment as Vertical
-from ifc_voxel_addon.geometry.meshes import Mesh
+from ifc_voxel_addon.geometry.tube import Tube
+from ifc_voxel_addon.geometry.tube_meshes import Skins
+from ifc_voxel_addon.model.alignment.horizontal import HorizontalSegment as Horizontal
+from ifc_voxel_addon.model.alignment.stationing import Station
+from ifc_voxel_addon.model.alignment.vertical import VerticalSegment as Vertical
+from ifc_voxel_addon.model.frame import Project
 from ifc_voxel_addon.model.grid import translation
-from ifc_voxel_addon.model.project import Project
+from ifc_voxel_addon.model.mesh import Mesh
 from tests.kit.models import turned
 from tests.kit.places import sample
 from tests.kit.text import records

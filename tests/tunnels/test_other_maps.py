@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from ifc_voxel_addon import Alignment, Grid, Model, edits, read, tunnel, write
+from ifc_voxel_addon.model.frame import Georeference, Project
 from ifc_voxel_addon.model.grid import translation
-from ifc_voxel_addon.model.project import Georeference, Project
 
 
 def on_the_map(east, north):

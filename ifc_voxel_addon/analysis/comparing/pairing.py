@@ -10,7 +10,7 @@ from itertools import permutations
 import numpy as np
 
 from ...model.grid import Box, Grid
-from ...model.project import Model
+from ...model.site import Model
 from ...model.slabs import over_mask, places_of
 from ...support.arrays import zeros
 from ..locating import corners_of, locate

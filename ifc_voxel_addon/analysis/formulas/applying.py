@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry.meshes import pass_on
 from ...model.arguments import as_grid
+from ...model.frame import Project
 from ...model.grid import Box, Grid, box_between, box_ends
 from ...model.layer import Layer
-from ...model.project import Project
+from ...model.mesh import pass_on
 from ...model.regions import Region
 from ...model.slabs import over_mask, places_of, slabs
 from ...support.arguments import as_switch

@@ -12,7 +12,7 @@ from ...model.legends.value_classes import Category
 from ...support import progress
 from ...support.arrays import Array, expand
 from ...support.parallel import slices
-from ..tunnel.ground import Ground
+from ..ground.sampler import Ground
 from . import slanting, square
 from .lookup import Lookup
 from .surface import Lattice, Surface

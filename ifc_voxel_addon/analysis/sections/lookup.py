@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...support.arrays import Array
-from ..tunnel.ground import Ground
-from ..tunnel.meetings import Meetings
+from ..ground.overlaps import Meetings
+from ..ground.sampler import Ground
 from .surface import corners_of
 
 _SLACK = 0.01  # metres around a grid's box, for rounding

@@ -11,7 +11,7 @@ import numpy as np
 from ...support import progress
 from ...support.arrays import Array, expand, run_starts
 from ...support.parallel import in_order, slices
-from ..tunnel.ground import NOWHERE, Ground
+from ..ground.sampler import NOWHERE, Ground
 from .lookup import Lookup
 from .surface import Lattice, Surface, check_edges
 

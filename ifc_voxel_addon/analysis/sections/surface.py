@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...geometry.alignment import Alignment
+from ...model.alignment import Alignment
 from ...model.grid import Grid, transformed
 from ...support.arrays import Array
 from ...support.errors import VoxelError

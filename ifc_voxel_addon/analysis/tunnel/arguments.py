@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from numpy.typing import ArrayLike
 
-from ...geometry.alignment import Alignment, Profile
+from ...model.alignment import Alignment, Profile
 from ...support.errors import VoxelError, wrong_type
 
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...geometry.alignment import Alignment
+from ...model.alignment import Alignment
 from ...support import progress
 from ...support.arrays import Array, run_starts
-from .ground import NOWHERE, Ground
+from ..ground.sampler import NOWHERE, Ground
 from .results import Run
 
 _TOLERANCE = 1e-4  # metres between the line and the chords that stand for it

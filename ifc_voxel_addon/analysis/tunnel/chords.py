@@ -11,11 +11,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...geometry.alignment.tube import Tube
+from ...geometry.tube import Tube
 from ...support import progress
 from ...support.arrays import Array
 from ...support.parallel import slices
-from .ground import Ground, Parts
+from ..ground.sampler import Ground, Parts
 
 _SLANTS = np.radians([17, -29, 53])
 _STRIDE, _CHORDS = 4181, 6765  # neighbouring Fibonacci numbers; a stretch has so many chords of each slant

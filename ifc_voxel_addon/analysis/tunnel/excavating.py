@@ -9,13 +9,14 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...geometry.alignment import Alignment, Profile, placing
-from ...geometry.alignment.profiles import closed_outline, inside_outline
-from ...geometry.alignment.tube import CENTRE, RIGHT, UP, Tube
+from ...geometry.tube import CENTRE, RIGHT, UP, Tube
+from ...model.alignment import Alignment, Profile, placing
+from ...model.alignment.profiles import closed_outline, inside_outline
 from ...model.arguments import as_grid
+from ...model.frame import Project
 from ...model.grid import Grid, box_between, transformed
-from ...model.project import Model, Project
 from ...model.regions import Region
+from ...model.site import Model
 from ...support import progress
 from ...support.arrays import Array, expand, zeros
 from ...support.errors import VoxelError

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry.alignment.skins import Skins
-from ...geometry.alignment.tube import Tube
 from ...geometry.solids import shares
+from ...geometry.tube import Tube
+from ...geometry.tube_meshes import Skins
 from ...support.arrays import Array
 from ...support.parallel import in_order
+from ..ground.sampler import NOWHERE, Ground, Parts
 from .chords import Chords
-from .ground import NOWHERE, Ground, Parts
 
 TRACE = 1e-7  # of a stretch or a cell: less only touches it
 _LEAST_SIDES = 24

@@ -8,20 +8,20 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...geometry.alignment import Alignment, Profile
-from ...geometry.alignment.line import as_numbers
-from ...geometry.alignment.tube import CENTRE, RIGHT, square_rings
+from ...geometry.tube import CENTRE, RIGHT, square_rings
+from ...model.alignment import Alignment, Profile
+from ...model.alignment.line import as_numbers
 from ...model.arguments import as_model
 from ...model.grid import Grid
-from ...model.project import Model
+from ...model.site import Model
 from ...support import progress
 from ...support.arrays import Array, expand
 from ...support.errors import wrong_type
 from ...support.parallel import slices
+from ..ground.sampler import NOWHERE, Ground, cells_at
 from ..locating import corners_of
 from ..tallying import Statistics
 from .arguments import as_profile
-from .ground import NOWHERE, Ground, cells_at
 
 _SAMPLES_A_CELL = 4
 _LEAST_SAMPLES = 8  # in a stretch

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
-from ...geometry.alignment import Alignment, Profile
+from ...model.alignment import Alignment, Profile
 from ...model.legends.colours import Colour
 from ..tallying import Statistics
 

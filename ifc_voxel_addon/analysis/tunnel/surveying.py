@@ -7,19 +7,19 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...geometry.alignment import Alignment, Profile, placing
-from ...geometry.alignment.tube import Tube
+from ...geometry.tube import Tube
+from ...model.alignment import Alignment, Profile, placing
 from ...model.arguments import as_model
-from ...model.project import Model
+from ...model.site import Model
 from ...support import progress
 from ...support.arguments import as_switch
 from ...support.arrays import Array
 from ...support.errors import VoxelError
+from ..ground.sampler import Ground
 from ..tallying import Statistics
 from . import face, overburden
 from .arguments import as_line, as_profile
 from .centre_line import runs_between
-from .ground import Ground
 from .results import Rows, Run, Stretch, Survey, Volume
 
 DEFAULT_STEP = 20.0

@@ -10,11 +10,11 @@ from typing import Any
 import bpy
 import numpy as np
 
+from ...model.frame import Project
 from ...model.grid import Grid
 from ...model.layer import Layer
 from ...model.legends.legend import limits_text
 from ...model.legends.value_classes import Category, Classes, Tally
-from ...model.project import Project
 from ...model.view import ValueFilter, View
 from ...support.arrays import Array
 from ...support.errors import VoxelError

@@ -21,7 +21,7 @@ from ..editing.session import Session
 from ..scene import exported_files
 from ..store import members
 from .base import Context, Job, Result, form
-from .format_options import values_of, with_properties
+from .options import values_of, with_properties
 
 HUGE_MEGABYTES = 200
 _SUFFIXES = {ending[1:].upper(): ending for ending in registry.WRITTEN_ENDINGS}

@@ -11,8 +11,8 @@ from ...geometry import voxelise
 from ...model import edits
 from ...model.grid import Grid, box_ends, transformed, translation
 from ...model.layer import KINDS, Layer
-from ...model.project import Model
 from ...model.regions import Region
+from ...model.site import Model
 from ...support.errors import VoxelError
 from .. import scene
 from ..display import readouts, viewport

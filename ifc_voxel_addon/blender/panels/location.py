@@ -10,7 +10,7 @@ import bpy
 from ...support.arrays import Array
 from ...support.errors import VoxelError
 from ..display import units
-from ..store.placing import Place, astray
+from ..store.placing import Place, misplaced
 from .base import ForGrid, InSidebar, figure, paragraph
 
 
@@ -64,7 +64,7 @@ class IFC_VOXEL_PT_astray(InSidebar, bpy.types.Panel):
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
         obj = context.view_layer.objects.active
-        return obj is not None and astray.reading_of(obj, context.scene) is not None
+        return obj is not None and misplaced.reading_of(obj, context.scene) is not None
 
     def draw(self, context: bpy.types.Context) -> None:
         text = "This object is at true coordinates, but the scene has an origin of its own."

@@ -16,10 +16,11 @@ from ...drawings.views.sheet import SIZE, Sheet, Subject, check_size
 from ...drawings.views.viewpoint import USUAL, Viewpoint, direction_in
 from ...formats.writing import check_output, save
 from ...model.arguments import as_model
+from ...model.frame import Project
 from ...model.grid import Grid, transformed
 from ...model.layer import Layer
 from ...model.legends.value_classes import Classes
-from ...model.project import Model, Project
+from ...model.site import Model
 from ...model.view import EVERYTHING, View
 from ...support.arrays import Array
 from ...support.errors import VoxelError, naming

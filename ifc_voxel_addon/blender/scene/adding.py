@@ -10,7 +10,7 @@ import numpy as np
 
 from ...model.arguments import as_model
 from ...model.grid import Grid, transformed
-from ...model.project import Model
+from ...model.site import Model
 from ...support import progress
 from ...support.arguments import as_one, as_switch
 from ...support.errors import VoxelError

@@ -10,11 +10,11 @@ from dataclasses import replace
 import bpy
 import numpy as np
 
-from ...geometry.alignment import Alignment
-from ...geometry.alignment.stationing import chainage_text
+from ...model.alignment import Alignment
+from ...model.alignment.stationing import chainage_text
 from ...model.arguments import as_model
 from ...model.grid import transformed, translation
-from ...model.project import Model
+from ...model.site import Model
 from ...support.arguments import as_list
 from ...support.arrays import Array
 from ...support.errors import VoxelError

@@ -12,7 +12,7 @@ import bpy
 import numpy as np
 
 from ...formats.common import exports
-from ...model.project import Model
+from ...model.site import Model
 from ...model.source import Source
 from ...support.errors import VoxelError
 from ..store import storage

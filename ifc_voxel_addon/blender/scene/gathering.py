@@ -11,7 +11,7 @@ import numpy as np
 
 from ...model.grid import Grid, translation
 from ...model.layer import Layer
-from ...model.project import Model
+from ...model.site import Model
 from ...model.source import Link, Source
 from ...support.arguments import as_list, as_switch
 from ...support.arrays import Array

@@ -11,10 +11,11 @@ import numpy as np
 
 from ...formats.common.crs import georeference_described
 from ...formats.ifc.reading.references import Reference
-from ...geometry.meshes import Mesh
 from ...model.arguments import as_model
+from ...model.frame import Project
 from ...model.grid import transformed, translation
-from ...model.project import Model, Project
+from ...model.mesh import Mesh
+from ...model.site import Model
 from ...support.arguments import as_list, as_one
 from ...support.arrays import Array
 from ...support.errors import VoxelError
@@ -22,7 +23,7 @@ from ..display import materials
 from ..editing import upkeep
 from ..store import notices, placing, storage
 from ..store.datablocks import provisional
-from ..store.placing import Place, astray, matrices
+from ..store.placing import Place, matrices, misplaced
 from .arguments import as_context, as_object, as_to_world
 from .objects import active_collection, child_collection, new_object, printable
 
@@ -169,7 +170,7 @@ def _true_points(obj: bpy.types.Object, points: Array, to_world: Array) -> Array
     if placing.is_placed(obj):
         place = Place.of(obj)
         return transformed(place.seen_from(to_world) @ (place.true_matrix(shown) @ to_local), points)
-    if (reading := astray.reading_of(obj, bpy.context.scene)) is not None:
+    if (reading := misplaced.reading_of(obj, bpy.context.scene)) is not None:
         notices.tell(reading.sentence(obj))
         shown = reading.matrix
     return transformed(np.linalg.solve(to_world, shown) @ to_local, points)

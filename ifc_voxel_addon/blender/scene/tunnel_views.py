@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import bpy
 import numpy as np
 
-from ...geometry.alignment import Alignment
-from ...geometry.alignment.stationing import chainage_text
-from ...geometry.alignment.tube import CENTRE, RIGHT, UP, square_rings
+from ...geometry.tube import CENTRE, RIGHT, UP, square_rings
+from ...model.alignment import Alignment
+from ...model.alignment.stationing import chainage_text
 from ...model.grid import transformed
 from ...model.view import Plane
 from ...support.arrays import Array

@@ -10,9 +10,9 @@ import bpy
 import numpy as np
 
 from ...analysis import tunnel
-from ...geometry.alignment import Alignment, Profile
-from ...geometry.alignment.stationing import chainage_text
-from ...model.project import Model
+from ...model.alignment import Alignment, Profile
+from ...model.alignment.stationing import chainage_text
+from ...model.site import Model
 from ...support.arguments import as_switch
 from ...support.arrays import Array
 from ...support.errors import VoxelError

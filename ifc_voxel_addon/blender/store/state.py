@@ -6,7 +6,7 @@ import json
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...model.project import Project
+from ...model.frame import Project
 from ...support.errors import VoxelError
 
 FORMAT = 2

@@ -10,7 +10,7 @@ from ...analysis.comparing import change_rows, compare
 from ...formats.registry import WRITTEN_ENDINGS
 from ...formats.table.writer import report_table
 from ...formats.writing import REPORT_ENDINGS, check_output, save, write
-from ...model.project import Model
+from ...model.site import Model
 from ...support.errors import naming
 from ..files import Arguments, add_read_options, read_input
 from ..grids import revisions

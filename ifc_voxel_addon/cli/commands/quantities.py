@@ -14,9 +14,10 @@ from ...formats.common.crs import georeference_named
 from ...formats.reading import read_mesh
 from ...formats.table.writer import quantity_rows
 from ...formats.writing import REPORT_ENDINGS, check_output, write_reports
-from ...geometry.meshes import Mesh
+from ...model.frame import Project
 from ...model.grid import Grid, transformed
-from ...model.project import Model, Project
+from ...model.mesh import Mesh
+from ...model.site import Model
 from ...support.errors import VoxelError, naming
 from ..files import Arguments, add_input, read_input
 from ..grids import revisions, suited

@@ -15,7 +15,7 @@ from ...drawings.views.notes import Wording, axis_names
 from ...drawings.views.sheet import SIZE, check_size
 from ...drawings.views.viewpoint import DIRECTIONS
 from ...model.grid import Box, Grid
-from ...model.project import Model
+from ...model.site import Model
 from ...model.view import Cells, Plane, View
 from ...support.arrays import Array
 from ...support.errors import VoxelError

@@ -7,7 +7,7 @@ from typing import Any
 
 from ... import drawings
 from ...drawings.drawing import Drawing, check_name
-from ...model.project import Model
+from ...model.site import Model
 from ...support.errors import VoxelError, naming
 from ..files import Arguments, add_input, read_input
 from ..lines import add_line_arguments, add_profile_arguments, pairs, read_line, read_profile

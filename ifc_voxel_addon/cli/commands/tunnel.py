@@ -11,7 +11,7 @@ from ...analysis.tunnel import Survey, tables
 from ...analysis.tunnel.surveying import DEFAULT_STEP
 from ...formats import registry, writing
 from ...formats.tunnels import write_survey, write_tunnel
-from ...model.project import Model
+from ...model.site import Model
 from ...support.errors import VoxelError, naming
 from ..carving import add_paint_argument, carve
 from ..files import Arguments, add_input, add_write_options, read_input, write_output

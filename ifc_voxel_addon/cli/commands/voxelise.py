@@ -12,8 +12,9 @@ from ...formats.common.crs import georeference_named
 from ...formats.reading import contents, read_meshes
 from ...formats.writing import check_output
 from ...geometry import voxelise
-from ...geometry.meshes import Mesh
-from ...model.project import Model, Project
+from ...model.frame import Project
+from ...model.mesh import Mesh
+from ...model.site import Model
 from ...support.errors import VoxelError
 from ..files import Arguments, add_output, write_output
 from ..output import say

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry.alignment.stationing import chainage_text
+from ...model.alignment.stationing import chainage_text
 from ...support.arrays import Array
 from ..figure import Entry, Figure, Identity
 from ..page import Area, Page, Pen, rectangle, text_width

@@ -7,7 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from ...model.project import Project
+from ...model.frame import Project
 from ..figure import Figure, number_text
 from ..page import GREY, MEDIUM, TEXT_SIZE, Page, rectangle, shortened, text_width
 from .scales import Scale

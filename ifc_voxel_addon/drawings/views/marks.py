@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...model.frame import Project
 from ...model.legends.colours import Colour
-from ...model.project import Project
 from ...support.arrays import Array
 from ..layout.scales import round_step
 from ..page import Area, Line, Page, Pen, rectangle

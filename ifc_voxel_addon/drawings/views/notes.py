@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ...model.project import Project
+from ...model.frame import Project
 from ...support.arrays import Array
 from .keys import number_text
 

@@ -8,8 +8,8 @@ from numbers import Integral
 
 import numpy as np
 
+from ...model.frame import Project
 from ...model.grid import transformed
-from ...model.project import Project
 from ...support.arrays import Array
 from ...support.errors import VoxelError
 from ..page import BLACK, GREY, Page, Pen, printable, rectangle, shortened, text_width

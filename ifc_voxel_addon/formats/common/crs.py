@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-from ...model.project import Georeference
+from ...model.frame import Georeference
 from ...support.lengths import FOOT, US_SURVEY_FOOT, metres_in
 
 _EPSG_CODE = re.compile(r"(?:EPSG:{1,2})?(\d{4,6})", re.I)

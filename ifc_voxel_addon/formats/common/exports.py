@@ -7,7 +7,7 @@ import zlib
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...model.project import Model
+from ...model.site import Model
 from ...model.source import Source
 
 Contents = frozenset[str]  # a name for each thing that a file holds

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from ...model.frame import Georeference, Project
 from ...model.grid import Grid
 from ...model.layer import KINDS, Layer
 from ...model.legends.colours import Colour, as_colour
 from ...model.legends.legend import Legend
-from ...model.project import Georeference, Project
 from ...support.errors import VoxelError
 from .crs import in_its_unit
 from .fields import Field

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model.grid import Grid
 from ...model.layer import Layer, unused_integer
-from ...model.project import Model
+from ...model.site import Model
 from ...support.arrays import Array, integer_type
 from ...support.errors import VoxelError
 from .selection import LACKS_THE_REST, listed

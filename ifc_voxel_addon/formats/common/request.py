@@ -12,14 +12,15 @@ from typing import Any
 import numpy as np
 
 from ...geometry.resampling import resample_boxes, resample_lattice
+from ...model.frame import Project
 from ...model.grid import Box, Grid, as_voxel_size, translation
 from ...model.layer import Layer
-from ...model.project import Model, Project
+from ...model.site import Model
 from ...support import progress
 from ...support.arrays import Array
 from ...support.errors import VoxelError
 from ...support.limits import Budget, check_counts, check_voxel_size
-from ..bookkeeping import VOLUMES, is_index
+from ..column_names import VOLUMES, is_index
 from ..interface import NO_DATA, VOXEL_SIZE
 from . import fields
 from .fields import Field

@@ -11,11 +11,11 @@ import numpy as np
 
 from ...model import edits
 from ...model.grid import Grid, transformed
-from ...model.project import Model
+from ...model.site import Model
 from ...support.arrays import Array
 from ...support.errors import VoxelError
 from ...support.limits import MAX_LENGTH
-from ..interface import Option
+from ...support.options import Option
 
 OPTIONS = (
     Option(

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model.project import Project
+from ...model.frame import Project
 from ...support.arrays import Array
 from ...support.errors import VoxelError, excerpt
 from ..step.document import Document

@@ -7,8 +7,9 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 
 from ...analysis import splitting
+from ...model.frame import Project
 from ...model.grid import Grid
-from ...model.project import Model, Project
+from ...model.site import Model
 from ...model.source import Source
 from ...support import progress
 from ...support.errors import VoxelError

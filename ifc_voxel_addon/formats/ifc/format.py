@@ -5,9 +5,10 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from ...model.project import Model
+from ...model.site import Model
 from ...support.errors import VoxelError
-from ..interface import Choice, Format, Option, Pieces, Written
+from ...support.options import Choice, Option
+from ..interface import Format, Pieces, Written
 from ..step import container
 from ..step.document import Document
 from . import exporter

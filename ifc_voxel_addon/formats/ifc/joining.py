@@ -7,8 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ...model.frame import Project
 from ...model.grid import transformed
-from ...model.project import Model, Project
+from ...model.site import Model
 from ...support.arrays import Array
 from ...support.errors import VoxelError, naming
 from ..step.document import Document

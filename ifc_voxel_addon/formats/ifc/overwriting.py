@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from ...model.grid import Grid
-from ...model.project import Model
+from ...model.site import Model
 from ...model.source import Source
 from ...support.errors import Cancelled, VoxelError
 from ..common import exports

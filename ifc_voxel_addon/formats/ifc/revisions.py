@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model.grid import Grid
 from ...model.layer import Layer
-from ...model.project import Model
+from ...model.site import Model
 from ...model.source import Source
 from ...support.arrays import Array
 from ..common import exports

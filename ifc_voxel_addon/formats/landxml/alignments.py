@@ -7,12 +7,12 @@ import math
 from dataclasses import replace
 from xml.etree.ElementTree import Element
 
-from ...geometry.alignment import Alignment, cubics
-from ...geometry.alignment.checks import GAP
-from ...geometry.alignment.horizontal import HorizontalSegment
-from ...geometry.alignment.stationing import Station, Stationing
-from ...geometry.alignment.vertical import VerticalSegment
-from ...model.project import Georeference, Project
+from ...model.alignment import Alignment, cubics
+from ...model.alignment.checks import GAP
+from ...model.alignment.horizontal import HorizontalSegment
+from ...model.alignment.stationing import Station, Stationing
+from ...model.alignment.vertical import VerticalSegment
+from ...model.frame import Georeference, Project
 from ...support.arrays import Array
 from ...support.errors import VoxelError, excerpt
 from . import gradients

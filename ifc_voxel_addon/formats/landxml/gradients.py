@@ -7,8 +7,8 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from ...geometry.alignment.stationing import Stationing
-from ...geometry.alignment.vertical import VerticalSegment
+from ...model.alignment.stationing import Stationing
+from ...model.alignment.vertical import VerticalSegment
 from ...support.errors import VoxelError, excerpt
 from .document import Document
 

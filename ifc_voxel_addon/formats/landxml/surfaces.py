@@ -7,9 +7,9 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from ...geometry.meshes import Mesh
 from ...geometry.polygons import triangulated
 from ...model.grid import unique_name
+from ...model.mesh import Mesh
 from ...support import progress
 from ...support.errors import VoxelError, excerpt
 from .document import Document

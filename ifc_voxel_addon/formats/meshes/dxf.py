@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ...geometry.meshes import Mesh
+from ...model.mesh import Mesh
 from ...support import progress
 from ...support.errors import VoxelError, excerpt
 from ...support.lengths import metres_in

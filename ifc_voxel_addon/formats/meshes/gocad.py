@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...geometry.meshes import Mesh
 from ...model.grid import unique_name
+from ...model.mesh import Mesh
 from ...support import progress
 from ...support.errors import VoxelError, excerpt
 from ...support.lengths import metres_in

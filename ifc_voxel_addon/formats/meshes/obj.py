@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...geometry.meshes import Mesh
 from ...geometry.polygons import triangulated
+from ...model.mesh import Mesh
 from ...support import progress
 from ...support.errors import VoxelError, excerpt
 from .parts import bodies, mesh_from, text_of, with_warnings

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ...geometry.meshes import Mesh, joined
 from ...geometry.solids.edges import Edges, first_alike, not_collapsed
+from ...model.mesh import Mesh, joined
 from ...support.arrays import Array
 from ...support.errors import VoxelError
 from ...support.text.encodings import eight_bit_text, wide_encoding

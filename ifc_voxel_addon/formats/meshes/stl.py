@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...geometry.meshes import Mesh
+from ...model.mesh import Mesh
 from ...support.arrays import Array
 from ...support.errors import VoxelError, excerpt
 from .parts import bodies, mesh_from_corners, text_of, with_warnings

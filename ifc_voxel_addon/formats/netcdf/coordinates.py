@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...model.project import Georeference
+from ...model.frame import Georeference
 from ...support.arrays import Array
 from ...support.errors import VoxelError, excerpt
 from ...support.lengths import metres_in

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ...model.project import Model
+from ...model.site import Model
 from ...support.errors import VoxelError, excerpt
 from ..common.request import OPTIONS, Request
 from ..common.selection import Selection

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...model.frame import Georeference
 from ...model.grid import translation
-from ...model.project import Georeference
 from ...support.arrays import Array
 from ...support.errors import VoxelError
 from ..common import extras, frames

@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
+from ...model.frame import Project
 from ...model.grid import Box
-from ...model.project import Project
 from ...support.arrays import Array
 from ...support.errors import VoxelError
 from ..common import extras

@@ -11,11 +11,12 @@ from typing import Any
 
 import numpy as np
 
+from ...model.frame import Georeference, Project
 from ...model.grid import Grid, unique_name
 from ...model.layer import LOGICAL_NAMES, Layer, unused_integer
 from ...model.legends import colours
 from ...model.legends.value_classes import Classes
-from ...model.project import Georeference, Model, Project
+from ...model.site import Model
 from ...support import parallel, progress
 from ...support.arrays import Array, integer_type
 from ...support.version import VERSION

@@ -5,15 +5,17 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from ...geometry.meshes import Mesh
+from ...model.frame import Project
 from ...model.grid import unique_name
-from ...model.project import Model, Project
+from ...model.mesh import Mesh
+from ...model.site import Model
 from ...support.errors import VoxelError
 from ...support.limits import MAX_GRIDS
+from ...support.options import Choice, Option
 from ..common.request import OPTIONS, Request
 from ..common.selection import Selection, listed
 from ..common.volumes import Volume, outline_of
-from ..interface import Choice, Format, Holds, Option, Outline, Written
+from ..interface import Format, Holds, Outline, Written
 from . import block_models, surfaces, writer
 from .container import MAGIC, Archive
 

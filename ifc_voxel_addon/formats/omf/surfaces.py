@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...geometry.meshes import Mesh
 from ...model.grid import transformed
+from ...model.mesh import Mesh
 from ...support.arrays import Array
 from ...support.errors import VoxelError, excerpt
 from ..common.axes import check_coordinates

@@ -8,7 +8,7 @@ from ...model.grid import Grid, unique_name
 from ...model.layer import LOGICAL_NAMES, Layer
 from ...model.legends import colours
 from ...model.legends.value_classes import Classes
-from ...model.project import Model
+from ...model.site import Model
 from ...support.arrays import Array
 from ..common import extras, outgoing
 from ..common.axes import square_frame

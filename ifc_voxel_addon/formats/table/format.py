@@ -5,9 +5,10 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from ...model.project import Model
+from ...model.site import Model
 from ...support.errors import VoxelError
-from ..interface import NO_DATA, VOXEL_SIZE, Choice, Format, Option, Written
+from ...support.options import Choice, Option
+from ..interface import NO_DATA, VOXEL_SIZE, Format, Written
 from .options import COLUMN_KINDS, TableOptions
 from .reader import read_table
 from .writer import block_table

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from ...support.errors import VoxelError
 from ...support.lengths import metres_in
-from ..bookkeeping import VOLUMES, is_index
+from ..column_names import VOLUMES, is_index
 
 Triple = list[int]
 OWN_GEOMETRY = ("X", "Y", "Z", "dX", "dY", "dZ")

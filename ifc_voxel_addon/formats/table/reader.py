@@ -10,7 +10,7 @@ from ...geometry.resampling import resample_boxes, spread
 from ...geometry.turn import axes_of
 from ...model.grid import Grid, as_voxel_size
 from ...model.layer import Layer
-from ...model.project import Model
+from ...model.site import Model
 from ...support import progress
 from ...support.arrays import Array
 from ...support.errors import VoxelError, excerpt

@@ -10,7 +10,7 @@ from ...analysis.quantities import Quantity
 from ...geometry.turn import turn_of
 from ...model.grid import Grid, transformed
 from ...model.layer import LOGICAL_NAMES, Layer
-from ...model.project import Model
+from ...model.site import Model
 from ...support.arrays import Array, flat, text_rows
 from ...support.errors import VoxelError
 from ...support.parallel import in_order, slices

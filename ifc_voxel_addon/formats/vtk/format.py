@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ...model.project import Model, Project
+from ...model.frame import Project
+from ...model.site import Model
 from ...support import progress
 from ...support.errors import VoxelError, excerpt
 from ..common import extras, volumes

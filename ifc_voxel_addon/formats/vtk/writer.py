@@ -11,7 +11,7 @@ import numpy as np
 
 from ...model.grid import Grid, unique_name
 from ...model.layer import Layer
-from ...model.project import Model
+from ...model.site import Model
 from ...support import parallel
 from ...support.arrays import Array
 from ..common import extras, outgoing

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...model.mesh import Mesh, place_text
 from ...support.arrays import Array
 from ...support.errors import VoxelError
 from ..graphs import connected_roots
-from ..meshes import Mesh, place_text
 from .edges import Edges, areas, distinct, is_sealed, sheets, tolerance, turned_over, welded
 from .holes import at_junctions, patches
 from .skins import facing_out, open_sides, stranded, winding_signs

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...model.mesh import Mesh, joined
 from ...support.arrays import Array
-from ..meshes import Mesh, joined
 from .closing import closed
 from .edges import Edges, first_alike, is_sealed, not_collapsed, turned_over
 from .skins import rooms

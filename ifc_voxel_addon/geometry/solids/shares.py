@@ -9,9 +9,9 @@ import numpy as np
 
 from ...model.arguments import as_grid
 from ...model.grid import Grid, box_between
+from ...model.mesh import Mesh, as_mesh, pass_on
 from ...model.regions import Region
 from ...support.arrays import Array, expand
-from ..meshes import Mesh, as_mesh, pass_on
 from .clipping import Runs, exact_runs
 from .closing import closed
 from .crossings import in_cells

@@ -23,7 +23,7 @@ from ....model.legends.legend import MAX_STEPS
 from ....support.arrays import Array
 from ...display import readouts
 from ...display.drawing import MOST_CUBES
-from ..answering import FIXED, answering
+from ..property_updates import FIXED, answering
 from ..sections.limits import typed_limit
 from ..sections.plane_settings import PlaneSettings
 from . import legend_changes as changes

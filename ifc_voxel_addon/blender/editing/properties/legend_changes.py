@@ -11,7 +11,7 @@ import bpy
 from ....model.legends import colours
 from ....model.legends.legend import class_limits
 from ...display import readouts
-from ..answering import complaining, is_users_change
+from ..property_updates import complaining, is_users_change
 from ..session import Session
 
 _FIELD_ROUNDING = 2**-23

@@ -12,7 +12,7 @@ from bpy.props import (
 )
 
 from ...store import placing
-from ..answering import FIXED, complaining
+from ..property_updates import FIXED, complaining
 
 ACTIONS = [
     ("ADD", "Add", "Fill empty cells, with the value", "ADD", 0),

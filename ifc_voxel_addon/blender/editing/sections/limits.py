@@ -12,7 +12,7 @@ from bpy.props import StringProperty
 
 from ....support.errors import VoxelError
 from ...display import readouts, units
-from ..answering import FIXED, answering, complaining
+from ..property_updates import FIXED, answering, complaining
 from .coordinates import Coordinates, object_of
 
 ENDS = ("from", "to")

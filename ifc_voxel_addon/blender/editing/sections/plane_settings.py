@@ -9,7 +9,7 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProp
 
 from ....support.errors import VoxelError
 from ...display import units
-from ..answering import FIXED, answering, complaining
+from ..property_updates import FIXED, answering, complaining
 from .coordinates import object_of
 from .plane import SectionPlane
 

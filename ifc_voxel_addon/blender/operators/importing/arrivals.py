@@ -10,9 +10,9 @@ import bpy
 from ....formats.alignments import beside_grids
 from ....formats.ifc.reading.references import Reference, read_references
 from ....formats.reading import contents, read, read_meshes
-from ....geometry.alignment import Alignment
-from ....geometry.meshes import Mesh
-from ....model.project import Model
+from ....model.alignment import Alignment
+from ....model.mesh import Mesh
+from ....model.site import Model
 from ....support.errors import Cancelled, VoxelError
 from ... import scene
 from ...scene.alignments import add_alignments

@@ -12,7 +12,7 @@ from ....support.errors import VoxelError
 from ...display import viewport
 from ...store.datablocks import provisional
 from ..base import Context, InObjectMode, Job, Result
-from ..format_options import values_of, with_properties
+from ..options import values_of, with_properties
 from .arrivals import Added, Arrival, Wanted
 from .dialog import Dialog, IFC_VOXEL_UL_columns
 from .preview import IFC_VOXEL_PG_column, Preview, updated

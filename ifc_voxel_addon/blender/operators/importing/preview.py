@@ -14,7 +14,7 @@ from ....formats.table import findings
 from ....formats.table.findings import Findings
 from ....formats.table.options import TableOptions
 from ....support.errors import VoxelError, one_line
-from ..format_options import values_of
+from ..options import values_of
 
 _ROLES = (
     *((axis, axis, f"The {axis} of each block's centre") for axis in "XYZ"),

@@ -9,7 +9,7 @@ from bpy_extras.io_utils import ImportHelper
 
 from ....analysis.tunnel import Rows
 from ....formats.alignments import ENDINGS, read_alignments
-from ....geometry.alignment import Alignment
+from ....model.alignment import Alignment
 from ....support.errors import VoxelError
 from ...scene.alignments import add_alignments
 from ...store.datablocks import provisional

@@ -11,7 +11,7 @@ from bpy_extras.io_utils import ExportHelper
 from ....analysis.tallying import Statistics
 from ....analysis.tunnel import Stretch, Survey, Volume
 from ....formats.tunnels import write_survey, write_tunnel
-from ....geometry.alignment.stationing import chainage_text
+from ....model.alignment.stationing import chainage_text
 from ....support.errors import VoxelError
 from ...scene import tunnels
 from ..base import Context, Job, OnGrid, form

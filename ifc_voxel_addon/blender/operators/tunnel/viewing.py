@@ -7,11 +7,11 @@ import numpy as np
 from bpy.props import EnumProperty, FloatProperty
 from mathutils import Vector
 
-from ....geometry.alignment import Alignment
+from ....model.alignment import Alignment
 from ....support.arrays import Array
 from ....support.errors import VoxelError
 from ...display import readouts
-from ...editing.answering import FIXED, complaining
+from ...editing.property_updates import FIXED, complaining
 from ...scene import tunnel_views, tunnels
 from ..base import Context, OnGrid, Reporting
 

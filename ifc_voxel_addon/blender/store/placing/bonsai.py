@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import bpy
 
-from ....model.project import Georeference, Project
+from ....model.frame import Georeference, Project
 
 _UNITS = "ifcopenshell.util.unit"  # of the IfcOpenShell that Bonsai has loaded
 _METRES = {

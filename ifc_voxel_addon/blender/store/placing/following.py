@@ -13,8 +13,8 @@ from dataclasses import replace
 import bpy
 import numpy as np
 
+from ....model.frame import Project
 from ....model.grid import box_ends, transformed, translation
-from ....model.project import Project
 from ....model.regions import Region
 from ....support.arrays import Array
 from ....support.errors import VoxelError

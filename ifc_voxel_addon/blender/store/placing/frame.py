@@ -10,8 +10,8 @@ from typing import Any
 import bpy
 import numpy as np
 
+from ....model.frame import Project
 from ....model.grid import transformed, translation
-from ....model.project import Project
 from ....support.arrays import Array
 from ..state import FORMAT, migrated
 from . import bonsai

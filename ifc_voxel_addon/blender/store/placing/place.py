@@ -10,9 +10,9 @@ from typing import Any
 import bpy
 import numpy as np
 
+from ....model.frame import Project
 from ....model.grid import transformed
 from ....model.packing import damage_reported
-from ....model.project import Project
 from ....support.arrays import Array
 from .. import storage
 from ..state import FORMAT, migrated

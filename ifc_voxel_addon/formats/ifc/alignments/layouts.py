@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from itertools import pairwise
 
-from ....geometry.alignment import cubics
-from ....geometry.alignment.checks import GAP
-from ....geometry.alignment.horizontal import HorizontalSegment
-from ....geometry.alignment.vertical import SLACK, VerticalSegment
+from ....model.alignment import cubics
+from ....model.alignment.checks import GAP
+from ....model.alignment.horizontal import HorizontalSegment
+from ....model.alignment.vertical import SLACK, VerticalSegment
 from ....support.errors import RecordError, VoxelError
 from ...step.document import Document
 from ...step.record import Record

@@ -8,10 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ....geometry.alignment import Alignment
-from ....geometry.alignment.horizontal import CUBIC_ALONG_X, HorizontalSegment, Side
-from ....geometry.alignment.stationing import Stationing, chainage_text
-from ....geometry.alignment.vertical import VerticalSegment
+from ....model.alignment import Alignment
+from ....model.alignment.horizontal import CUBIC_ALONG_X, HorizontalSegment, Side
+from ....model.alignment.stationing import Stationing, chainage_text
+from ....model.alignment.vertical import VerticalSegment
 from ....model.grid import translation
 from ...step.values import Enum, Ref, Typed
 from ..destination import Destination

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....geometry.alignment import Alignment
-from ....geometry.alignment.stationing import Stationing
+from ....model.alignment import Alignment
+from ....model.alignment.stationing import Stationing
 from ....support.arrays import Array
 from ....support.errors import RecordError, VoxelError
 from ...step.document import Document

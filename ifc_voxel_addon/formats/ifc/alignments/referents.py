@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ....geometry.alignment.stationing import Station
+from ....model.alignment.stationing import Station
 from ...step.document import Document
 from ...step.record import Record
 from ...step.values import Enum, untyped

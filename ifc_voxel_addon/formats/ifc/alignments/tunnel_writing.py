@@ -14,9 +14,9 @@ import numpy as np
 
 from ....analysis.tallying import Statistics
 from ....analysis.tunnel import Stretch, Survey
-from ....geometry.alignment.skins import Skins
-from ....geometry.alignment.stationing import chainage_text
-from ....geometry.alignment.tube import Tube
+from ....geometry.tube import Tube
+from ....geometry.tube_meshes import Skins
+from ....model.alignment.stationing import chainage_text
 from ....model.grid import translation, unique_name
 from ....model.legends.colours import Colour
 from ....support.arrays import Array

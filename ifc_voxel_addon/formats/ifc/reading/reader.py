@@ -7,7 +7,7 @@ from contextlib import closing
 import numpy as np
 
 from ....model.grid import Grid
-from ....model.project import Model
+from ....model.site import Model
 from ....model.source import Link, Source
 from ....support import progress
 from ....support.errors import Notice, VoxelError

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....model.legends.colours import Colour
-from ....model.project import Model
+from ....model.site import Model
 from ....support import progress
 from ....support.arrays import Array
 from ....support.errors import VoxelError

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....model.project import Georeference, Project, SitePosition
+from ....model.frame import Georeference, Project, SitePosition
 from ....support.errors import RecordError
 from ....support.version import VERSION
 from ...step.builder import Builder, snippet

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....model.project import Georeference, Project
+from ....model.frame import Georeference, Project
 from ...step.builder import Builder, file_text
 from ...step.document import Document
 from ...step.values import DERIVED, Enum, Ref

@@ -12,7 +12,7 @@ from ....model.layer import Layer
 from ....support.arrays import Array
 from ....support.errors import VoxelError
 from ....support.text.amounts import amount_text
-from ...bookkeeping import VOLUMES
+from ...column_names import VOLUMES
 from .. import names
 from ..lattice.blocks import Blocks, compact
 from ..lattice.placing import Lattice

@@ -9,11 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..support.arguments import as_list, as_one
 from ..support.arrays import Array
 from ..support.lengths import FOOT, US_SURVEY_FOOT
-from .grid import Grid
-from .source import Source
 
 _MAP_UNITS = {"metres": 1.0, "feet": FOOT, "US survey feet": US_SURVEY_FOOT, "millimetres": 0.001}
 
@@ -118,21 +115,3 @@ class Project:
             georeference=Georeference(**reference) if reference else None,
             site_position=SitePosition(**position) if position else None,
         )
-
-
-@dataclass(eq=False)
-class Model:
-    grids: list[Grid] = field(default_factory=list)
-    project: Project = field(default_factory=Project)
-    warnings: list[str] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)  # forms of earlier drafts, which read without doubt
-    source: Source | None = None
-
-    def __post_init__(self) -> None:
-        grids = as_list(self.grids, Grid, "a list of grids")
-        self.grids = self.grids if isinstance(self.grids, list) else grids
-        as_one(self.project, Project, "a Project")
-        if self.source is not None:
-            as_one(self.source, Source, "the source of a model that was read")
-        for grid in self.grids if self.project.georeference else ():
-            grid.project = self.project

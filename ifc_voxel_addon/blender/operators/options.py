@@ -6,8 +6,8 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatVectorProperty, StringProperty
 
-from ...formats.interface import Option, numbers_in
 from ...support.errors import VoxelError
+from ...support.options import Option, numbers_in
 from .. import scene
 
 

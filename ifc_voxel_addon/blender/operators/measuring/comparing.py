@@ -10,9 +10,9 @@ from ....analysis.comparing import Change, Comparison, change_rows, compare
 from ....formats.table.writer import report_table
 from ....formats.writing import REPORT_ENDINGS, save
 from ....model.layer import Layer
-from ....model.project import Model
+from ....model.site import Model
 from ... import scene
-from ...editing import asking
+from ...editing import report_settings
 from ..base import Context, object_name
 from .formulas import add_as_active
 from .reports import Reports, SavesReport
@@ -26,7 +26,7 @@ RESULTS = [
 
 
 class Compares(Reports):
-    scope: EnumProperty(name="Compare", description="The earlier revision", items=asking.SINCE)
+    scope: EnumProperty(name="Compare", description="The earlier revision", items=report_settings.SINCE)
     object: object_name("Earlier Grid", "A grid on the same lattice")
 
     def comparing(self, context: Context) -> Callable[[], Comparison]:
@@ -37,12 +37,12 @@ class Compares(Reports):
         return partial(compare, before, after, self.dividing_name(context))
 
 
-def _shown(row: Change) -> asking.Row:
+def _shown(row: Change) -> report_settings.Row:
     name = row.from_name or row.to_name
     if row.kind == "changed":
         keeps_class = (row.from_value, row.from_name) == (row.to_value, row.to_name)
         name += f" (in {', '.join(row.layers)})" if keeps_class else f" → {row.to_name}"
-    return asking.Row(row.kind, name, row.cells, row.volume)
+    return report_settings.Row(row.kind, name, row.cells, row.volume)
 
 
 class IFC_VOXEL_OT_compare(Compares, bpy.types.Operator):
@@ -75,7 +75,9 @@ class IFC_VOXEL_OT_compare(Compares, bpy.types.Operator):
             add_as_active(obj.data, made)
         shown_on = [obj, self._stand_in(context, obj, made)] if isinstance(made, scene.Prepared) else [obj]
         for each in shown_on:
-            asking.show(each.data, list(map(_shown, comparison.rows)), " ".join(comparison.warnings), True)
+            report_settings.show(
+                each.data, list(map(_shown, comparison.rows)), " ".join(comparison.warnings), True
+            )
         self.warn(comparison.warnings)
 
     def _stand_in(self, context: Context, obj: bpy.types.Object, made: scene.Prepared) -> bpy.types.Object:

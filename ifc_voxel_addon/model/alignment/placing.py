@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...model.grid import transformed
-from ...model.project import Model, Project
 from ...support.arrays import Array
+from ..frame import Project
+from ..grid import transformed
+from ..site import Model
 
 
 def distance_to_grids(model: Model, points: Array) -> float:

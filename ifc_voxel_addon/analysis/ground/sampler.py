@@ -12,10 +12,10 @@ import numpy as np
 from ...model.grid import Grid, transformed
 from ...model.layer import Layer
 from ...model.legends.value_classes import Category, Classes
-from ...model.project import Model
+from ...model.site import Model
 from ...support.arrays import Array, expand, flat
 from ...support.errors import VoxelError, wrong_type
-from .meetings import Meetings
+from .overlaps import Meetings
 
 NOWHERE = -1
 # Of a cell: a line that runs exactly along a face belongs to the cell above it, whatever the rounding.

@@ -13,7 +13,7 @@ from ....formats.writing import write_quantities
 from ....model.grid import Grid
 from ... import scene
 from ...display import units
-from ...editing import asking
+from ...editing import report_settings
 from ...editing.properties import SCOPES
 from ...store.placing import Place
 from ..base import Context, object_name, other_object
@@ -34,8 +34,10 @@ def _repainted(before: Grid, after: Grid) -> str:
 class Measures(Reports):
     scope: EnumProperty(name="Measure", description="The cells to count", items=SCOPES, options={"HIDDEN"})
     object: object_name("Object", "The closed mesh, or the earlier grid")
-    partial: BoolProperty(name="Parts of Cells", description=asking.PARTIAL_HELP, options={"SKIP_SAVE"})
-    where: StringProperty(name="Where", description=asking.WHERE_HELP, options={"SKIP_SAVE"})
+    partial: BoolProperty(
+        name="Parts of Cells", description=report_settings.PARTIAL_HELP, options={"SKIP_SAVE"}
+    )
+    where: StringProperty(name="Where", description=report_settings.WHERE_HELP, options={"SKIP_SAVE"})
 
     def measuring(self, context: Context) -> Callable[[], Measured]:
         obj, by, where = self.target(context), self.dividing_name(context), self.where.strip() or None
@@ -59,9 +61,9 @@ class Measures(Reports):
         )
 
 
-def _shown(row: Quantity) -> asking.Row:
+def _shown(row: Quantity) -> report_settings.Row:
     lines = ("\t".join([name, *map(units.number, figures)]) for name, figures in row.statistics.items())
-    return asking.Row(row.scope, row.name, row.cells, row.volume, "\n".join(lines))
+    return report_settings.Row(row.scope, row.name, row.cells, row.volume, "\n".join(lines))
 
 
 class IFC_VOXEL_OT_quantities(Measures, bpy.types.Operator):
@@ -76,7 +78,7 @@ class IFC_VOXEL_OT_quantities(Measures, bpy.types.Operator):
 
     def finish(self, context: Context, outcome: Measured) -> None:
         caption = " ".join([outcome.caption, *outcome.warnings]).strip()
-        asking.show(self.target(context).data, list(map(_shown, outcome.rows)), caption)
+        report_settings.show(self.target(context).data, list(map(_shown, outcome.rows)), caption)
         self.warn(outcome.warnings)
 
 

@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...support.arrays import Array
-from ..polygons import triangulated
-from .profiles import Profile
+from ..model.alignment.profiles import Profile
+from ..support.arrays import Array
+from .polygons import triangulated
 from .tube import Tube
 
 _COARSENESS = 0.01  # of a profile's area over its perimeter; it gives a circle 32 sides

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...support.arrays import Array
-from .checks import GAP
-from .line import Alignment
-from .profiles import Profile
+from ..model.alignment.checks import GAP
+from ..model.alignment.line import Alignment
+from ..model.alignment.profiles import Profile
+from ..support.arrays import Array
 
 CENTRE, RIGHT, UP = range(3)  # the rows of a ring
 _KINK = 1e-4  # radians

@@ -12,7 +12,7 @@ from ....model.layer import Layer
 from ....model.regions import Region
 from ... import scene
 from ...display import readouts
-from ...editing.asking import FORMULA_HELP
+from ...editing.report_settings import FORMULA_HELP
 from ...editing.session import editing
 from ...store import removed
 from ..base import Context, Job, OnGrid, WithAction, WithDialog

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...model.grid import transformed
-from ...model.project import Model, Project
 from ...support.arrays import Array, expand, headings, numbers
 from ...support.errors import VoxelError
+from ..frame import Project
+from ..grid import transformed
+from ..site import Model
 from . import checks, placing
 from .horizontal import HorizontalSegment, Plan, Side
 from .stationing import Station, Stationing

@@ -1,0 +1,1 @@
+"""All of a model's grids as one ground."""
