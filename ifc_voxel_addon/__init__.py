@@ -6,19 +6,21 @@ from .analysis.comparing import Change, Comparison, compare
 from .analysis.formulas import derive, select
 from .analysis.quantities import Quantity, cut_and_fill, quantities
 from .analysis.shown import Skin, skin
-from .formats.alignments import read_alignments
-from .formats.reading import read, read_mesh, read_meshes
+from .formats.reading import read, read_alignments, read_mesh, read_meshes, read_site
 from .formats.tunnels import write_survey, write_tunnel
 from .formats.writing import write, write_quantities
 from .geometry import voxelise
 from .model import edits, regions
 from .model.alignment import Alignment, Profile
+from .model.frame import Frame
 from .model.grid import Grid
 from .model.layer import Layer
 from .model.legends.legend import Legend
 from .model.mesh import Mesh
 from .model.site import Model
 from .model.view import Plane, ValueFilter, View
+from .model.works import Pit, Shaft, Tunnel
+from .support.diagnostics import Diagnostic, VoxelWarning
 from .support.errors import VoxelError
 from .support.version import VERSION as __version__
 
@@ -26,18 +28,24 @@ __all__ = [
     "Alignment",
     "Change",
     "Comparison",
+    "Diagnostic",
+    "Frame",
     "Grid",
     "Layer",
     "Legend",
     "Mesh",
     "Model",
+    "Pit",
     "Plane",
     "Profile",
     "Quantity",
+    "Shaft",
     "Skin",
+    "Tunnel",
     "ValueFilter",
     "View",
     "VoxelError",
+    "VoxelWarning",
     "__version__",
     "compare",
     "cut_and_fill",
@@ -49,6 +57,7 @@ __all__ = [
     "read_alignments",
     "read_mesh",
     "read_meshes",
+    "read_site",
     "regions",
     "register",
     "select",

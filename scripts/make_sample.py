@@ -8,7 +8,7 @@ import numpy as np
 
 from ifc_voxel_addon import Grid, Layer, Legend, Model, write
 from ifc_voxel_addon.model.frame import Georeference, Project
-from ifc_voxel_addon.model.grid import translation
+from ifc_voxel_addon.support.arrays import translation
 
 ASSETS = Path(__file__).resolve().parents[1] / "assets"
 EXTENT = (192, 120, 64)  # metres

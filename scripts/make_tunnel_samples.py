@@ -19,7 +19,7 @@ from ifc_voxel_addon.model.alignment.horizontal import HorizontalSegment, Plan
 from ifc_voxel_addon.model.alignment.stationing import Station
 from ifc_voxel_addon.model.alignment.vertical import VerticalSegment
 from ifc_voxel_addon.model.frame import Georeference, Project
-from ifc_voxel_addon.model.grid import translation
+from ifc_voxel_addon.support.arrays import translation
 
 from .make_sample import ASSETS, STRATA
 

@@ -12,12 +12,13 @@ from ..model.arguments import as_grid
 from ..model.grid import Box, Grid
 from ..model.layer import Layer
 from ..model.legends.value_classes import Classes
-from ..model.mesh import Mesh, as_mesh, pass_on
+from ..model.mesh import Mesh, as_mesh
 from ..model.regions import Region, as_region
 from ..model.slabs import over_mask, places_of
 from ..model.view import EVERYTHING
 from ..support.arguments import as_switch
 from ..support.arrays import Array, flat
+from ..support.diagnostics import deliver
 from ..support.errors import VoxelError
 from ..support.parallel import in_order, slices
 from .comparing.lattices import Overlay
@@ -82,7 +83,7 @@ def quantities(
     else:
         region = voxelise.inside(grid, inside, warnings=messages) if isinstance(inside, Mesh) else inside
         sums, scope = _of_whole_cells(classes, as_region(grid, region), test), "inside"
-    pass_on(messages + (condition.warnings if condition else []), warnings)
+    deliver(messages + (condition.warnings if condition else []), warnings)
     return Sums.joined(sums).rows(classes, scope)
 
 
@@ -119,5 +120,5 @@ def cut_and_fill(
     before, old, new = in_later_terms(before, after, by, messages)
     cut = _only_in(Classes.of(before, old), after, "cut", where, messages)
     fill = _only_in(Classes.of(after, new), before, "fill", where, messages)
-    pass_on(messages, warnings)
+    deliver(messages, warnings)
     return cut + fill

@@ -8,13 +8,13 @@ import numpy as np
 
 from ..geometry.visible import Patches, Surface
 from ..model.arguments import as_grid, as_layer
-from ..model.grid import Grid, transformed
+from ..model.grid import Grid
 from ..model.layer import Layer
 from ..model.legends.value_classes import Category, Classes
 from ..model.mesh import Mesh
 from ..model.view import EVERYTHING, View
 from ..support.arguments import as_switch
-from ..support.arrays import Array
+from ..support.arrays import Array, transformed
 from ..support.errors import VoxelError, wrong_type
 
 # For -X, +X, -Y, +Y, -Z and +Z: the corners of that side of a unit cube, anticlockwise from outside.

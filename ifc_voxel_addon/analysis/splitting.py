@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.grid import Box, Grid, box_between, box_ends, translation
+from ..model.grid import Box, Grid, box_between, box_ends
 from ..model.layer import Layer
 from ..model.legends.value_classes import Classes
 from ..support import progress
+from ..support.arrays import translation
 
 # One more grid is worth its records, and an object in the scene, if it saves this many empty cells...
 _LEAST_SAVING = 1000

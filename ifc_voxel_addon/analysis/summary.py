@@ -5,10 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from ..geometry.turn import turn_of, turn_text
-from ..model.grid import Grid, transformed
+from ..model.grid import Grid
 from ..model.layer import Layer
 from ..model.legends.value_classes import Classes, value_range
 from ..model.site import Model
+from ..support.arrays import transformed
 from ..support.text.amounts import amount_text
 
 _MOST_VALUES_LISTED = 256

@@ -10,7 +10,7 @@ from ..model.grid import Grid
 from ..model.regions import Region
 from ..model.site import Model
 from ..support.errors import naming
-from .files import Arguments
+from .flags import Arguments
 from .output import say
 
 

@@ -9,7 +9,8 @@ from ..analysis.comparing import pair_grids
 from ..model.grid import Grid
 from ..model.site import Model
 from ..support.errors import VoxelError
-from .files import Arguments, read_input
+from .files import read_input
+from .flags import Arguments
 from .output import say
 
 Subject = TypeVar("Subject")

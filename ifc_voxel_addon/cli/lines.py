@@ -5,11 +5,13 @@ from __future__ import annotations
 from argparse import ArgumentParser
 from pathlib import Path
 
-from ..formats.alignments import beside_grids, read_alignments
+from ..formats.interface import ALIGNMENTS, GRIDS
+from ..formats.reading import read_alignments
 from ..model.alignment import Alignment, Profile
 from ..model.site import Model
+from ..support.diagnostics import Rows
 from ..support.errors import VoxelError
-from .files import Arguments
+from .flags import Arguments
 from .output import say
 
 
@@ -71,13 +73,18 @@ def _chosen(lines: list[Alignment], name: str | None, file: str) -> Alignment:
     return named[0]
 
 
+def kinds_for(arguments: Arguments) -> list[str]:
+    """Return what to read of FILE: its alignments too, unless the line has a file of its own."""
+    return [GRIDS] if arguments.alignment and Path(arguments.alignment).exists() else [GRIDS, ALIGNMENTS]
+
+
 def read_line(arguments: Arguments, model: Model) -> Alignment:
     """In the model's coordinates. Its own `warnings` are left for the caller to show."""
     file, name = arguments.alignment, arguments.name
     if file and Path(file).exists():
         lines = read_alignments(file)
     else:
-        lines = beside_grids(arguments.file, model)
+        lines = Rows(model.alignments)
         if file and not any(line.name == file for line in lines):
             raise VoxelError(
                 f"{file}: there is no such file, and no alignment of that name in {arguments.file}"

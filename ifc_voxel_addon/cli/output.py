@@ -3,12 +3,21 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+
+from ..support.diagnostics import Diagnostic
 
 
 def say(kind: str, messages: Sequence[str]) -> None:
     for message in messages:
         print(f"{kind}: {' '.join(message.splitlines())}", file=sys.stderr)
+
+
+def report(diagnostics: Iterable[Diagnostic]) -> None:
+    """Print each diagnostic once on standard error, with its level and its code."""
+    for diagnostic in dict.fromkeys(diagnostics):
+        diagnostic = diagnostic if isinstance(diagnostic, Diagnostic) else Diagnostic(diagnostic, "uncoded")
+        print(f"{diagnostic.level}: {diagnostic.with_code}", file=sys.stderr)
 
 
 def print_table(rows: Sequence[Sequence[str | float]], text_columns: int) -> None:

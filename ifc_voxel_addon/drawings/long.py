@@ -13,7 +13,8 @@ from ..analysis.ground.sampler import Ground
 from ..analysis.sections import Surface, cut
 from ..analysis.tunnel.centre_line import runs_between
 from ..analysis.tunnel.overburden import Cover
-from ..model.alignment import Alignment, Profile, placing
+from ..model import placing
+from ..model.alignment import Alignment, Profile
 from ..model.alignment.stationing import chainage_text
 from ..model.arguments import as_model
 from ..model.site import Model
@@ -120,7 +121,7 @@ def long_section(
     first, last = line.between(start, end)
     section = cut(ground, Surface.along(line, first, last), span)
     if not section.patches:
-        apart = placing.distance_to_grids(model, line.at(np.linspace(first, last, 1000)))
+        apart = placing.gap(line.at(np.linspace(first, last, 1000)), [grid.extent() for grid in model.grids])
         where = f": it passes {apart:,.0f} m from the nearest grid" if apart >= 1 else ""
         between = "" if levels is None else " between these levels"
         raise VoxelError(f"there is no ground above or below alignment {line.name!r}{between}{where}")

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from ..model.mesh import Mesh
 from ..model.site import Model
+from ..support.diagnostics import Diagnostic
 from ..support.options import Option
 
 Pieces = Iterable[bytes | memoryview]
@@ -30,12 +30,28 @@ VOXEL_SIZE = Option(
     "lengths",
     "Block Size",
     "In metres: the size at which unequal cells are resampled, or that of a table's blocks if it gives none",
-    flag="--block-size",
+    flag="--block-size --voxel-size",
+    count=3,
+    least=0,
     metavar="M",
 )
 
 
+GRIDS, SURFACES, ALIGNMENTS = "grids", "surfaces", "alignments"
+
+
+class Wanted(NamedTuple):
+    """What a reader is asked for. It raises NothingFound where a sound file holds none of it."""
+
+    grids: bool
+    surfaces: bool
+    alignments: bool
+    unit: float | None = None  # the metres in the file's unit of length, where the user overrides it
+
+
 class Holds(NamedTuple):
+    """What one file holds, of a format that may hold both."""
+
     grids: bool
     meshes: bool
 
@@ -50,7 +66,7 @@ class Outline(NamedTuple):
 
 class Written(NamedTuple):
     pieces: Pieces  # the file's content, which may be made as it is consumed
-    notes: list[str]  # what was changed in form or left out
+    notes: list[Diagnostic]  # what was changed in form or left out
     # What the file that is now at the path holds and the new one lacks; None if the format cannot tell.
     losses: Callable[[], list[str]] | None = None
     contents: frozenset[str] = frozenset()  # names for what the new file holds beside the model's grids
@@ -62,14 +78,14 @@ class Format:
 
     name: str
     endings: tuple[str, ...]
+    kinds: frozenset[str]  # which of GRIDS, SURFACES and ALIGNMENTS it may hold
+    read: Callable[..., Model]  # gets the path and a `Wanted` first
     # Whether a file's first bytes show beyond doubt that it is of this format, whatever its ending.
     recognises: Callable[[bytes], bool] = lambda _: False
-    read: Callable[..., Model] | None = None
     read_options: tuple[Option, ...] = ()
     selects: bool = False  # `read` also gets `selection`, so that it can skip what is not asked for
     outline: Callable[[Path], Outline | None] | None = None
-    read_meshes: Callable[[Path], list[Mesh]] | None = None
-    holds: Callable[[Path], Holds] | None = None  # for a format with both readers
+    holds: Callable[[Path], Holds] | None = None  # for a format with both grids and surfaces
     write: Callable[..., Written] | None = None  # gets the model first
     write_options: tuple[Option, ...] = ()
     written_endings: tuple[str, ...] = ()

@@ -1,77 +1,316 @@
-"""Read a file, in whichever format its content or its name calls for."""
+"""Read files into a model, each in whichever format its content or its name calls for."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from ..model import crs as maps
+from ..model import placing
+from ..model.alignment import Alignment
+from ..model.frame import Frame, Georeference, Project
 from ..model.mesh import Mesh, joined
-from ..model.site import Model
-from ..support.arguments import as_path
-from ..support.errors import VoxelError, naming
-from ..support.options import Option
+from ..model.site import KINDS, Model
+from ..support.arguments import FileName, as_list, as_one, as_path
+from ..support.arrays import transformed
+from ..support.diagnostics import Diagnostic, Rows, note, warning
+from ..support.errors import NothingFound, VoxelError, naming
+from ..support.lengths import metres_in
+from ..support.options import Options, declared
 from . import registry
 from .common import selection
+from .common.crs import georeference_described
 from .common.selection import Selection
-from .interface import Format, Holds, Outline
+from .interface import ALIGNMENTS, GRIDS, SURFACES, Format, Holds, Outline, Wanted
+
+# Spares loading PROJ for the many files that are on a projected map.
+_MAY_BE_IN_DEGREES = re.compile(
+    r"\s*(?:GEO[DG]|\+proj=(?:longlat|latlong)|(?:EPSG\W*)?4\d{3}\b|.*WGS\W*84\s*$|.*CRS84)", re.I
+)
+_WIDEST_SITE = 2.0  # degrees
 
 
 class Contents(NamedTuple):
+    """What a file holds."""
+
     format: Format
     grids: bool  # whether `read` suits the file
     meshes: bool  # whether `read_meshes` does
-    options: dict[str, Option]  # those of `read` that apply to it
+    options: Options  # those of `read` that apply to it
 
 
 @contextmanager
-def _opening(path: str | Path) -> Iterator[Format]:
+def _opening(path: FileName) -> Iterator[Format]:
     """The file's format. Whatever goes wrong with it then names the file."""
     file = as_path(path)
-    with naming(path):
+    with naming(file):
         yield registry.of_file(file)
 
 
-def contents(path: str | Path) -> Contents:
-    """What a file holds, found without reading its cells or faces."""
+def contents(path: FileName) -> Contents:
+    """Return what a file holds, found without reading its cells or faces."""
     with _opening(path) as form:
-        holds = form.holds(Path(path)) if form.holds else Holds(bool(form.read), bool(form.read_meshes))
+        holds = form.holds(Path(path)) if form.holds else Holds(GRIDS in form.kinds, SURFACES in form.kinds)
         options = (*selection.OPTIONS, *form.read_options) if holds.grids else ()
-        return Contents(form, holds.grids, holds.meshes, {option.name: option for option in options})
+        return Contents(form, holds.grids, holds.meshes, declared(*options, *registry.FRAME_OPTIONS))
 
 
-def outline(path: str | Path) -> Outline | None:
-    """A file's layers and extent, if its format tells them without its cells being read."""
+def outline(path: FileName) -> Outline | None:
+    """Return a file's layers and extent, if its format tells them without its cells being read."""
     with _opening(path) as form:
         return form.outline(Path(path)) if form.outline else None
 
 
-def read(path: str | Path, **options: Any) -> Model:
+def _metres(unit: str | float | None) -> float | None:
+    if unit is None:
+        return None
+    metres = metres_in(unit) if isinstance(unit, str) else unit
+    if not isinstance(metres, int | float) or not 1e-9 < metres < 1e9:
+        raise VoxelError(f"{unit!r} is no unit of length; give one such as m, mm, ft or US survey foot")
+    return float(metres)
+
+
+def _refusal(form: Format, kind: str) -> VoxelError:
+    if kind == GRIDS:
+        return NothingFound(f"this {form.name} file holds surfaces or solids, not cells; voxelise it first")
+    if kind == SURFACES:
+        *others, last = registry.MESH_ENDINGS
+        return NothingFound(f"a mesh must be an {', '.join(others)} or {last} file")
+    return NothingFound("an alignment must come from IFC, LandXML or a table of points")
+
+
+def _stamped(model: Model, project: Project) -> Model:
+    """With every thing in this project, at the coordinates that it has."""
+    for grid in model.grids:
+        grid.frame = project
+    for mesh in model.surfaces:
+        mesh.frame = project
+        mesh.crs = project.crs_name if np.array_equal(project.to_map(), np.eye(4)) else None
+    model.alignments = [replace(line, frame=project) for line in model.alignments]
+    model.project = project
+    return model
+
+
+def _in_crs(project: Project, crs: str) -> Project:
+    """With the same map conversion, onto another map."""
+    stated, named = project.georeference, georeference_described(crs)
+    if stated is None:
+        return replace(project, georeference=named if Frame(georeference=named).crs else None)
+    names = [*named.crs[:3], stated.crs[3], None, None]
+    return replace(project, georeference=replace(stated, crs=names, well_known_text=named.well_known_text))
+
+
+def _is_plainly_in_metres(model: Model) -> bool:
+    """Whether it states a CRS in degrees that its coordinates cannot be in. Only a mesh can be in degrees."""
+    if not _MAY_BE_IN_DEGREES.match(model.frame.crs or "") or not maps.is_in_degrees(model.frame):
+        return False
+    plan = transformed(model.frame.to_map(), np.nan_to_num(np.concatenate(model.landmarks())))[:, :2]
+    is_off_the_globe = (np.abs(plan) > (360, 90)).any() or np.ptp(plan, axis=0).max() > _WIDEST_SITE
+    return bool(model.grids or model.alignments or is_off_the_globe)
+
+
+def read_file(path: FileName, kinds: Sequence[str] = tuple(KINDS), /, **options: Any) -> Model:
+    """Return what one file holds, in its own frame. Every reader of the package is a view of this.
+
+    Args:
+        path: The file.
+        kinds: Which of "grids", "surfaces" and "alignments" to read. It is an error if it holds none of them.
+        options: Those of `read`, but for `crs` and `grid_files`.
+    """
+    with _opening(path) as form:
+        given = registry.checked(registry.READ_OPTIONS, options)
+        if not (held := form.kinds.intersection(kinds)):
+            raise _refusal(form, kinds[0])
+        wanted = Wanted(GRIDS in held, SURFACES in held, ALIGNMENTS in held, _metres(given["unit"]))
+        part = Selection.of(given["window"], given["layers"])
+        arguments = {option.name: given[option.name] for option in form.read_options}
+        model = form.read(Path(path), wanted, **arguments | ({"selection": part} if form.selects else {}))
+        if model.grids:
+            part.apply(model)
+        project = model.project
+        if given["file_crs"] is not None:
+            project = _in_crs(project, str(given["file_crs"]))
+        elif _is_plainly_in_metres(model):
+            text = (
+                f"The file states {project.crs_name}, which is in degrees, but its coordinates are plainly "
+                "metres; that CRS is passed over. Give the right one as the file's CRS (--file-crs)."
+            )
+            model.warnings.append(warning("crs-in-degrees", text))
+            project = _in_crs(project, "")
+        if given["file_crs"] is not None and model.source and not project.agrees_with(model.frame):
+            model.source = None
+            model.warnings.append(_not_written_back(Path(path).name))
+        return _stamped(model, project)
+
+
+def _not_written_back(name: str) -> Diagnostic:
+    text = f"The site is not in the coordinates that {name} states, so an export has only its voxels."
+    return note("not-written-back", text, name)
+
+
+def _project_on(crs: str | int, first: Project) -> Project:
+    on_map = Frame(georeference=Georeference.of(str(as_one(crs, str | int, "a CRS's code or name"))))
+    if not on_map.crs or not maps.is_known(on_map):
+        raise VoxelError(f"the CRS {str(crs)!r} is not known; give an EPSG code such as EPSG:25832")
+    reference = georeference_described(maps.with_its_unit(on_map))
+    return Project(first.name, first.site, first.site_position, georeference=reference)
+
+
+def _project_of(models: list[Model], crs: str | int | None) -> Project:
+    """That of `crs`, else of the first model that states a CRS, else of the first."""
+    first, stating = models[0].project, [model.project for model in models if model.frame.crs]
+    if crs is not None:
+        stating = [_project_on(crs, first)]
+    on_a_map = [
+        each
+        for each in stating
+        if not _MAY_BE_IN_DEGREES.match(each.crs or "") or not maps.is_in_degrees(each)
+    ]
+    if stating and not on_a_map:
+        raise VoxelError(
+            f"{stating[0].crs_name} is in degrees; give the CRS of a map in metres or feet for the site"
+        )
+    return on_a_map[0] if on_a_map else first
+
+
+def _with_height_datum(project: Project, models: list[Model]) -> Project:
+    """A site without a height datum takes the first that is stated, so that two others cannot mix unseen."""
+    reference = project.georeference
+    if reference is None or all(model.frame.agrees_with(project) for model in models):
+        return project
+    datums = filter(None, map(maps.height_datum_of, [project, *(model.frame for model in models)]))
+    if maps.height_datum_of(project) or not (datum := next(datums, None)):
+        return project
+    return replace(
+        project, georeference=replace(reference, crs=[*reference.crs[:3], datum, *reference.crs[4:]])
+    )
+
+
+def _joined(named: list[tuple[str, Model]], crs: str | int | None, grid_files: Sequence[FileName]) -> Model:
+    files = [as_path(file) for file in as_list(grid_files, FileName, "a list of grid files")]
+    for file in files:
+        if not file.is_file():
+            raise VoxelError(f"{file}: there is no such grid file")
+    models = [model for _, model in named]
+    project = _project_of(models, crs)
+    source = next(
+        (model.source for model in models if model.source and model.frame.agrees_with(project)), None
+    )
+    site = Model(project=_with_height_datum(project, models), source=source, grid_files=files)
+    landmarks: list[np.ndarray] = []
+    placed: dict[Model, tuple[list[placing.Thing], list[Diagnostic]]] = {}
+    # Those that state a CRS go first, since they settle where the others are.
+    for name, model in sorted(
+        named, key=lambda pair: (pair[1].project is not project, not pair[1].frame.crs)
+    ):
+        found = list[Diagnostic]()
+        things = [replace(thing, frame=model.frame) for thing in model.things]  # type: ignore[type-var]
+        things = placing.brought(things, site.frame, landmarks, found, files, name) if things else []
+        if unknown := next((diagnostic for diagnostic in found if diagnostic.code == "crs-unknown"), None):
+            raise VoxelError(unknown.replace(", so nothing is converted", "").rstrip("."))
+        if model.source and source is None:
+            found.append(_not_written_back(name))
+        landmarks += [thing.extent() for thing in things]
+        placed[model] = things, found
+    for name, model in named:
+        things, found = placed[model]
+        for kind, holds in KINDS.items():
+            getattr(site, kind).extend(thing for thing in things if isinstance(thing, holds))
+        site.works += model.works
+        site.warnings += [
+            *(each.in_file(name) if len(named) > 1 else each for each in model.warnings),
+            *found,
+        ]
+        site.remarks += model.remarks
+    return site
+
+
+def with_own_warnings(model: Model) -> Model:
+    """Return the model with the warnings of its surfaces and alignments among its own."""
+    own = (each for thing in (*model.surfaces, *model.alignments) for each in thing.warnings)
+    model.warnings = list(dict.fromkeys([*model.warnings, *own]))
+    return model
+
+
+def read_site(
+    *files: FileName | Model, crs: str | int | None = None, grid_files: Sequence[FileName] = ()
+) -> Model:
+    """Read all that several files hold into one model, in one frame.
+
+    Args:
+        files: Files of any format, or models that `read` has returned for files that need its options.
+        crs: The CRS whose map coordinates the site gets, such as "EPSG:25832". By default the site has the
+            coordinates of the first file that states a CRS, else those of the first file.
+        grid_files: Grid files of datum shifts and geoids, under PROJ's names for them.
+
+    Returns:
+        The site. Its `warnings` say which transformations were used, and what had to be assumed.
+    """
+    if not files:
+        raise VoxelError("a site needs at least one file")
+    named = [
+        (f"Model {number}", replace(file))
+        if isinstance(file, Model)
+        else (as_path(file).name, with_own_warnings(read_file(file)))
+        for number, file in enumerate(files, 1)
+    ]
+    return _joined(named, crs, grid_files)
+
+
+def read_converted(path: FileName, kinds: Sequence[str], /, **options: Any) -> Model:
+    """Return what `read_file` does, in the CRS of the option `crs` where that is given."""
+    model, crs, grid_files = (
+        read_file(path, kinds, **options),
+        options.get("crs"),
+        options.get("grid_files") or (),
+    )
+    return model if crs is None and not grid_files else _joined([(Path(path).name, model)], crs, grid_files)
+
+
+def read(path: FileName, **options: Any) -> Model:
     """Read the grids of a file. The manual lists each format's options."""
-    with _opening(path) as form:
-        if not form.read:
-            raise VoxelError(f"this {form.name} file holds surfaces or solids, not cells; voxelise it first")
-        own = registry.arguments(form.read_options, registry.READ_OPTIONS, options)
-        part = Selection.of(**registry.arguments(selection.OPTIONS, registry.READ_OPTIONS, options))
-        model = form.read(Path(path), selection=part, **own) if form.selects else form.read(Path(path), **own)
-        part.apply(model)
-        return model
+    return read_converted(path, [GRIDS], **options)
 
 
-def read_meshes(path: str | Path) -> list[Mesh]:
-    """A mesh for each named object, in metres with Z up."""
-    with _opening(path) as form:
-        if not form.read_meshes:
-            *others, last = registry.MESH_ENDINGS
-            raise VoxelError(f"a mesh must be an {', '.join(others)} or {last} file")
-        meshes = form.read_meshes(Path(path))
-        if not meshes:
-            raise VoxelError("the file holds no surface or solid")
-        return meshes
+def read_meshes(
+    path: FileName, *, unit: str | float | None = None, file_crs: str | None = None
+) -> list[Mesh]:
+    """Read the surfaces and solids of a file.
+
+    Args:
+        path: The file.
+        unit: Its unit of length, in place of the one that it states; a name such as "ft", or metres.
+        file_crs: Its CRS, in place of the one that it states.
+
+    Returns:
+        A mesh for each named object, in metres with Z up. The first has the warnings about the file.
+    """
+    model = read_file(path, [SURFACES], unit=unit, file_crs=file_crs)
+    model.surfaces[0].warnings[:0] = model.warnings
+    return model.surfaces
 
 
-def read_mesh(path: str | Path) -> Mesh:
-    """A file's faces as one mesh, named after the file."""
-    meshes = read_meshes(path)
+def read_mesh(path: FileName, *, unit: str | float | None = None, file_crs: str | None = None) -> Mesh:
+    """Return all faces of a file as one mesh, named after it. The arguments are those of `read_meshes`."""
+    meshes = read_meshes(path, unit=unit, file_crs=file_crs)
     return joined(Path(path).stem, meshes)
+
+
+def read_alignments(
+    path: FileName, *, unit: str | float | None = None, file_crs: str | None = None
+) -> Rows[Alignment]:
+    """Read the alignments of an IFC or LandXML file, or of a table of points.
+
+    The arguments are those of `read_meshes`.
+
+    Returns:
+        The alignments. The list's `warnings` hold theirs, and name those that cannot be read.
+    """
+    model = with_own_warnings(read_file(path, [ALIGNMENTS], unit=unit, file_crs=file_crs))
+    return Rows(model.alignments, model.warnings)

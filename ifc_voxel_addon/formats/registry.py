@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from ..support.errors import VoxelError, wrong_type
-from ..support.options import Option
+from ..support.errors import VoxelError
+from ..support.options import Option, Options, declared
 from ..support.text.encodings import wide_encoding
 from . import unread
 from .common import selection
 from .ifc.format import IFC
-from .interface import Format
+from .interface import ALIGNMENTS, GRIDS, SURFACES, Format
 from .landxml.format import LANDXML
 from .meshes.format import DXF, GOCAD, OBJ, STL
 from .netcdf.format import NETCDF
@@ -38,18 +37,47 @@ _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19]")
 _IFC_TEXT_START = re.compile(r"ISO-10303|/\*|HEADER\s*;|#\d+\s*=|<", re.I)
 
 
-def _by_name(options: Iterable[Option]) -> dict[str, Option]:
-    """Formats may share an option; the first one's wording counts."""
-    named: dict[str, Option] = {}
-    for option in options:
-        named.setdefault(option.name, option)
-    return named
-
-
-READ_OPTIONS = _by_name([*selection.OPTIONS, *(option for form in FORMATS for option in form.read_options)])
-WRITE_OPTIONS = _by_name(option for form in FORMATS for option in form.write_options)
-GRID_ENDINGS = tuple(ending for form in FORMATS if form.read for ending in form.endings)
-MESH_ENDINGS = tuple(ending for form in FORMATS if form.read_meshes for ending in form.endings)
+# Of any file.
+FRAME_OPTIONS = (
+    Option(
+        "unit",
+        "text",
+        "Unit",
+        "The file's unit of length, such as m, mm, ft or US survey foot, in place of the one that it states",
+        remembered=False,
+    ),
+    Option(
+        "file_crs",
+        "text",
+        "File's CRS",
+        "The CRS that the file is in, such as EPSG:25832, in place of the one that it states; or none",
+        metavar="CRS",
+        remembered=False,
+    ),
+    Option(
+        "crs",
+        "text",
+        "Convert to CRS",
+        "Convert the file to the map coordinates of this CRS",
+        remembered=False,
+    ),
+    Option(
+        "grid_files",
+        "names",
+        "Datum Grid Files",
+        "Grid files of datum shifts and geoids for converting, with commas between",
+        default=(),
+        metavar="FILE,...",
+    ),
+)
+READ_OPTIONS = declared(
+    *selection.OPTIONS, *(option for form in FORMATS for option in form.read_options), *FRAME_OPTIONS
+)
+WRITE_OPTIONS = declared(*(option for form in FORMATS for option in form.write_options))
+GRID_ENDINGS, MESH_ENDINGS, ALIGNMENT_ENDINGS = (
+    tuple(ending for form in FORMATS if kind in form.kinds for ending in form.endings)
+    for kind in (GRIDS, SURFACES, ALIGNMENTS)
+)
 WRITTEN_ENDINGS = tuple(ending for form in FORMATS for ending in form.written_endings)
 
 
@@ -77,11 +105,8 @@ def of_file(path: Path) -> Format:
     return named or (TABLE if _may_be_table(head) else IFC)
 
 
-def arguments(own: tuple[Option, ...], known: dict[str, Option], given: dict[str, Any]) -> dict[str, Any]:
-    """A value for each of one format's options. Those that belong to other formats are passed over."""
+def checked(known: Options, given: dict[str, Any]) -> dict[str, Any]:
+    """Return a value for each known option. A wrong one is refused, whichever format it belongs to."""
     for name in given.keys() - known.keys():
         raise VoxelError(f"there is no option {name!r}; the options are {', '.join(known)}")
-    for option in own:
-        if option.kind == "choice" and not isinstance(given.get(option.name), str | bool | None):
-            raise wrong_type(f"a text for `{option.name}`", given[option.name])
-    return {option.name: given.get(option.name, option.default) for option in own}
+    return {name: option.checked(given.get(name, option.default)) for name, option in known.items()}

@@ -128,7 +128,8 @@ def prepare(model: Model, path: Name, additions: Sequence[Addition] = (), **opti
             _check_ending(file, registry.WRITTEN_ENDINGS)
         form = format_for(file)
         assert form.write
-        own = registry.arguments(form.write_options, registry.WRITE_OPTIONS, options)
+        given = registry.checked(registry.WRITE_OPTIONS, options)
+        own = {option.name: given[option.name] for option in form.write_options}
         if form is registry.IFC:
             own["additions"] = additions
         elif as_list(additions, Addition, "a list of further products") or _is_given(options.get("into")):

@@ -11,13 +11,14 @@ from itertools import combinations
 import numpy as np
 
 from ..model.arguments import as_grid
-from ..model.grid import Grid, as_voxel_size, box_between, transformed, translation
+from ..model.grid import Grid, as_voxel_size, box_between
 from ..model.layer import Layer
-from ..model.mesh import Mesh, as_mesh, as_meshes, pass_on, place_text
+from ..model.mesh import Mesh, as_mesh, as_meshes, place_text
 from ..model.regions import Region
 from ..support import progress
 from ..support.arguments import as_switch
-from ..support.arrays import Array, integer_type, zeros
+from ..support.arrays import Array, integer_type, transformed, translation, zeros
+from ..support.diagnostics import deliver
 from ..support.errors import VoxelError, wrong_type
 from ..support.limits import check_counts, check_voxel_size
 from ..support.text.amounts import amount_text
@@ -66,7 +67,7 @@ def _within(grid: Grid, solid: Mesh) -> Region:
 def inside(grid: Grid, mesh: Mesh, warnings: list[str] | None = None) -> Region:
     """Small defects of the mesh are mended, and parts of it that overlap count once."""
     grid, solid = as_grid(grid), closed(as_mesh(mesh))
-    pass_on(solid.warnings, warnings)
+    deliver(solid.warnings, warnings)
     region = _within(grid, solid)
     return Region.where(region.within(region.box), [part.start for part in region.box])
 
@@ -98,10 +99,10 @@ def beyond(grid: Grid, surface: Mesh, above: bool, warnings: list[str] | None = 
         upright[2] = grid.counts[axis] * upright[3] - upright[2]
     counts = [grid.counts[own] for own in axes]
     sides, messages = _mended_sides(surface, transformed(upright, _in_cells(grid, surface)), counts)
-    pass_on(messages, warnings)
+    deliver(messages, warnings)
     if sides.doubled is not None:
         point = transformed(grid.cell_matrix @ np.linalg.inv(upright), sides.doubled)
-        pass_on([_doubled(surface, point)], warnings)
+        deliver([_doubled(surface, point)], warnings)
     mask = sides.reached & ~sides.under() if above else sides.under()
     mask = mask[::-1] if upward[axis] < 0 else mask
     return Region.where(np.asfortranarray(mask.T.transpose(np.argsort(axes))))
@@ -192,7 +193,7 @@ def from_solids(
                 + ("other meshes take them all." if sizes[value] else "no centre lies in it at this size.")
             )
     _check_filled(grid)
-    pass_on(messages, warnings)
+    deliver(messages, warnings)
     return grid
 
 
@@ -277,5 +278,5 @@ def from_surfaces(
             f"The lowest surface, {surfaces[base].name!r}, does not reach under {baseless:,} columns of "
             "cells; there the ground goes down to the bottom of the grid."
         )
-    pass_on(messages, warnings)
+    deliver(messages, warnings)
     return grid

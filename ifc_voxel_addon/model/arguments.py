@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from ..support.arguments import as_list
+from ..support.diagnostics import Diagnostic, deliver
 from ..support.errors import VoxelError, wrong_type
 from .grid import Grid
 from .layer import Layer
@@ -12,20 +15,29 @@ from .site import Model
 from .view import EVERYTHING, View
 
 
-def as_model(given: Any) -> Model:
-    """A model, a grid, or several grids."""
-    return given if isinstance(given, Model) else Model(as_list(given, Grid, "a model"))
+def as_model(given: Model | Grid | Iterable[Grid], warnings: list[Diagnostic] | None = None) -> Model:
+    """Return a model, a grid or several grids as a model with all its things in its frame.
+
+    What bringing them there had to assume goes to `warnings`, or else to Python's warnings.
+    """
+    if isinstance(given, Model) and given.is_in_one_frame:
+        return given
+    known = given.warnings if isinstance(given, Model) else []
+    model = replace(given) if isinstance(given, Model) else Model(as_list(given, Grid, "a model"))
+    deliver(model.warnings[len(known) :], warnings)
+    return model
 
 
-def as_grid(given: Any) -> Grid:
-    """A grid, or a model that has just one."""
+def as_grid(given: Grid | Model) -> Grid:
+    """Return a grid, or the only one of a model; that one then knows the model's map."""
     if isinstance(given, Grid):
         return given
     if not isinstance(given, Model):
         raise wrong_type("a grid", given)
     if len(given.grids) != 1:
         raise VoxelError(f"a grid is needed, and this model has {len(given.grids)}; pass one of model.grids")
-    return given.grids[0]
+    grid = given.grids[0]
+    return replace(grid, frame=given.frame) if grid.frame is None and given.frame.georeference else grid
 
 
 def as_layer(grid: Grid, given: Any) -> Layer | None:

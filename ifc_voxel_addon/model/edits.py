@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..support import progress
-from ..support.arrays import Array, paste, zeros
+from ..support.arrays import Array, paste, translation, zeros
 from ..support.errors import VoxelError
 from ..support.limits import check_counts
 from .arguments import as_grid, as_layer, as_view
-from .grid import Box, Grid, as_cell, box_between, box_ends, translation
+from .grid import Box, Grid, as_cell, box_between, box_ends
 from .layer import Layer
 from .regions import Region, as_count, as_region, neighbours
 from .view import EVERYTHING, View

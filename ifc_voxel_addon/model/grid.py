@@ -5,21 +5,21 @@ from __future__ import annotations
 import uuid
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import product
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..support.arguments import as_list, as_one, as_switch
-from ..support.arrays import Array, copied, flags, numbers, whole_numbers, zeros
+from ..support.arrays import Array, copied, flags, numbers, transformed, translation, whole_numbers, zeros
 from ..support.errors import VoxelError, wrong_type
 from ..support.limits import check_counts, check_voxel_size
+from .frame import Frame
 from .layer import Layer
 from .legends.colours import Colour
+from .placing import Conversion
 from .source import Link
-
-if TYPE_CHECKING:
-    from .frame import Project
 
 Box = tuple[slice, slice, slice]
 Triple = tuple[int, int, int]
@@ -41,16 +41,6 @@ def box_between(low: Sequence[int] | Array, high: Sequence[int] | Array) -> Box:
 
 def box_ends(box: Box) -> tuple[Array, Array]:
     return np.array([part.start for part in box]), np.array([part.stop for part in box])
-
-
-def translation(offset: Sequence[float] | Array) -> Array:
-    matrix = np.eye(4)
-    matrix[:3, 3] = offset
-    return matrix
-
-
-def transformed(matrix: Array, points: Array | Sequence[float]) -> Array:
-    return np.asarray(points, float) @ matrix[:3, :3].T + matrix[:3, 3]
 
 
 def as_voxel_size(given: Any) -> tuple[float, ...]:
@@ -88,6 +78,7 @@ _CONVERSIONS: dict[str, Callable[[Any], Any]] = {
     "collections": lambda given: as_list(given, str, "a list of collections' names"),
     "colour_map_layer": lambda given: None if given is None else as_one(given, str, "a layer's name"),
     "link": lambda given: None if given is None else as_one(given, Link, "the link of a grid that was read"),
+    "frame": lambda given: None if given is None else as_one(given, Frame, "a frame, such as model.frame,"),
     "identity": lambda given: as_one(given, str, "a text for the grid's identity"),
 }
 
@@ -105,7 +96,7 @@ class Grid:
     link: Link | None = None
     identity: str = field(default_factory=lambda: uuid.uuid4().hex)  # keeps new GlobalIds the same
     excavated: Array | None = None  # the cells that a tunnel or a pit has removed; it is not stored
-    project: Project | None = None  # its model's, if that is on a map; it is not stored
+    frame: Frame | None = None  # what its coordinates mean; None stands for its model's
 
     def __setattr__(self, name: str, value: Any) -> None:
         convert = _CONVERSIONS.get(name)
@@ -143,6 +134,19 @@ class Grid:
     def cell_matrix(self) -> Array:
         """From cell indices to project coordinates."""
         return self.matrix @ np.diag([*self.voxel_size, 1.0])
+
+    def extent(self) -> Array:
+        """Return the eight corners of its box, in project coordinates."""
+        return transformed(self.cell_matrix, np.array(list(product(*((0, count) for count in self.counts)))))
+
+    def converted(self, conversion: Conversion) -> Grid:
+        """Return it in the frame that `conversion` leads to. The two share their cells and layers."""
+        matrix = conversion.matrix @ self.matrix
+        if conversion.between_maps:  # A map's scale leaves heights alone, which would shear a tilted grid.
+            lengths = np.linalg.norm(matrix[:3, :3], axis=0)
+            left, _, right = np.linalg.svd(matrix[:3, :3] / lengths)
+            matrix[:3, :3] = left @ right * lengths
+        return replace(self, matrix=matrix, frame=conversion.frame)
 
     def layer(self, name: str | Layer) -> Layer:
         name = name.name if isinstance(name, Layer) else name

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
-from warnings import warn
 
 import numpy as np
 
-from ..support.arguments import as_list
-from ..support.arrays import Array
+from ..support.arguments import as_list, as_one
+from ..support.arrays import Array, box_corners
+from ..support.diagnostics import Diagnostic
 from ..support.errors import VoxelError, wrong_type
 from ..support.limits import MAX_LENGTH
+from .frame import Frame, Georeference
+from .placing import Conversion, gathered
 
 
 def _triples(given: Any, dtype: type, what: str) -> Array:
@@ -27,12 +29,32 @@ def _triples(given: Any, dtype: type, what: str) -> Array:
 
 @dataclass
 class Mesh:
+    """A surface or a solid, as triangles.
+
+    Args:
+        name: Names the unit that it makes, and stands in messages.
+        vertices: [n, 3], in metres.
+        triangles: [m, 3], the places of each triangle's corners among the vertices.
+        warnings: About the file that it was read from.
+        crs: The name of the map that its coordinates are on, or None.
+        is_curve: Whether it was made from a curve, whose openings have another cure.
+        frame: What its coordinates mean. With None they are those of the model that it is used with.
+    """
+
+    frame: Frame | None = field(default=None, kw_only=True)  # before `crs`, which may set it
     name: str
-    vertices: Array  # [vertex, axis], project coordinates in metres
-    triangles: Array  # [triangle, corner]
-    warnings: list[str] = field(default_factory=list)  # about the file that it was read from
-    crs: str | None = None  # the name of the map that its coordinates are on
-    is_curve: bool = False  # made from a curve, whose openings have another cure
+    vertices: Array
+    triangles: Array
+    warnings: list[Diagnostic] = field(default_factory=list)
+    crs: str | None = None
+    is_curve: bool = False
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name == "crs" and value is not None:
+            on_map = Frame(georeference=Georeference.of(as_one(value, str, "the name of a CRS")))
+            if self.frame is None or self.frame.crs_name != on_map.crs_name:
+                self.frame = on_map
+        super().__setattr__(name, value)
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str):
@@ -53,6 +75,16 @@ class Mesh:
     def corners(self) -> Array:
         return self.vertices[self.triangles]
 
+    def extent(self) -> Array:
+        """Return the corners of the box around it."""
+        return box_corners(self.vertices)
+
+    def converted(self, conversion: Conversion) -> Mesh:
+        """Return it in the frame that `conversion` leads to."""
+        frame = conversion.frame
+        crs = frame.crs_name if np.array_equal(frame.to_map(), np.eye(4)) else None
+        return replace(self, vertices=conversion.points(self.vertices), crs=crs, frame=frame)
+
     def faces_one_way(self) -> bool:
         """Whether the normals agree; refuses a mesh that is not closed. Equal vertices count as one."""
         _, welded = np.unique(self.vertices + 0.0, axis=0, return_inverse=True)
@@ -68,14 +100,17 @@ class Mesh:
 
 
 def joined(name: str, meshes: Sequence[Mesh]) -> Mesh:
-    """The faces of several meshes as one."""
+    """Return the faces of several meshes as one mesh called `name`, in one frame."""
+    warnings = [warning for mesh in meshes for warning in mesh.warnings]
+    meshes, frame = gathered(meshes, None, warnings)
     starts = np.cumsum([0, *(len(mesh.vertices) for mesh in meshes)])
     return Mesh(
         name,
         np.concatenate([mesh.vertices for mesh in meshes]),
         np.concatenate([mesh.triangles + start for mesh, start in zip(meshes, starts)]),
-        [warning for mesh in meshes for warning in mesh.warnings],
+        warnings,
         next((mesh.crs for mesh in meshes if mesh.crs), None),
+        frame=frame,
     )
 
 
@@ -96,14 +131,3 @@ def as_mesh(given: Any) -> Mesh:
 
 def place_text(point: Array) -> str:
     return ", ".join(np.format_float_positional(round(value, 3) + 0.0, trim="-") for value in point.tolist())
-
-
-def pass_on(messages: Iterable[str], warnings: list[str] | None) -> None:
-    """Add to the caller's list of warnings; a caller without one gets them as Python's own."""
-    if warnings is not None and not isinstance(warnings, list):
-        raise wrong_type("a list for the warnings", warnings)
-    for message in messages:
-        if warnings is None:
-            warn(message, stacklevel=3)
-        elif message not in warnings:
-            warnings.append(message)

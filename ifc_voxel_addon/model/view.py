@@ -12,10 +12,10 @@ from typing import Protocol, TypeGuard, runtime_checkable
 import numpy as np
 
 from ..support.arguments import as_list, as_one
-from ..support.arrays import Array, numbers
+from ..support.arrays import Array, numbers, transformed
 from ..support.errors import VoxelError
 from ..support.single_precision import as_written, at_least, at_most
-from .grid import Box, Grid, box_between, transformed
+from .grid import Box, Grid, box_between
 from .layer import Layer
 from .legends.legend import Range
 from .tiles import is_empty, overlap

@@ -11,6 +11,7 @@ import numpy as np
 from .errors import wrong_type
 
 Kind = TypeVar("Kind")
+FileName = str | os.PathLike
 
 
 def as_switch(given: Any, name: str) -> bool:

@@ -6,6 +6,7 @@ import math
 import mmap
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -80,6 +81,23 @@ def text_rows(texts: list[bytes]) -> Array:
     """A byte matrix with one text a row, padded with zeros."""
     table = np.array(texts or [b""], dtype=bytes)
     return table.view(np.uint8).reshape(len(table), table.itemsize)
+
+
+def translation(offset: Sequence[float] | Array) -> Array:
+    """Return the 4 x 4 matrix that moves by `offset`."""
+    matrix = np.eye(4)
+    matrix[:3, 3] = offset
+    return matrix
+
+
+def transformed(matrix: Array, points: Array | Sequence[float]) -> Array:
+    """Return one point or [n, 3] of them, moved by a 4 x 4 matrix."""
+    return np.asarray(points, float) @ matrix[:3, :3].T + matrix[:3, 3]
+
+
+def box_corners(points: Array) -> Array:
+    """Return the eight corners of the upright box around [n, 3] points. NaN is passed over."""
+    return np.array(list(product(*((np.fmin.reduce(axis), np.fmax.reduce(axis)) for axis in points.T))))
 
 
 def headings(angles: Array | float) -> Array:

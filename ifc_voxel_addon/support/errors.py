@@ -1,4 +1,4 @@
-"""The errors and notices that users see."""
+"""The errors that users see."""
 
 from __future__ import annotations
 
@@ -24,22 +24,8 @@ class RecordError(VoxelError):
         self.record = record
 
 
-class Notice(str):
-    """A sentence about a file, with the number of the record it concerns."""
-
-    record: int | None = None
-
-    @classmethod
-    def about(cls, record: int, text: str) -> Notice:
-        notice = cls(f"#{record} {text}.")
-        notice.record = record
-        return notice
-
-    @classmethod
-    def refusal(cls, record: int, what: str, error: VoxelError) -> Notice:
-        cause = str(error).removeprefix(f"#{record} ")
-        subject = "it " if cause != str(error) else ""
-        return cls.about(record, f"({what}) is not loaded: {subject}{cause}")
+class NothingFound(VoxelError):
+    """A sound file holds none of the kind of thing that is asked for."""
 
 
 def wrong_type(needed: str, given: object) -> VoxelError:

@@ -14,6 +14,11 @@ _DIGITS = 7  # that single precision tells apart
 _LARGEST = float(np.finfo(np.float32).max)
 
 
+def typed(number: float) -> float:
+    """Return the decimal that a user typed into one of Blender's fields, which hold single precision."""
+    return float(str(np.float32(number)))
+
+
 def as_written(number: float) -> float:
     """The short decimal that this is in single precision, if there is one; else the number itself."""
     if not abs(number) <= _LARGEST or float(np.float32(number)) != number:

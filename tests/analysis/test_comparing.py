@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from ifc_voxel_addon import Layer, Model, VoxelError, cut_and_fill
 from ifc_voxel_addon.analysis.comparing import compare, pair_grids
-from ifc_voxel_addon.model.grid import translation
+from ifc_voxel_addon.support.arrays import translation
 from tests.kit.models import every_kind, model_of, noise, turned
 
 

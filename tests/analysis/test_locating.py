@@ -8,7 +8,7 @@ import pytest
 from ifc_voxel_addon import Grid, Model, write
 from ifc_voxel_addon.cli import main
 from ifc_voxel_addon.model.frame import Georeference, Project
-from ifc_voxel_addon.model.grid import translation
+from ifc_voxel_addon.support.arrays import translation
 from tests.kit.models import box_mesh, obj_text, turned
 
 ORIGIN = np.array([2600000.0, 1200000.0, 400.0])
@@ -41,9 +41,9 @@ def run(out, capsys):
 @pytest.mark.parametrize(
     ("low", "high", "volume", "warning"),
     [
-        ((102, 0, 0), (106, 2, 4), 32, ""),
-        ((-500, -500, -500), (500, 500, 500), 144, ""),
-        (ORIGIN + (-2, 102, 0), ORIGIN + (0, 106, 4), 32, "only on the map"),
+        ((102, 0, 0), (106, 2, 4), 32, "in project coordinates"),
+        ((-500, -500, -500), (500, 500, 500), 144, "in project coordinates"),
+        (ORIGIN + (-2, 102, 0), ORIGIN + (0, 106, 4), 32, "in map coordinates"),
         ((0, 0, 0), (4, 2, 4), 0, "wholly outside"),
     ],
 )
@@ -55,9 +55,9 @@ def test_a_mesh(low, high, volume, warning, run, saved):
 @pytest.mark.parametrize(
     ("matrix", "project", "volume", "warning"),
     [
-        (turned(90, ORIGIN + (0, 100, 0)), Project(), 48, "only on the map"),
-        (translation((100, 0, 0)), Project(), 48, ""),
-        (translation((100, 0, 0)), on_map("EPSG:21781"), 48, "is in EPSG:21781"),
+        (turned(90, ORIGIN + (0, 100, 0)), Project(), 48, "in map coordinates"),
+        (translation((100, 0, 0)), Project(), 48, "in project coordinates"),
+        (translation((100, 0, 0)), on_map("EPSG:21781"), 192 + 144, "converted from EPSG:21781"),
         (translation((900, 0, 0)), on_map(), 192 + 144, "wholly outside"),
     ],
 )

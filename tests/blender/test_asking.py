@@ -4,7 +4,7 @@ import pytest
 
 from ifc_voxel_addon import Layer
 from ifc_voxel_addon.blender import scene
-from ifc_voxel_addon.model.frame import Georeference
+from ifc_voxel_addon.model.frame import Georeference, Project
 from tests.kit.blender import add_mesh, start_undo
 from tests.kit.models import box_mesh, model_of, turned
 
@@ -103,7 +103,7 @@ def test_a_comparison_makes_a_layer_or_a_grid_in_the_same_place(ground):
 def test_a_height_that_is_not_the_maps_gets_a_warning(where, warns, add):
     model = model_of([[[1, 1, 2, 2]]], (2, 2, 2))
     model.grids[0].matrix = turned(0, (0, 0, 100))
-    model.project.georeference = Georeference(["EPSG:25832", *[None] * 5], [0, 0, 30, 1, 0, 1])
+    model.project = Project(georeference=Georeference(["EPSG:25832", *[None] * 5], [0, 0, 30, 1, 0, 1]))
     obj = add(model)
     ops.quantities(where=where)
     assert sum(row.cells for row in obj.data.ifc_voxel.quantities) == 2

@@ -5,7 +5,7 @@ import pytest
 from ifc_voxel_addon.blender import scene
 from ifc_voxel_addon.blender.pictures import meshes
 from ifc_voxel_addon.blender.store.placing import Place
-from ifc_voxel_addon.model.grid import transformed
+from ifc_voxel_addon.support.arrays import transformed
 from tests.kit.blender import datablocks, hex_of
 from tests.kit.models import model_of, turned
 

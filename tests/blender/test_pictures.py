@@ -12,7 +12,7 @@ from ifc_voxel_addon.blender.pictures.lettering import Lettering
 from ifc_voxel_addon.cli import main
 from ifc_voxel_addon.drawings.page import BLACK, Text
 from ifc_voxel_addon.drawings.views.keys import Bar
-from ifc_voxel_addon.model.frame import Georeference
+from ifc_voxel_addon.model.frame import Georeference, Project
 from tests.kit.manual import blocks
 from tests.kit.models import model_of, turned
 from tests.kit.places import ASSETS
@@ -28,7 +28,7 @@ def ground(map_turn=(1.0, 0.0)):
     legend = grid.layers["Value"].legend
     legend.names, legend.colours = {1: "Clay", 2: "Sand"}, {1: (1.0, 0.0, 0.0), 2: (0.0, 0.0, 1.0)}
     grid.add_layer(Layer("Vs", "real", np.geomspace(10, 1000, 32).reshape(4, 2, 4), unit="m/s"))
-    model.project.georeference = Georeference(["EPSG:25832", *[None] * 5], [0, 0, 0, *map_turn, 1])
+    model.project = Project(georeference=Georeference(["EPSG:25832", *[None] * 5], [0, 0, 0, *map_turn, 1]))
     return model
 
 

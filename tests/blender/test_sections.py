@@ -7,7 +7,7 @@ from mathutils import Vector
 
 from ifc_voxel_addon.blender.editing.sections.plane import SectionPlane
 from ifc_voxel_addon.blender.tools.plane_gizmo import outline
-from ifc_voxel_addon.model.grid import transformed
+from ifc_voxel_addon.support.arrays import transformed
 from tests.kit.blender import cubes, load
 from tests.kit.models import model_of, turned
 from tests.kit.places import ASSETS

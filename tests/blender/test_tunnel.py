@@ -11,7 +11,7 @@ from ifc_voxel_addon import Grid, Layer, Model, read, read_alignments
 from ifc_voxel_addon.blender import scene
 from ifc_voxel_addon.blender.scene import tunnels
 from ifc_voxel_addon.model.frame import Georeference, Project
-from ifc_voxel_addon.model.grid import transformed, translation
+from ifc_voxel_addon.support.arrays import transformed, translation
 from tests.kit import scenes
 from tests.kit.alignments import LANDXML
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ifc_voxel_addon import Alignment, Grid, Layer, Legend, Model
-from ifc_voxel_addon.model.grid import translation
+from ifc_voxel_addon.support.arrays import translation
 
 
 @pytest.fixture

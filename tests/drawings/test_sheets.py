@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from ifc_voxel_addon import Alignment, Grid, Layer, Model, drawings
 from ifc_voxel_addon.drawings.page import CAPITAL_HEIGHT, text_width
-from ifc_voxel_addon.model.grid import translation
+from ifc_voxel_addon.support.arrays import translation
 
 
 def box_of(text):

@@ -30,7 +30,7 @@ def test_ifc_under_another_ending(saved):
 def test_a_file_tells_what_it_holds(saved):
     table, mesh = contents(saved(TABLE, "a.dat")), contents(CASES / "far_box.obj")
     assert (table.grids, table.meshes, "columns" in table.options) == (True, False, True)
-    assert (mesh.grids, mesh.meshes, mesh.options) == (False, True, {})
+    assert (mesh.grids, mesh.meshes, "columns" in mesh.options) == (False, True, False)
     with pytest.raises(VoxelError, match="voxelise"):
         read(CASES / "far_box.obj")
 

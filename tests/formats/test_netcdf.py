@@ -10,7 +10,7 @@ import pytest
 from ifc_voxel_addon import VoxelError, quantities, read, write
 from ifc_voxel_addon.formats.netcdf import isolation
 from ifc_voxel_addon.formats.reading import outline
-from ifc_voxel_addon.model.frame import Georeference
+from ifc_voxel_addon.model.frame import Georeference, Project
 from tests.kit.lattices import by_place, cells_by_place, placed
 from tests.kit.models import assert_same, every_kind, model_of
 from tests.kit.places import shared
@@ -278,7 +278,7 @@ def test_levels_along_a_dimension_that_only_counts_them(created):
 
 def test_our_file_after_another_program_has_put_it_on_another_map(tmp_path):
     model = model_of(np.ones((2, 2, 2), int))
-    model.project.georeference = Georeference(["EPSG:25832", *[None] * 5], [5e5, 7e6, 0, 1, 0, 1])
+    model.project = Project(georeference=Georeference(["EPSG:25832", *[None] * 5], [5e5, 7e6, 0, 1, 0, 1]))
     write(model, path := tmp_path / "a.nc")
     with nc.Dataset(path, "a") as file:
         assert (file["x"][0], file["crs"].epsg_code) == (500000.5, "EPSG:25832")

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ifc_voxel_addon import Grid, Layer, Legend, Model, VoxelError, read, write
-from ifc_voxel_addon.model.frame import Georeference
+from ifc_voxel_addon.model.frame import Georeference, Project
 from tests.kit.lattices import cells_by_place, placed
 from tests.kit.models import assert_same, every_kind, model_of, noise
 
@@ -70,7 +70,7 @@ def test_awkward_names_and_values(again):
 )
 def test_the_place_on_the_map(conversion, again, out):
     model = model_of(np.ones((3, 2, 2), int))
-    model.project.georeference = Georeference(["EPSG:25832", *[None] * 5], conversion)
+    model.project = Project(georeference=Georeference(["EPSG:25832", *[None] * 5], conversion))
     back = again(model)
     assert back.project.georeference.name == "EPSG:25832"
     assert np.allclose(back.project.to_map(), model.project.to_map(), rtol=0, atol=1e-9)

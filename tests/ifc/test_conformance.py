@@ -7,6 +7,7 @@ import pytest
 
 from ifc_voxel_addon import Layer, read, write
 from ifc_voxel_addon.cli import main
+from ifc_voxel_addon.model.frame import Project
 from tests.kit.models import assert_same, model_of
 from tests.kit.text import guid, ifc
 
@@ -59,7 +60,8 @@ def test_new_files_keep_the_sites_position(schema, saved, out, tmp_path):
 def test_labels_stay_within_255_characters_and_values_stay_apart(schema, again, out):
     model, long = model_of([[[1, 1]]]), "x" * 300
     grid = model.grids[0]
-    grid.name = model.project.name = model.project.site = grid.layers["Value"].unit = long
+    grid.name = grid.layers["Value"].unit = long
+    model.project = Project(long, long)
     grid.collections = [long]
     grid.add_layer(Layer(long, "label", [[[1, 0]]], [long + "a", long + "b"]))
     (back,) = again(model, schema=schema, alternate="brep", by=long).grids

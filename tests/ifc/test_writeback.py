@@ -254,7 +254,7 @@ def test_new_products_keep_their_global_ids_from_export_to_export(saved, tmp_pat
         (lambda grid: grid.matrix.__setitem__((0, 1), 5), {}, "sheared"),
         (lambda grid: setattr(grid, "occupancy", np.ones((9, 9, 9), bool)), {}, "shape"),
         (lambda grid: None, {"by": "Nothing"}, "no layer 'Nothing'"),
-        (lambda grid: None, {"schema": "IFC2X3"}, "schema is one of"),
+        (lambda grid: None, {"schema": "IFC2X3"}, "`schema` is one of"),
     ],
 )
 def test_a_failed_export_leaves_the_old_file(spoil, options, cause, out):

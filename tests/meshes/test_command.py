@@ -21,7 +21,9 @@ def test_the_cases(out, capsys, names, surfaces, size, expected):
     paths = [CASES / f"{name}.obj" for name in names]
     assert voxelise(*paths, out, "--size", size, *["--surfaces"] * surfaces) == 0
     assert volumes(out) == expected
-    assert capsys.readouterr().err == (f"warning: {PINHOLE}\n" if names == ["pinhole"] else "")
+    assert capsys.readouterr().err.partition(" [")[0] == (
+        f"warning: {PINHOLE}" if names == ["pinhole"] else ""
+    )
 
 
 def test_formats_mix_and_the_map_comes_along(saved, out):

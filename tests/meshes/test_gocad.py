@@ -54,7 +54,8 @@ def test_each_surface_has_its_own_system_whatever_the_ending(saved):
     assert (deep.name, plain.name, again.name) == ("Deep", "Top of chalk", "Top of chalk (2)")
     assert np.allclose(deep.corners[1], [[0, 0, -30.48], [1000, 1000, -30.48], [0, 1000, -60.96]])
     assert plain.corners[0, 0].tolist() == [500000.125, 7000000, 10]
-    assert (deep.crs, plain.crs) == ("EPSG:28992", None) and "PLine 'Trace'" in deep.warnings[0]
+    assert (deep.crs, plain.crs) == ("EPSG:28992", "EPSG:28992")  # what states none takes the file's
+    assert "PLine 'Trace'" in deep.warnings[0]
 
 
 def test_a_surface_without_its_end_is_warned_of(saved):

@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from ifc_voxel_addon import VoxelError
-from ifc_voxel_addon.formats.landxml.surfaces import read_surfaces
+from ifc_voxel_addon import VoxelError, read_meshes
 from tests.kit.places import shared
 
 POINTS = '<P id="7">2000 100 5</P><P id="8">2000 110 5</P><P id="9">2010 110 6</P><P id="3">2010 100 6</P>'
@@ -18,7 +17,7 @@ def landxml(head=METRIC, points=POINTS, faces="<F>7 8 9</F>", more=""):
 
 
 def test_the_civil_3d_sample():
-    meshes = read_surfaces(shared("samples/ground/Example_Clean.xml"))
+    meshes = read_meshes(shared("samples/ground/Example_Clean.xml"))
     assert {mesh.name: len(mesh.triangles) for mesh in meshes} == {"A": 45, "B": 138, "C": 179}
     assert meshes[0].vertices[:, 0].min() == pytest.approx(148066.2375, abs=1e-4)
 
@@ -26,7 +25,7 @@ def test_the_civil_3d_sample():
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_northing_comes_first_and_hidden_faces_are_left_out(saved, encoding):
     text = landxml(METRIC + '<CoordinateSystem epsgCode="25832"/>', faces='<F>7 8 9</F><F i="1">7 9 3</F>')
-    (mesh,) = read_surfaces(saved(text.encode(encoding), "a.xml"))
+    (mesh,) = read_meshes(saved(text.encode(encoding), "a.xml"))
     assert (mesh.name, mesh.crs, mesh.warnings) == ("Löss", "EPSG:25832", [])
     assert mesh.vertices.tolist() == [[100, 2000, 5], [110, 2000, 5], [110, 2010, 6]]
 
@@ -34,7 +33,7 @@ def test_northing_comes_first_and_hidden_faces_are_left_out(saved, encoding):
 @pytest.mark.parametrize(("unit", "metres"), [("foot", 0.3048), ("USSurveyFoot", 1200 / 3937)])
 def test_feet(saved, unit, metres):
     head = f'<Units><Imperial linearUnit="{unit}" elevationUnit="feet"/></Units>'
-    (mesh,) = read_surfaces(saved(landxml(head), "a.xml"))
+    (mesh,) = read_meshes(saved(landxml(head), "a.xml"))
     assert np.allclose(mesh.vertices[0], np.array([100, 2000, 5]) * metres, rtol=1e-12)
 
 
@@ -45,7 +44,7 @@ def test_quads_named_points_and_what_is_warned_of(saved):
         "<F>7 8 9 3</F>",
         '<Surface name="Contours"><SourceData/></Surface>',
     )
-    (mesh,) = read_surfaces(saved(text, "a.xml"))
+    (mesh,) = read_meshes(saved(text, "a.xml"))
     assert len(mesh.triangles) == 2 and mesh.corners[0, 0].tolist() == [100, 2000, 5]
     assert "no length unit" in mesh.warnings[0] and "'Contours'" in mesh.warnings[1]
 
@@ -64,4 +63,4 @@ def test_quads_named_points_and_what_is_warned_of(saved):
 )
 def test_faults_are_named(saved, text, cause):
     with pytest.raises(VoxelError, match=cause):
-        read_surfaces(saved(text, "a.xml"))
+        read_meshes(saved(text, "a.xml"))

@@ -5,8 +5,9 @@ from hypothesis import strategies as st
 
 from ifc_voxel_addon import Grid, Layer, VoxelError
 from ifc_voxel_addon.model import tiles
-from ifc_voxel_addon.model.grid import box_between, transformed
+from ifc_voxel_addon.model.grid import box_between
 from ifc_voxel_addon.model.view import Plane, ValueFilter, View
+from ifc_voxel_addon.support.arrays import transformed
 from tests.kit.models import turned
 
 

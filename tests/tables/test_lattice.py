@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from ifc_voxel_addon import VoxelError, quantities, read
 from ifc_voxel_addon.formats.table.lattice import blocks
 from ifc_voxel_addon.geometry.turn import axes_of
-from ifc_voxel_addon.model.grid import transformed
+from ifc_voxel_addon.support.arrays import transformed
 from tests.kit.models import turned
 
 SIZES = st.sampled_from([(10, 10, 5), (2.5, 5, 1), (10 / 3, 10 / 3, 2), (25, 12.5, 0.5), (1, 1, 1)])

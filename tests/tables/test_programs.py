@@ -5,7 +5,7 @@ import pytest
 
 from ifc_voxel_addon import VoxelError, read
 from ifc_voxel_addon.geometry.turn import axes_of
-from ifc_voxel_addon.model.grid import transformed
+from ifc_voxel_addon.support.arrays import transformed
 
 SIZE, CORNER = np.array([10, 5, 2]), np.array([41000, 73000, 300])
 CELLS = np.argwhere(np.ones((2, 3, 4)))[:, ::-1]

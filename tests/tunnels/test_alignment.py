@@ -120,12 +120,12 @@ def on_map(name, east, north):
         (Project(), 500_005, on_map("EPSG:25832", 500_000, 0), "in map coordinates"),
         (Project(), 5, on_map("EPSG:25832", 500_000, 0), "in project coordinates"),
         (on_map("EPSG:25832", -300, 0), 305, Project(), "in map coordinates"),
-        (on_map("EPSG:25833", 500_000, 0), 5, on_map("EPSG:25832", 500_000, 0), "not converted"),
+        (on_map("Works grid", 500_000, 0), 5, on_map("EPSG:25832", 500_000, 0), "is not known"),
     ],
 )
 def test_a_line_from_another_file_lands_on_the_ground(own, x, ground, said):
     model = Model([Grid.blank("G", (10, 10, 10), (1, 1, 1))], ground)
-    line = replace(Alignment.through([(x, 1, 1), (x, 9, 1)]), project=own).placed_in(model)
+    line = replace(Alignment.through([(x, 1, 1), (x, 9, 1)]), frame=own).placed_in(model)
     assert np.allclose(line.points([0]), [(5, 1, 1)])
     assert said in line.warnings[0] if said else not line.warnings
     assert line.placed_in(model) is line

@@ -13,7 +13,7 @@ from ifc_voxel_addon import Alignment, Grid, Layer, Model, Profile, VoxelError, 
 from ifc_voxel_addon.model.alignment.horizontal import HorizontalSegment as Horizontal
 from ifc_voxel_addon.model.alignment.stationing import Station
 from ifc_voxel_addon.model.alignment.vertical import VerticalSegment as Vertical
-from ifc_voxel_addon.model.grid import transformed, translation
+from ifc_voxel_addon.support.arrays import transformed, translation
 
 FACE = 25 * math.pi
 

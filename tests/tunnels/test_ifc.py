@@ -30,8 +30,8 @@ from ifc_voxel_addon.model.alignment.horizontal import HorizontalSegment as Hori
 from ifc_voxel_addon.model.alignment.stationing import Station
 from ifc_voxel_addon.model.alignment.vertical import VerticalSegment as Vertical
 from ifc_voxel_addon.model.frame import Project
-from ifc_voxel_addon.model.grid import translation
 from ifc_voxel_addon.model.mesh import Mesh
+from ifc_voxel_addon.support.arrays import translation
 from tests.kit.models import turned
 from tests.kit.places import sample
 from tests.kit.text import records

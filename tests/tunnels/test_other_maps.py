@@ -7,14 +7,14 @@ import pytest
 
 from ifc_voxel_addon import Alignment, Grid, Model, edits, read, tunnel, write
 from ifc_voxel_addon.model.frame import Georeference, Project
-from ifc_voxel_addon.model.grid import translation
+from ifc_voxel_addon.support.arrays import translation
 
 
 def on_the_map(east, north):
     return Project(georeference=Georeference(["EPSG:25832", *[None] * 5], [east, north, 0, 1, 0, 1]))
 
 
-LINE = replace(Alignment.through([(0, 10, 10), (40, 10, 10)]), project=on_the_map(500_000, 7_000_020))
+LINE = replace(Alignment.through([(0, 10, 10), (40, 10, 10)]), frame=on_the_map(500_000, 7_000_020))
 
 
 def dug_rows(grid):

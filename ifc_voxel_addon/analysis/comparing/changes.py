@@ -10,12 +10,12 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ...model.arguments import as_grid
-from ...model.grid import Box, Grid, translation
+from ...model.grid import Box, Grid
 from ...model.layer import Layer
 from ...model.legends.legend import Legend
 from ...model.legends.value_classes import Category, Classes
 from ...model.slabs import indices_of, over_mask, places_of
-from ...support.arrays import Array, run_starts, zeros
+from ...support.arrays import Array, run_starts, translation, zeros
 from ...support.errors import VoxelError
 from ...support.limits import check_counts
 from .lattices import Overlay

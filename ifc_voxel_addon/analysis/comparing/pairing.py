@@ -9,11 +9,12 @@ from itertools import permutations
 
 import numpy as np
 
+from ...model import placing
+from ...model.arguments import as_model
 from ...model.grid import Box, Grid
 from ...model.site import Model
 from ...model.slabs import over_mask, places_of
 from ...support.arrays import zeros
-from ..locating import corners_of, locate
 from .lattices import Overlay, offset_in
 
 Pair = tuple[Grid, Grid]
@@ -105,11 +106,11 @@ def _moves(pairs: list[Pair]) -> list[str]:
 
 def pair_grids(earlier: Model, later: Model, warnings: list[str]) -> list[Pair]:
     """Each grid after its earlier self, in the later model's coordinates. A lone grid gets an empty one."""
-    corners = np.concatenate([corners_of(grid) for grid in earlier.grids])
-    to_later, doubts = locate("The earlier revision", corners, earlier.project, later)
-    warnings += doubts
-    unpaired = [replace(grid, matrix=to_later @ grid.matrix).unscaled() for grid in earlier.grids]
-    grids = [grid.unscaled() for grid in later.grids]
+    earlier, later = as_model(earlier, warnings), as_model(later, warnings)
+    stated = [replace(grid, frame=earlier.frame) for grid in earlier.grids]
+    placed = placing.brought(stated, later.frame, later.landmarks(), warnings, what="The earlier revision")
+    unpaired = [grid.unscaled() for grid in placed]
+    grids = [replace(grid, frame=later.frame).unscaled() for grid in later.grids]
     new = list(grids)
     partners = _paired(unpaired, new, warnings)
     warnings += [

@@ -15,11 +15,11 @@ from ...model.arguments import as_grid
 from ...model.frame import Project
 from ...model.grid import Box, Grid, box_between, box_ends
 from ...model.layer import Layer
-from ...model.mesh import pass_on
 from ...model.regions import Region
 from ...model.slabs import over_mask, places_of, slabs
 from ...support.arguments import as_switch
 from ...support.arrays import Array, flat, integer_type, narrow, zeros
+from ...support.diagnostics import deliver
 from ...support.errors import Cancelled, VoxelError, excerpt, wrong_type
 from ...support.parallel import in_order
 from .meaning import axes_in, condition_of, term_of
@@ -178,7 +178,7 @@ def select(grid: Grid, formula: str, empty: bool = True, warnings: list[str] | N
     parts = in_order(mark, slabs(grid.box)) if empty else over_mask(mark, grid.occupancy, grid.box)
     ends = [box_ends(part.box) for part in parts if part.mask is not None]
     if warnings is not None:
-        pass_on(condition.warnings, warnings)
+        deliver(condition.warnings, warnings)
     if not ends:
         return Region(box_between((0, 0, 0), (0, 0, 0)))
     lows, highs = zip(*ends)

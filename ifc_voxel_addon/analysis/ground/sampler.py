@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.grid import Grid, transformed
+from ...model.grid import Grid
 from ...model.layer import Layer
 from ...model.legends.value_classes import Category, Classes
 from ...model.site import Model
-from ...support.arrays import Array, expand, flat
+from ...support.arrays import Array, expand, flat, transformed
 from ...support.errors import VoxelError, wrong_type
 from .overlaps import Meetings
 

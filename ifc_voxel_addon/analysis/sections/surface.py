@@ -7,10 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...model.alignment import Alignment
-from ...model.grid import Grid, transformed
-from ...support.arrays import Array
+from ...model.grid import Grid
+from ...support.arrays import Array, transformed
 from ...support.errors import VoxelError
-from .. import locating
 
 MOST_EDGES = 2_000_000
 _CHORD_TOLERANCE = 0.002  # metres between a curve and the flat panels that stand for it
@@ -18,7 +17,7 @@ _GAP = 0.001
 
 
 def corners_of(grids: list[Grid]) -> Array:
-    return np.concatenate([locating.corners_of(grid) for grid in grids])
+    return np.concatenate([grid.extent() for grid in grids])
 
 
 def check_edges(count: int, most: int = MOST_EDGES) -> None:

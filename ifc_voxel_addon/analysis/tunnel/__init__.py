@@ -1,8 +1,9 @@
 """What ground a tunnel meets, and where."""
 
+from ...support.diagnostics import Rows
 from .excavating import pit, region
 from .overburden import cover
-from .results import Rows, Run, Stretch, Survey, Volume
+from .results import Run, Stretch, Survey, Volume
 from .surveying import runs, survey, volumes
 
 __all__ = [

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import replace
 from numbers import Real
 
@@ -10,21 +9,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...geometry.tube import CENTRE, RIGHT, UP, Tube
-from ...model.alignment import Alignment, Profile, placing
+from ...model.alignment import Alignment, Profile
 from ...model.alignment.profiles import closed_outline, inside_outline
-from ...model.arguments import as_grid
-from ...model.frame import Project
-from ...model.grid import Grid, box_between, transformed
+from ...model.arguments import as_grid, as_model
+from ...model.grid import Grid, box_between
 from ...model.regions import Region
-from ...model.site import Model
 from ...support import progress
-from ...support.arrays import Array, expand, zeros
+from ...support.arrays import Array, expand, transformed, zeros
 from ...support.errors import VoxelError
 from ...support.parallel import slices
 from .arguments import as_line, as_profile
 
 _TOLERANCE = 2e-3  # metres
-_ANOTHER_SITE = 50_000  # metres
 _CELLS_A_BATCH = 1 << 17
 _NUDGE = np.array([1e-7, 2e-7, 3e-7])  # metres; a centre exactly on a ring falls to one side of it
 
@@ -75,19 +71,6 @@ def _in_pieces(points: Array, profile: Profile, first: Array, last: Array) -> Ar
     return rows[profile.contains(x, y)]
 
 
-def _placed(line: Alignment, ground: Grid | Model) -> Alignment:
-    """As `survey` places it. A region has no list of warnings, so doubts become Python's."""
-    model = ground if isinstance(ground, Model) else Model([ground], ground.project or Project())
-    placed = line.placed_in(model)
-    doubts = list(placed.notes[len(line.notes) :])
-    apart = placing.distance_to_grids(model, placed.at(np.linspace(0, placed.length, 200)))
-    if line.project is not None and apart > _ANOTHER_SITE:
-        doubts.append(f"is {apart / 1000:,.0f} km from grid {model.grids[0].name!r}")
-    for doubt in doubts:
-        warnings.warn(f"Alignment {line.name!r} {doubt}.", stacklevel=3)
-    return placed
-
-
 def region(
     grid: Grid,
     line: Alignment,
@@ -98,7 +81,7 @@ def region(
     end: float | None = None,
 ) -> Region:
     """A tunnel's cells between two chainages, for `edits.edit`."""
-    line = _placed(as_line(line), grid if isinstance(grid, Model) else as_grid(grid))
+    line = as_model(as_grid(grid)).place(as_line(line))
     grid, shape = as_grid(grid), as_profile(diameter, profile)
     tube = Tube.along(line, shape, *line.between(start, end), _TOLERANCE)
     first, last = _shortened(tube, max(np.ptp(shape.outline, axis=0).max() / 2, *grid.voxel_size))

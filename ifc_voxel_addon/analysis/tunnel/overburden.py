@@ -19,7 +19,6 @@ from ...support.arrays import Array, expand
 from ...support.errors import wrong_type
 from ...support.parallel import slices
 from ..ground.sampler import NOWHERE, Ground, cells_at
-from ..locating import corners_of
 from ..tallying import Statistics
 from .arguments import as_profile
 
@@ -67,7 +66,7 @@ def _top_of_columns(ground: Ground, index: int, points: Array) -> Array:
 
 
 def _levels_spanned(grid: Grid) -> tuple[float, float]:
-    corners = corners_of(grid)
+    corners = grid.extent()
     return float(corners[:, 2].min()), float(corners[:, 2].max())
 
 

@@ -2,23 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Generic, TypeVar
 
 from ...model.alignment import Alignment, Profile
 from ...model.legends.colours import Colour
 from ..tallying import Statistics
-
-Row = TypeVar("Row")
-
-
-class Rows(list[Row], Generic[Row]):
-    """A list that also says what to beware of."""
-
-    def __init__(self, rows: Iterable[Row] = (), warnings: Iterable[str] = ()) -> None:
-        super().__init__(rows)
-        self.warnings = list(warnings)
 
 
 @dataclass(frozen=True)

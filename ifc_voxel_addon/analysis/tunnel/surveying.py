@@ -8,19 +8,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...geometry.tube import Tube
-from ...model.alignment import Alignment, Profile, placing
+from ...model import placing
+from ...model.alignment import Alignment, Profile
 from ...model.arguments import as_model
 from ...model.site import Model
 from ...support import progress
 from ...support.arguments import as_switch
 from ...support.arrays import Array
+from ...support.diagnostics import Rows
 from ...support.errors import VoxelError
 from ..ground.sampler import Ground
 from ..tallying import Statistics
 from . import face, overburden
 from .arguments import as_line, as_profile
 from .centre_line import runs_between
-from .results import Rows, Run, Stretch, Survey, Volume
+from .results import Run, Stretch, Survey, Volume
 
 DEFAULT_STEP = 20.0
 _MOST_STRETCHES = 100_000
@@ -124,7 +126,7 @@ def _about(line: Alignment, starts: Array, ends: Array, concerned: Array, text: 
 
 
 def _missed(model: Model, line: Alignment, first: float, last: float) -> str:
-    apart = placing.distance_to_grids(model, line.at(np.linspace(first, last, 1000)))
+    apart = placing.gap(line.at(np.linspace(first, last, 1000)), [grid.extent() for grid in model.grids])
     where = f": it passes {apart:,.0f} m from the nearest grid" if apart >= 1 else ""
     return f"Alignment {line.name!r} meets no ground{where}."
 

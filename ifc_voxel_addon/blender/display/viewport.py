@@ -9,8 +9,7 @@ from contextlib import suppress
 import bpy
 import numpy as np
 
-from ...model.grid import transformed
-from ...support.arrays import Array
+from ...support.arrays import Array, transformed
 from ..store import storage
 from ..store.placing import world_matrix
 

@@ -9,7 +9,8 @@ import bpy
 import numpy as np
 
 from ...analysis.merging import merge
-from ...model.grid import Grid, translation
+from ...model.grid import Grid
+from ...support.arrays import translation
 from ...support.errors import VoxelError
 from ..display import drawing
 from ..store import placing, storage

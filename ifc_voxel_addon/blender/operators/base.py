@@ -8,6 +8,7 @@ import bpy
 import numpy as np
 from bpy.props import EnumProperty, FloatProperty, StringProperty
 
+from ...support.diagnostics import Diagnostic
 from ...support.errors import Cancelled, VoxelError, one_line
 from .. import scene
 from ..editing import upkeep
@@ -53,17 +54,23 @@ class Reporting(Attempting):
 
     def execute(self, context: Context) -> Result:
         def work() -> Result | None:
+            notices.reported.clear()
             upkeep.catch_up(context.scene)
             return self.run(context)
 
         return self.attempt(work)
 
-    def warn(self, messages: Iterable[str]) -> None:
-        messages = list(messages)
-        for message in messages[:_MOST_REPORTS]:
-            self.report({"WARNING"}, message)
-        if len(messages) > _MOST_REPORTS:
-            self.report({"WARNING"}, f"There are {len(messages) - _MOST_REPORTS} more warnings")
+    def warn(self, diagnostics: Iterable[Diagnostic]) -> None:
+        """Report each diagnostic once, with its code. Scripts find them all in `scene.last_diagnostics`."""
+        found = [
+            each if isinstance(each, Diagnostic) else Diagnostic(each, "uncoded")
+            for each in dict.fromkeys(diagnostics)
+        ]
+        notices.reported.extend(found)
+        for diagnostic in found[:_MOST_REPORTS]:
+            self.report({"WARNING" if diagnostic.level == "warning" else "INFO"}, diagnostic.with_code)
+        if len(found) > _MOST_REPORTS:
+            self.report({"WARNING"}, f"There are {len(found) - _MOST_REPORTS} more warnings")
 
 
 class Job(Reporting):

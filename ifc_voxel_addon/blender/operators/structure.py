@@ -9,10 +9,11 @@ from bpy.props import BoolProperty, EnumProperty, FloatVectorProperty, IntVector
 
 from ...geometry import voxelise
 from ...model import edits
-from ...model.grid import Grid, box_ends, transformed, translation
+from ...model.grid import Grid, box_ends
 from ...model.layer import KINDS, Layer
 from ...model.regions import Region
 from ...model.site import Model
+from ...support.arrays import transformed, translation
 from ...support.errors import VoxelError
 from .. import scene
 from ..display import readouts, viewport

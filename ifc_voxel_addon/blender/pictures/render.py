@@ -17,12 +17,12 @@ from ...drawings.views.viewpoint import USUAL, Viewpoint, direction_in
 from ...formats.writing import check_output, save
 from ...model.arguments import as_model
 from ...model.frame import Project
-from ...model.grid import Grid, transformed
+from ...model.grid import Grid
 from ...model.layer import Layer
 from ...model.legends.value_classes import Classes
 from ...model.site import Model
 from ...model.view import EVERYTHING, View
-from ...support.arrays import Array
+from ...support.arrays import Array, transformed
 from ...support.errors import VoxelError, naming
 from ..display.units import METRE, Unit
 from .printing import printed

@@ -11,9 +11,8 @@ import numpy as np
 from ...drawings.views import marks
 from ...drawings.views.notes import Wording
 from ...drawings.views.viewpoint import DIRECTIONS, USUAL, Viewpoint
-from ...model.grid import transformed
 from ...model.legends import colours
-from ...support.arrays import Array
+from ...support.arrays import Array, transformed
 from ...support.errors import VoxelError
 from ..display import units
 from ..editing.sections.limits import Ruler

@@ -1,5 +1,6 @@
 """Models, meshes and lines into a scene and out of it. Scripts may call these directly."""
 
+from ..store.notices import last_diagnostics
 from .adding import Prepared, add_model, add_prepared
 from .alignments import add_alignments, alignment_of
 from .gathering import exported_objects, grid_objects, imported_grid, model_of, placed_grid
@@ -8,6 +9,7 @@ from .targeting import target
 from .tunnels import tunnel_of
 
 __all__ = [
+    "last_diagnostics",
     "Prepared",
     "add_alignments",
     "add_meshes",

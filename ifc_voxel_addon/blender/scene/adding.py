@@ -9,10 +9,11 @@ import bpy
 import numpy as np
 
 from ...model.arguments import as_model
-from ...model.grid import Grid, transformed
+from ...model.grid import Grid
 from ...model.site import Model
 from ...support import progress
 from ...support.arguments import as_one, as_switch
+from ...support.arrays import transformed
 from ...support.errors import VoxelError
 from ..display import readouts
 from ..editing import upkeep

@@ -13,10 +13,10 @@ import numpy as np
 from ...model.alignment import Alignment
 from ...model.alignment.stationing import chainage_text
 from ...model.arguments import as_model
-from ...model.grid import transformed, translation
+from ...model.frame import Frame, Project
 from ...model.site import Model
 from ...support.arguments import as_list
-from ...support.arrays import Array
+from ...support.arrays import Array, transformed, translation
 from ...support.errors import VoxelError
 from ..store import placing
 from ..store.placing import Place, matrices
@@ -110,7 +110,11 @@ def add_alignments(
     level, objects = _top(model), []
     for line in placed:
         points = _shown_points(line, line.divided(_TOLERANCE), level)
-        (obj,) = add_polylines(context, [(line.name, points)], model.project if model else line.project)
+        (obj,) = add_polylines(
+            context,
+            [(line.name, points)],
+            model.project if model else Project.in_frame(line.frame or Frame()),
+        )
         centre = Place.of(obj).exact[:3, 3]
         design = line.moved(translation(-centre)).to_json()
         stored = {"format": FORMAT, "design": design, "digest": _digest(obj.data), "name": obj.name}

@@ -9,12 +9,12 @@ from dataclasses import replace
 import bpy
 import numpy as np
 
-from ...model.grid import Grid, translation
+from ...model.grid import Grid
 from ...model.layer import Layer
 from ...model.site import Model
 from ...model.source import Link, Source
 from ...support.arguments import as_list, as_switch
-from ...support.arrays import Array
+from ...support.arrays import Array, translation
 from ...support.errors import VoxelError
 from ..display import drawing
 from ..editing import upkeep

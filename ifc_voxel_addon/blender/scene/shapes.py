@@ -13,11 +13,10 @@ from ...formats.common.crs import georeference_described
 from ...formats.ifc.reading.references import Reference
 from ...model.arguments import as_model
 from ...model.frame import Project
-from ...model.grid import transformed, translation
 from ...model.mesh import Mesh
 from ...model.site import Model
 from ...support.arguments import as_list, as_one
-from ...support.arrays import Array
+from ...support.arrays import Array, transformed, translation
 from ...support.errors import VoxelError
 from ..display import materials
 from ..editing import upkeep

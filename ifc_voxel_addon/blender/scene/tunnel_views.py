@@ -10,9 +10,8 @@ import numpy as np
 from ...geometry.tube import CENTRE, RIGHT, UP, square_rings
 from ...model.alignment import Alignment
 from ...model.alignment.stationing import chainage_text
-from ...model.grid import transformed
 from ...model.view import Plane
-from ...support.arrays import Array
+from ...support.arrays import Array, transformed
 from ...support.errors import VoxelError
 from ..editing import upkeep
 from ..editing.sections.plane import SectionPlane

@@ -2,7 +2,15 @@
 
 from __future__ import annotations
 
+from ...support.diagnostics import Diagnostic
+
 _waiting: dict[str, None] = {}
+reported: list[Diagnostic] = []  # by the operator that ran last
+
+
+def last_diagnostics() -> list[Diagnostic]:
+    """Return the warnings and notes of the extension's operator that ran last, each with its code."""
+    return list(reported)
 
 
 def tell(sentence: str) -> None:

@@ -12,10 +12,10 @@ from ...analysis.decimals import as_decimals
 from ...geometry import rays
 from ...geometry.rays import Hit
 from ...model import regions
-from ...model.grid import Grid, Triple, transformed
+from ...model.grid import Grid, Triple
 from ...model.regions import Region
 from ...model.view import View
-from ...support.arrays import Array
+from ...support.arrays import Array, transformed
 from ..display import units
 from ..editing.session import Session
 from ..scene.tunnels import position_lines

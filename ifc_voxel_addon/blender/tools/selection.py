@@ -13,7 +13,7 @@ import gpu
 import numpy as np
 from bpy.app.handlers import persistent
 
-from ...model.grid import transformed
+from ...support.arrays import transformed
 from ..store import storage
 from ..store.placing import world_matrix
 from . import lines

@@ -12,7 +12,8 @@ from ...formats.table.writer import report_table
 from ...formats.writing import REPORT_ENDINGS, check_output, save, write
 from ...model.site import Model
 from ...support.errors import naming
-from ..files import Arguments, add_read_options, read_input
+from ..files import add_read_options, read_input
+from ..flags import Arguments
 from ..grids import revisions
 from ..output import print_table, say
 

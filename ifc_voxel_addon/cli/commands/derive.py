@@ -7,7 +7,8 @@ from functools import partial
 
 from ...analysis.formulas import derive, map_warnings
 from ...support.errors import VoxelError, naming
-from ..files import Arguments, add_input, add_output, read_input, write_output
+from ..files import add_input, add_output, read_input, write_output
+from ..flags import Arguments
 from ..grids import suited
 
 

@@ -6,7 +6,8 @@ import json
 from argparse import ArgumentParser
 
 from ...analysis import summary
-from ..files import Arguments, add_input, read_input
+from ..files import add_input, read_input
+from ..flags import Arguments
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -6,7 +6,8 @@ from argparse import ArgumentParser
 
 from ...analysis import tunnel
 from ..carving import add_paint_argument, carve
-from ..files import Arguments, add_input, add_output, read_input, write_output
+from ..files import add_input, add_output, read_input, write_output
+from ..flags import Arguments
 from ..lines import pairs
 
 

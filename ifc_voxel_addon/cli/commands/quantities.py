@@ -4,22 +4,18 @@ from __future__ import annotations
 
 import json
 from argparse import ArgumentParser
-from dataclasses import asdict, replace
+from dataclasses import asdict
 
 from ...analysis.comparing import compare
 from ...analysis.formulas import Condition, map_warnings
-from ...analysis.locating import locate
 from ...analysis.quantities import Quantity, cut_and_fill, quantities
-from ...formats.common.crs import georeference_named
 from ...formats.reading import read_mesh
 from ...formats.table.writer import quantity_rows
 from ...formats.writing import REPORT_ENDINGS, check_output, write_reports
-from ...model.frame import Project
-from ...model.grid import Grid, transformed
-from ...model.mesh import Mesh
-from ...model.site import Model
+from ...model.grid import Grid
 from ...support.errors import VoxelError, naming
-from ..files import Arguments, add_input, read_input
+from ..files import add_input, read_input
+from ..flags import Arguments
 from ..grids import revisions, suited
 from ..output import print_table, say
 
@@ -51,13 +47,6 @@ def _since(arguments: Arguments, warnings: list[str]) -> Reports:
     return reports
 
 
-def _mesh_in(model: Model, path: str) -> Mesh:
-    mesh = read_mesh(path)
-    own = Project(georeference=georeference_named(mesh.crs) if mesh.crs else None)
-    matrix, doubts = locate(path, mesh.vertices, own, model)
-    return replace(mesh, vertices=transformed(matrix, mesh.vertices), warnings=[*mesh.warnings, *doubts])
-
-
 def _within(arguments: Arguments, warnings: list[str]) -> Reports:
     def check(grid: Grid) -> None:
         grid.dividing_layer(arguments.by)
@@ -65,7 +54,10 @@ def _within(arguments: Arguments, warnings: list[str]) -> Reports:
             Condition(grid, arguments.where)
 
     model = read_input(arguments)
-    grids, mesh = model.grids, _mesh_in(model, arguments.inside) if arguments.inside else None
+    grids, mesh = (
+        model.grids,
+        model.place(read_mesh(arguments.inside), warnings) if arguments.inside else None,
+    )
     options = {"partial": arguments.partial, "where": arguments.where, "warnings": warnings}
     with naming(arguments.file):
         grids = suited(grids, check, [grid.name for grid in grids])

@@ -19,7 +19,8 @@ from ...model.site import Model
 from ...model.view import Cells, Plane, View
 from ...support.arrays import Array
 from ...support.errors import VoxelError
-from ..files import Arguments, add_input, read_input
+from ..files import add_input, read_input
+from ..flags import Arguments
 from ..grids import suited
 from ..output import say
 

@@ -9,8 +9,9 @@ from ... import drawings
 from ...drawings.drawing import Drawing, check_name
 from ...model.site import Model
 from ...support.errors import VoxelError, naming
-from ..files import Arguments, add_input, read_input
-from ..lines import add_line_arguments, add_profile_arguments, pairs, read_line, read_profile
+from ..files import add_input, read_input
+from ..flags import Arguments
+from ..lines import add_line_arguments, add_profile_arguments, kinds_for, pairs, read_line, read_profile
 from ..output import say
 
 _PROFILE = ("diameter", "horseshoe", "box", "profile")
@@ -89,4 +90,9 @@ def run(arguments: Arguments) -> None:
     _check_flags(arguments)
     inputs = [arguments.file, arguments.alignment]
     check_name(arguments.out, inputs)
-    say("warning", _drawing(read_input(arguments), arguments).save(arguments.out, arguments.font, inputs))
+    say(
+        "warning",
+        _drawing(read_input(arguments, kinds=kinds_for(arguments)), arguments).save(
+            arguments.out, arguments.font, inputs
+        ),
+    )

@@ -14,8 +14,9 @@ from ...formats.tunnels import write_survey, write_tunnel
 from ...model.site import Model
 from ...support.errors import VoxelError, naming
 from ..carving import add_paint_argument, carve
-from ..files import Arguments, add_input, add_write_options, read_input, write_output
-from ..lines import add_line_arguments, add_profile_arguments, read_line, read_profile
+from ..files import add_input, add_write_options, read_input, write_output
+from ..flags import Arguments
+from ..lines import add_line_arguments, add_profile_arguments, kinds_for, read_line, read_profile
 from ..output import print_table, say
 
 
@@ -100,7 +101,7 @@ def _check_outputs(arguments: Arguments) -> None:
 
 def run(arguments: Arguments) -> None:
     _check_outputs(arguments)
-    profile, model = read_profile(arguments), read_input(arguments)
+    profile, model = read_profile(arguments), read_input(arguments, kinds=kinds_for(arguments))
     line = read_line(arguments, model)
     with naming(arguments.file):
         survey = tunnel.survey(

@@ -5,7 +5,8 @@ from __future__ import annotations
 from argparse import ArgumentParser
 
 from ...support.errors import VoxelError
-from ..files import Arguments, add_input, read_input
+from ..files import add_input, read_input
+from ..flags import Arguments
 
 
 def add_arguments(parser: ArgumentParser) -> None:

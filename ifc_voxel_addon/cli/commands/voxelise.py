@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...formats import registry
-from ...formats.common.crs import georeference_named
+from ...formats.common.crs import georeference_described
 from ...formats.reading import contents, read_meshes
 from ...formats.writing import check_output
 from ...geometry import voxelise
@@ -16,7 +16,8 @@ from ...model.frame import Project
 from ...model.mesh import Mesh
 from ...model.site import Model
 from ...support.errors import VoxelError
-from ..files import Arguments, add_output, write_output
+from ..files import add_output, write_output
+from ..flags import Arguments
 from ..output import say
 
 
@@ -84,7 +85,7 @@ def _project(meshes: list[Mesh], warnings: list[str]) -> Project:
             f"The meshes are on different maps ({', '.join(systems)}); their coordinates are used as they "
             "are, and the grid is on none."
         )
-    return Project(georeference=georeference_named(systems[0]) if len(systems) == 1 else None)
+    return Project(georeference=georeference_described(systems[0]) if len(systems) == 1 else None)
 
 
 def run(arguments: Arguments) -> None:

@@ -9,8 +9,7 @@ from numbers import Integral
 import numpy as np
 
 from ...model.frame import Project
-from ...model.grid import transformed
-from ...support.arrays import Array
+from ...support.arrays import Array, transformed
 from ...support.errors import VoxelError
 from ..page import BLACK, GREY, Page, Pen, printable, rectangle, shortened, text_width
 from . import marks

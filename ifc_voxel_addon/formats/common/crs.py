@@ -8,10 +8,6 @@ from dataclasses import replace
 from ...model.frame import Georeference
 from ...support.lengths import FOOT, US_SURVEY_FOOT, metres_in
 
-_EPSG_CODE = re.compile(r"(?:EPSG:{1,2})?(\d{4,6})", re.I)
-_WKT_NAME = re.compile(r'\s*\w+\[\s*"([^"]+)"')
-# The code of the whole system closes its text; the codes before it belong to its parts.
-_WKT_CODE = re.compile(r'(?:ID|AUTHORITY)\[\s*"EPSG"\s*,\s*"?(\d+)"?\s*\]\s*\]\s*$')
 _WKT_UNIT = re.compile(r'\b(?:LENGTH)?UNIT\[\s*"([^"]*)"')
 _WKT_VERTICAL = re.compile(r"\bVERT(?:_?CS|CRS)\[")
 _IN_DEGREES = re.compile(r"\s*(?:GEOG(?:CS|CRS)\[|(?:EPSG:+)?(?:4326|4258|4269|4283|4979)\s*$)", re.I)
@@ -46,23 +42,6 @@ def in_its_unit(reference: Georeference) -> Georeference:
     return replace(reference, conversion=conversion, map_unit=unit, map_unit_records=records)
 
 
-def georeference_named(name: str, wkt: str | None = None) -> Georeference:
-    """For a file whose coordinates, in metres, are those of the map. `name` may be a bare EPSG code."""
-    code = _EPSG_CODE.fullmatch(name.strip())
-    known_as = f"EPSG:{code[1]}" if code else name.strip()
-    no_conversion = [0.0, 0.0, 0.0, 1.0, 0.0, 1.0]
-    return Georeference([known_as, None, None, None, None, None], no_conversion, well_known_text=wkt)
-
-
 def georeference_described(text: str) -> Georeference:
-    """From a name, a code or well-known text."""
-    title = _WKT_NAME.match(text)
-    if not title:
-        return georeference_named(text)
-    if code := _WKT_CODE.search(text):
-        reference = georeference_named(code[1], text)
-        reference.crs[1] = title[1]
-        return in_its_unit(reference)
-    reference = georeference_named("WKT", text)
-    reference.crs[2] = title[1]
-    return in_its_unit(reference)
+    """Return that of map coordinates in metres. `text` is a CRS's name, EPSG code or well-known text."""
+    return in_its_unit(Georeference.of(text))

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...model.grid import translation
-from ...support.arrays import Array
+from ...support.arrays import Array, translation
 from .axes import Axis, check_coordinates, rounding_of
 
 _MISFIT = 2e-3  # of the least cell: what rounding in a text file may cause

@@ -13,11 +13,11 @@ import numpy as np
 
 from ...geometry.resampling import resample_boxes, resample_lattice
 from ...model.frame import Project
-from ...model.grid import Box, Grid, as_voxel_size, translation
+from ...model.grid import Box, Grid, as_voxel_size
 from ...model.layer import Layer
 from ...model.site import Model
 from ...support import progress
-from ...support.arrays import Array
+from ...support.arrays import Array, translation
 from ...support.errors import VoxelError
 from ...support.limits import Budget, check_counts, check_voxel_size
 from ..column_names import VOLUMES, is_index

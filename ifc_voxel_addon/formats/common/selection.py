@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ...model import edits
-from ...model.grid import Grid, transformed
+from ...model.grid import Grid
 from ...model.site import Model
-from ...support.arrays import Array
+from ...support.arrays import Array, transformed
 from ...support.errors import VoxelError
 from ...support.limits import MAX_LENGTH
 from ...support.options import Option

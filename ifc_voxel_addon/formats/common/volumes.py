@@ -9,9 +9,9 @@ from functools import partial
 
 import numpy as np
 
-from ...model.grid import Box, transformed, unique_name
+from ...model.grid import Box, unique_name
 from ...model.legends.colours import Colour
-from ...support.arrays import Array
+from ...support.arrays import Array, transformed
 from ..interface import Outline
 from .axes import Axis, square_frame
 from .fields import Field

@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from ...model.site import Model
-from ...support.errors import VoxelError
+from ...support.errors import NothingFound, VoxelError
 from ...support.options import Choice, Option
-from ..interface import Format, Pieces, Written
+from ..interface import ALIGNMENTS, GRIDS, Format, Pieces, Wanted, Written
 from ..step import container
 from ..step.document import Document
-from . import exporter
+from . import exporter, index_cache
+from .alignments import reader as alignment_reader
 from .loading import load
 from .overwriting import OldFile
 from .reading.reader import read_step
@@ -134,13 +135,29 @@ _WRITE_OPTIONS = (
 )
 
 
-def _read(path: Path) -> Model:
+def _read(path: Path, wanted: Wanted) -> Model:
     text, notes, was_xml, *_ = load(path)
-    model = read_step(text, path.name)
-    model.warnings += notes if was_xml else []
-    assert model.source is not None
-    model.source.notes, model.source.path = notes, str(path.absolute())
-    return model
+    model = Model()
+    try:
+        model = read_step(text, path.name) if wanted.grids else model
+    except NothingFound:
+        if not wanted.alignments:
+            raise
+    if model.source:
+        model.warnings += notes if was_xml else []
+        model.source.notes, model.source.path = notes, str(path.absolute())
+    if not wanted.alignments:
+        return model
+    document = index_cache.document_of(model.source) if model.source else Document(text)
+    model.alignments, warnings = alignment_reader.read(document)
+    model.warnings += [diagnostic for diagnostic in warnings if diagnostic not in model.warnings]
+    if model.grids:
+        return model
+    if model.alignments:
+        return Model(alignments=model.alignments, warnings=model.warnings)
+    if refusals := [diagnostic for diagnostic in warnings if diagnostic.code == "not-loaded"]:
+        raise VoxelError(f"no alignment can be read: {refusals[0]}")
+    raise NothingFound("the file holds no voxel grid" if wanted.grids else "the file holds no alignment")
 
 
 def _write(model: Model, path: Path, **given: Any) -> Written:
@@ -165,8 +182,9 @@ def _write(model: Model, path: Path, **given: Any) -> Written:
 IFC = Format(
     "IFC",
     _ENDINGS,
+    frozenset([GRIDS, ALIGNMENTS]),
+    _read,
     recognises=lambda head: b"ISO-10303-21" in head[:32],
-    read=_read,
     write=_write,
     write_options=_WRITE_OPTIONS,
     written_endings=_ENDINGS,

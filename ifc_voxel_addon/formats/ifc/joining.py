@@ -8,9 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from ...model.frame import Project
-from ...model.grid import transformed
 from ...model.site import Model
-from ...support.arrays import Array
+from ...support.arrays import Array, transformed
 from ...support.errors import VoxelError, naming
 from ..step.document import Document
 from .destination import Destination

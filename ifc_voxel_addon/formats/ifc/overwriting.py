@@ -221,7 +221,7 @@ def _has_project_of(document: Document, copies: list[Document]) -> bool:
     project = read_project(document, Findings())
     others = (read_project(copy, Findings()) for copy in copies)
     return project.georeference is None or any(
-        other.shares_map_with(project) and np.allclose(other.to_map(), project.to_map(), rtol=1e-12)
+        other.crs_name == project.crs_name and np.allclose(other.to_map(), project.to_map(), rtol=1e-12)
         for other in others
     )
 

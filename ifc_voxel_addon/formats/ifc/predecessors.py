@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...model.grid import Grid, transformed
-from ...support.arrays import Array
+from ...model.grid import Grid
+from ...support.arrays import Array, transformed
 from ..step.values import Ref
 from . import labels
 from .destination import Destination

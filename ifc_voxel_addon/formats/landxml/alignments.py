@@ -173,11 +173,11 @@ def _lines(document: Document, alignment: Element, name: str, project: Project) 
         if slopes:
             notes.append("has no profile; its heights are those of its points, joined by even gradients")
         lines.append(Alignment.of(name, in_plan, slopes, stations))
-    return [replace(line, project=project, notes=tuple(notes)) for line in lines]
+    return [replace(line, frame=project, notes=tuple(notes)) for line in lines]
 
 
 def read(document: Document) -> tuple[list[Alignment], list[str]]:
-    """The alignments that can be read, and warnings about the file and about the others."""
+    """The alignments that can be read, and a warning for each of the others."""
     on_map = Georeference([document.crs, *[None] * 5], [0.0, 0.0, 0.0, 1.0, 0.0, 1.0])
     project = Project(georeference=on_map if document.crs else None)
     lines, refusals = [], []
@@ -187,4 +187,4 @@ def read(document: Document) -> tuple[list[Alignment], list[str]]:
             lines += _lines(document, alignment, name, project)
         except VoxelError as error:
             refusals.append(f"Alignment {name!r} is not loaded: {error}.")
-    return lines, [*refusals, *document.warnings] if lines or refusals else []
+    return lines, refusals

@@ -1,7 +1,30 @@
 """LandXML's row in the table of formats."""
 
-from ..interface import Format
-from .document import is_landxml
+from __future__ import annotations
+
+from pathlib import Path
+
+from ...model.site import Model
+from ...support.errors import NothingFound, VoxelError
+from ..interface import ALIGNMENTS, SURFACES, Format, Wanted
+from . import alignments
+from .document import Document, is_landxml
 from .surfaces import read_surfaces
 
-LANDXML = Format("LandXML", (".xml", ".landxml"), recognises=is_landxml, read_meshes=read_surfaces)
+
+def _read(path: Path, wanted: Wanted) -> Model:
+    document = Document.load(path)
+    surfaces = read_surfaces(document, path.stem) if wanted.surfaces else []
+    lines, refusals = alignments.read(document) if wanted.alignments else ([], [])
+    if surfaces or lines:
+        return Model(warnings=[*refusals, *document.warnings], surfaces=surfaces, alignments=lines)
+    if refusals:
+        raise VoxelError(f"no alignment can be read: {refusals[0]}")
+    if wanted.surfaces:
+        raise NothingFound(
+            "the LandXML file has no surface with faces; export surfaces with points and faces"
+        )
+    raise NothingFound("the file holds no alignment")
+
+
+LANDXML = Format("LandXML", (".xml", ".landxml"), frozenset([SURFACES, ALIGNMENTS]), _read, is_landxml)

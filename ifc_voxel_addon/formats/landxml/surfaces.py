@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -51,13 +50,11 @@ def _mesh(document: Document, surface: Element, name: str) -> Mesh | None:
     return Mesh(name, vertices[used], triangles, crs=document.crs)
 
 
-def read_surfaces(path: Path) -> list[Mesh]:
-    document = Document.load(path)
+def read_surfaces(document: Document, default_name: str) -> list[Mesh]:
     meshes: dict[str, Mesh] = {}
-    faceless = []
     for surface in document.root.iterfind(".//Surfaces/Surface"):
         progress.report()
-        name = unique_name(surface.get("name", "").strip() or path.stem, meshes)
+        name = unique_name(surface.get("name", "").strip() or default_name, meshes)
         try:
             mesh = _mesh(document, surface, name)
         except VoxelError as error:
@@ -65,9 +62,5 @@ def read_surfaces(path: Path) -> list[Mesh]:
         if mesh:
             meshes[name] = mesh
         else:
-            faceless.append(f"Surface {name!r} has no visible faces and is left out.")
-    if not meshes:
-        raise VoxelError("the LandXML file has no surface with faces; export surfaces with points and faces")
-    found = list(meshes.values())
-    found[0].warnings += document.warnings + faceless
-    return found
+            document.warnings.append(f"Surface {name!r} has no visible faces and is left out.")
+    return list(meshes.values())

@@ -13,7 +13,7 @@ from ...support.errors import VoxelError, excerpt
 from ..common.request import OPTIONS, Request
 from ..common.selection import Selection
 from ..common.volumes import outline_of
-from ..interface import Format, Outline, Written
+from ..interface import GRIDS, Format, Outline, Wanted, Written
 from . import classic, isolation, writer
 from .hdf5 import container as hdf5
 from .reader import Reader
@@ -48,7 +48,7 @@ def _outline(opened: Opener, path: Path) -> Outline:
         return outline_of(Reader(dataset, path.stem).volumes())
 
 
-def _read(path: Path, selection: Selection, **options: Any) -> Model:
+def _read(path: Path, wanted: Wanted, selection: Selection, **options: Any) -> Model:
     return _in_its_container(_model, path, Request(selection, **options))
 
 
@@ -59,8 +59,9 @@ def _write(model: Model, _: Path) -> Written:
 NETCDF = Format(
     "NetCDF",
     (".nc", ".nc4", ".cdf"),
+    frozenset([GRIDS]),
+    _read,
     recognises=lambda head: head.startswith((*classic.MAGICS, hdf5.MAGIC)),
-    read=_read,
     read_options=OPTIONS,
     selects=True,
     outline=partial(_in_its_container, _outline),

@@ -8,8 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...model.frame import Georeference
-from ...model.grid import translation
-from ...support.arrays import Array
+from ...support.arrays import Array, translation
 from ...support.errors import VoxelError
 from ..common import extras, frames
 from ..common.axes import Axis, check_coordinates, rounding_of, tidy

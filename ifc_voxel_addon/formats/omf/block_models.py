@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ...model.grid import Box, translation
+from ...model.grid import Box
 from ...model.legends.colours import Colour, as_colour
-from ...support.arrays import Array
+from ...support.arrays import Array, translation
 from ...support.errors import excerpt
 from ...support.limits import check_counts
 from ..common import extras

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +10,13 @@ from ...model.frame import Project
 from ...model.grid import unique_name
 from ...model.mesh import Mesh
 from ...model.site import Model
-from ...support.errors import VoxelError
+from ...support.errors import NothingFound, VoxelError
 from ...support.limits import MAX_GRIDS
 from ...support.options import Choice, Option
 from ..common.request import OPTIONS, Request
 from ..common.selection import Selection, listed
 from ..common.volumes import Volume, outline_of
-from ..interface import Format, Holds, Outline, Written
+from ..interface import GRIDS, SURFACES, Format, Holds, Outline, Wanted, Written
 from . import block_models, surfaces, writer
 from .container import MAGIC, Archive
 
@@ -56,29 +57,30 @@ def _block_models(
     metres = archive.metres(warnings)
     ordering = block_models.Ordering(block_order, warnings)
     found = [block_models.volumes(archive, element, metres, ordering) for element in elements]
-    project = Project(georeference=found[0][1].georeference)
-    project.name = str(archive.project.get("name") or project.name)
+    project = Project(str(archive.project.get("name") or Project.name), georeference=found[0][1].georeference)
     return [volumes for volumes, _ in found], project
 
 
-def _read(path: Path, selection: Selection, block_order: str | None, **options: Any) -> Model:
-    if block_order not in (None, "u", "w"):
-        raise VoxelError(f"the block order is 'u' or 'w', not {block_order!r}")
+def _read(path: Path, wanted: Wanted, selection: Selection, block_order: str | None, **options: Any) -> Model:
     archive, request = Archive(path), Request(selection, **options)
-    found, project = _block_models(archive, request.warnings, block_order)
+    meshes = _meshes(archive) if wanted.surfaces else []
+    if not wanted.grids or meshes and not archive.of_kind(_VOLUME):
+        if not meshes:
+            raise NothingFound("the file holds no surface or solid")
+        return Model(surfaces=meshes)
+    found, project = _block_models(archive, request.warnings, block_order and block_order.lower())
     request.warnings += _lines_and_points(archive)
     bodies = [
         body for volumes in found for body in request.of_alternatives(volumes, "on the corners of blocks")
     ]
-    return request.model(bodies, project)
+    return replace(request.model(bodies, project), surfaces=meshes)
 
 
 def _outline(path: Path) -> Outline:
     return outline_of([volume for volumes in _block_models(Archive(path), [])[0] for volume in volumes])
 
 
-def _read_meshes(path: Path) -> list[Mesh]:
-    archive = Archive(path)
+def _meshes(archive: Archive) -> list[Mesh]:
     warnings = [] if archive.of_kind(_VOLUME) else _lines_and_points(archive)
     metres = archive.metres(warnings)
     meshes = [surfaces.mesh(archive, element, metres, warnings) for element in archive.of_kind(_SURFACE)]
@@ -104,12 +106,12 @@ def _write(model: Model, _: Path) -> Written:
 OMF = Format(
     "OMF 1",
     (".omf",),
+    frozenset([GRIDS, SURFACES]),
+    _read,
     recognises=lambda head: head.startswith(MAGIC),
-    read=_read,
     read_options=(*OPTIONS, _BLOCK_ORDER),
     selects=True,
     outline=_outline,
-    read_meshes=_read_meshes,
     holds=_holds,
     write=_write,
     written_endings=(".omf",),

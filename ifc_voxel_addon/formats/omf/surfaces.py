@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...model.grid import transformed
 from ...model.mesh import Mesh
-from ...support.arrays import Array
+from ...support.arrays import Array, transformed
 from ...support.errors import VoxelError, excerpt
 from ..common.axes import check_coordinates
 from ..common.unpacking import damage_in

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ...geometry.turn import turn_of
-from ...model.grid import transformed
+from ...support.arrays import transformed
 from ...support.errors import VoxelError, one_line
 from ...support.limits import check_counts
 from . import cells

@@ -8,8 +8,9 @@ from typing import Any
 from ...model.site import Model
 from ...support.errors import VoxelError
 from ...support.options import Choice, Option
-from ..interface import NO_DATA, VOXEL_SIZE, Format, Written
+from ..interface import ALIGNMENTS, GRIDS, NO_DATA, VOXEL_SIZE, Format, Wanted, Written
 from .options import COLUMN_KINDS, TableOptions
+from .points import read_line
 from .reader import read_table
 from .writer import block_table
 
@@ -76,8 +77,8 @@ _READ_OPTIONS = (
 )
 
 
-def _read(path: Path, **options: Any) -> Model:
-    return read_table(path, TableOptions(**options))
+def _read(path: Path, wanted: Wanted, **options: Any) -> Model:
+    return read_table(path, TableOptions(**options)) if wanted.grids else read_line(path)
 
 
 def _write(model: Model, path: Path) -> Written:
@@ -89,7 +90,8 @@ def _write(model: Model, path: Path) -> Written:
 TABLE = Format(
     "Block-model table",
     (".csv", ".tsv", ".txt", ".out", ".gslib", ".sgems", ".xyz", ".blocks"),
-    read=_read,
+    frozenset([GRIDS, ALIGNMENTS]),
+    _read,
     read_options=_READ_OPTIONS,
     write=_write,
     written_endings=(".csv",),

@@ -3,12 +3,19 @@
 from __future__ import annotations
 
 import io
+from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from ...model.alignment import Alignment
+from ...model.alignment.stationing import Station, Stationing
+from ...model.site import Model
 from ...support.arrays import Array
-from ...support.errors import VoxelError
+from ...support.errors import VoxelError, excerpt
+from ...support.options import without_plus
+from . import cells
 from .meaning.facts import stated_facts
 from .meaning.geometry import metres_by_axis
 from .meaning.roles import find_roles
@@ -19,6 +26,7 @@ from .text.layout import find_layout
 from .text.sheet import Sheet
 from .text.source import source_of
 
+_ROUNDING = 0.05  # metres
 _CHAINAGE_NAMES = ("chainage", "station", "stationing", "ch", "sta")
 
 
@@ -45,3 +53,26 @@ def read_points(data: bytes) -> Points:
     texts, codes = values.texts(chainages[0])
     unit = metres_per_unit(layout.names[chainages[0]]) or units[0]
     return Points(coordinates, [texts[code] for code in codes.tolist()], unit, warnings)
+
+
+def _chainages(texts: list[str], unit: float, length: float) -> tuple[float, float]:
+    """The first and the last. Whether 1,200 is a fraction or thousands shows from the line's length."""
+    ends = [without_plus(text) for text in (texts[0], texts[-1])]
+    readings = [[cells.plain_number(text, mark) for text in ends] for mark in ".,"]
+    numbers = [(float(first) * unit, float(last) * unit) for first, last in readings if first and last]
+    if not numbers:
+        raise VoxelError(f"the chainages from {excerpt(texts[0])} to {excerpt(texts[-1])} are not numbers")
+    return min(numbers, key=lambda own: abs(abs(own[1] - own[0]) - length))
+
+
+def read_line(path: Path) -> Model:
+    points = read_points(path.read_bytes())
+    line = Alignment.through(points.coordinates, name=path.stem)
+    if points.chainages:
+        start, end = _chainages(points.chainages, points.chainage_unit, line.length)
+        first = Station(0.0, start, -1 if end < start else 1)
+        line = replace(line, stationing=Stationing([first], line.length))
+        if abs(end - line.end) > _ROUNDING:
+            note = f"ends at chainage {line.end:.3f}, measured from point to point; its table says {end:.3f}"
+            line = replace(line, notes=(note,))
+    return Model(warnings=points.warnings, alignments=[line])

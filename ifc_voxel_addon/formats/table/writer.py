@@ -8,10 +8,10 @@ import numpy as np
 
 from ...analysis.quantities import Quantity
 from ...geometry.turn import turn_of
-from ...model.grid import Grid, transformed
+from ...model.grid import Grid
 from ...model.layer import LOGICAL_NAMES, Layer
 from ...model.site import Model
-from ...support.arrays import Array, flat, text_rows
+from ...support.arrays import Array, flat, text_rows, transformed
 from ...support.errors import VoxelError
 from ...support.parallel import in_order, slices
 from ...support.text import text_columns

@@ -16,7 +16,7 @@ from ..common.extras import Extras
 from ..common.request import OPTIONS, Request
 from ..common.selection import Selection
 from ..common.volumes import Boxes, Volume
-from ..interface import Format, Outline, Written
+from ..interface import GRIDS, Format, Outline, Wanted, Written
 from . import dataset, legacy_form, structured, unstructured, writer, xml_form
 
 _HEAD_BYTES = 256
@@ -50,7 +50,7 @@ def _volumes(path: Path) -> tuple[Sequence[Volume | Boxes], Extras]:
     return find(source, own.name or path.stem, own), own
 
 
-def _read(path: Path, selection: Selection, **options: Any) -> Model:
+def _read(path: Path, wanted: Wanted, selection: Selection, **options: Any) -> Model:
     request = Request(selection, **options)
     found, own = _volumes(path)
     return request.model(request.of_alternatives(found, "on points"), Project(georeference=own.georeference))
@@ -71,8 +71,9 @@ def _write(model: Model, path: Path) -> Written:
 VTK = Format(
     "VTK",
     (".vti", ".vtr", ".vts", ".vtu", ".vtk"),
+    frozenset([GRIDS]),
+    _read,
     recognises=_recognises,
-    read=_read,
     read_options=OPTIONS,
     selects=True,
     outline=_outline,

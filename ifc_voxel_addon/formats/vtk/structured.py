@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from ...model.grid import Box, translation
-from ...support.arrays import Array
+from ...model.grid import Box
+from ...support.arrays import Array, translation
 from ...support.errors import VoxelError
 from ...support.limits import check_counts
 from ..common.axes import Axis

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.grid import Box, translation
+from ...model.grid import Box
 from ...support import progress
-from ...support.arrays import Array, flat
+from ...support.arrays import Array, flat, translation
 from ...support.errors import VoxelError
 from ...support.limits import MAX_CELLS, check_counts
 from ..common import frames

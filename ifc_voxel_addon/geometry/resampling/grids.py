@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...model.grid import Grid, translation
+from ...model.grid import Grid
 from ...model.layer import Layer
 from ...support import progress
-from ...support.arrays import Array, flat, zeros
+from ...support.arrays import Array, flat, translation, zeros
 from ...support.errors import VoxelError
 from ...support.limits import Budget, check_counts, check_voxel_size
 from ...support.parallel import in_order, slices

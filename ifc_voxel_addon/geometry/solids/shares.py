@@ -9,9 +9,10 @@ import numpy as np
 
 from ...model.arguments import as_grid
 from ...model.grid import Grid, box_between
-from ...model.mesh import Mesh, as_mesh, pass_on
+from ...model.mesh import Mesh, as_mesh
 from ...model.regions import Region
 from ...support.arrays import Array, expand
+from ...support.diagnostics import deliver
 from .clipping import Runs, exact_runs
 from .closing import closed
 from .crossings import in_cells
@@ -64,7 +65,7 @@ def of_solids(grid: Grid, corners: Array, owners: Array) -> tuple[Array, Array, 
 def inside(grid: Grid, mesh: Mesh, warnings: list[str] | None = None) -> Shares:
     """Small defects of the mesh are mended, and parts of it that overlap count once."""
     grid, mesh = as_grid(grid), closed(as_mesh(mesh))
-    pass_on(mesh.warnings, warnings)
+    deliver(mesh.warnings, warnings)
     points, triangles = in_cells(grid, mesh.vertices), mesh.triangles
     if volumes(points, triangles).sum() < 0:
         triangles = triangles[:, ::-1]

@@ -1,4 +1,4 @@
-"""The centre line of a tunnel, its profile, and the solid that the two make."""
+"""The centre line of a tunnel, and its profile."""
 
 from .line import Alignment
 from .profiles import Profile

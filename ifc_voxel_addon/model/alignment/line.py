@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...support.arrays import Array, expand, headings, numbers
+from ...support.arrays import Array, expand, headings, numbers, transformed
+from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import VoxelError
-from ..frame import Project
-from ..grid import transformed
-from ..site import Model
-from . import checks, placing
+from ...support.options import chainage_in
+from ..frame import Frame
+from ..placing import Conversion, Site
+from . import checks
 from .horizontal import HorizontalSegment, Plan, Side
 from .stationing import Station, Stationing
 from .vertical import Heights, VerticalSegment
@@ -25,6 +26,7 @@ _MOST_NODES = 4_000_000
 _MOST_PARTS = 32  # that one piece is divided into at a time
 _LONGEST_CURVED_PIECE = 50.0  # metres; short enough that no bend hides between the points that test a piece
 _LOCATING_TOLERANCE = 0.01
+_POINTS_OF_EXTENT = 200
 
 
 def as_numbers(given: ArrayLike, what: str) -> Array:
@@ -49,8 +51,9 @@ class Alignment:
     heights: Heights
     stationing: Stationing
     matrix: Array = field(default_factory=lambda: np.eye(4))  # from design to project coordinates
-    project: Project | None = None  # whose coordinates those are, where that is known
-    notes: tuple[str, ...] = ()  # what reading or placing it had to assume
+    frame: Frame | None = None  # what those coordinates mean; None stands for the model's
+    notes: tuple[Diagnostic, ...] = ()  # what reading it had to assume, as clauses that follow its name
+    assumed: tuple[Diagnostic, ...] = ()  # what placing it had to assume
 
     @classmethod
     def of(
@@ -107,10 +110,14 @@ class Alignment:
         return float(self.chainages(self.length, "left")[0])
 
     @property
-    def warnings(self) -> list[str]:
-        """Gaps, stretches without heights, and what had to be assumed."""
+    def warnings(self) -> list[Diagnostic]:
+        """Gaps, stretches without heights, and what reading it had to assume."""
         found = [*self.notes, *checks.faults(self.plan, self.heights, self.stationing)]
-        return [f"Alignment {self.name!r} {text}." for text in found]
+        coded = [
+            clause if isinstance(clause, Diagnostic) else warning("line-design", clause) for clause in found
+        ]
+        named = (Diagnostic(f"Alignment {self.name!r} {c}.", c.code, c.level, self.name) for c in coded)
+        return [*named, *self.assumed]
 
     def chainages(self, distances: ArrayLike, side: Side = "right") -> Array:
         """At a station equation, "left" gives the chainage that ends there."""
@@ -120,8 +127,11 @@ class Alignment:
         """NaN for a chainage that the line does not have; the first place for one that it has twice."""
         return self.stationing.distances(as_numbers(chainages, "chainages").ravel())
 
-    def between(self, start: float | None = None, end: float | None = None) -> tuple[float, float]:
+    def between(
+        self, start: float | str | None = None, end: float | str | None = None
+    ) -> tuple[float, float]:
         """The distances of two chainages, in order. None stands for the line's own end."""
+        start, end = (chainage_in(given) if isinstance(given, str) else given for given in (start, end))
         first = 0.0 if start is None else self._distance(start)
         last = self.length if end is None else self._distance(end)
         if last <= first and end is not None:  # A station equation may have brought that chainage again.
@@ -228,12 +238,19 @@ class Alignment:
         """The same design and chainage in another place."""
         return replace(self, matrix=numbers(matrix, (4, 4), "a matrix is 4 x 4 numbers") @ self.matrix)
 
-    def placed_in(self, model: Model) -> Alignment:
-        """This line in the coordinates of a model that may come from another file."""
-        if self.project is None or self.project is model.project:
-            return self
-        matrix, notes = placing.into(model, self.project, self.at(np.linspace(0, self.length, 200)))
-        return replace(self.moved(matrix), project=model.project, notes=(*self.notes, *notes))
+    def extent(self) -> Array:
+        """Return points along it, in project coordinates. Z is NaN where it has no height."""
+        return self.at(np.linspace(0, self.length, _POINTS_OF_EXTENT))
+
+    def converted(self, conversion: Conversion) -> Alignment:
+        """Return it in the frame that `conversion` leads to, with the same design and chainage."""
+        return replace(self.moved(conversion.matrix), frame=conversion.frame)
+
+    def placed_in(self, model: Site) -> Alignment:
+        """Return it in the coordinates of a model. What that had to assume is then among its `warnings`."""
+        assumed = list(self.assumed)
+        placed = model.place(self, assumed)
+        return self if placed is self else replace(placed, assumed=tuple(assumed))
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -243,6 +260,7 @@ class Alignment:
             "stations": [list(station) for station in self.stationing.stations],
             "matrix": self.matrix.tolist(),
             "notes": list(self.notes),
+            "codes": [getattr(clause, "code", "line-design") for clause in self.notes],
         }
 
     @classmethod
@@ -253,4 +271,6 @@ class Alignment:
             [VerticalSegment(*row) for row in data["vertical"]],
             [Station(*row) for row in data["stations"]],
         )
-        return replace(line, matrix=np.array(data["matrix"], float), notes=tuple(data["notes"]))
+        codes = data.get("codes") or ["line-design"] * len(data["notes"])  # format 2 has none
+        notes = tuple(map(warning, codes, data["notes"]))
+        return replace(line, matrix=np.array(data["matrix"], float), notes=notes)

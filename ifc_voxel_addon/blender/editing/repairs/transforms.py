@@ -6,8 +6,7 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from ....model.grid import transformed
-from ....support.arrays import Array
+from ....support.arrays import Array, transformed
 from ...display import drawing
 from ...store import storage
 from ...store.placing import Place, world_matrix

@@ -13,8 +13,7 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from ....model.grid import transformed
-from ....support.arrays import Array
+from ....support.arrays import Array, transformed
 from ...display import drawing, filling
 from ...store import identity, notices, placing, storage
 from ...store.identity import Identity

@@ -9,8 +9,7 @@ from collections.abc import Sequence
 import bpy
 import numpy as np
 
-from ....model.grid import transformed
-from ....support.arrays import Array, numbers
+from ....support.arrays import Array, numbers, transformed
 from ....support.errors import VoxelError
 from ...display import readouts
 from ...store import storage

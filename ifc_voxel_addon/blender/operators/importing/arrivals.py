@@ -7,17 +7,13 @@ from typing import Any
 
 import bpy
 
-from ....formats.alignments import beside_grids
 from ....formats.ifc.reading.references import Reference, read_references
-from ....formats.reading import contents, read, read_meshes
+from ....formats.interface import ALIGNMENTS, GRIDS, SURFACES
+from ....formats.reading import read_converted, with_own_warnings
 from ....model.alignment import Alignment
 from ....model.mesh import Mesh
-from ....model.site import Model
-from ....support.errors import Cancelled, VoxelError
 from ... import scene
 from ...scene.alignments import add_alignments
-
-_HOLDS_NONE = ("holds no voxel grid", "has no surface")
 
 
 @dataclass
@@ -48,36 +44,17 @@ class Arrival:
     @classmethod
     def load(cls, path: str, wanted: Wanted) -> Arrival:
         """Uses no bpy."""
-        arrival, holds, model = cls(), contents(path), None
-        try:
-            # With neither, `read` says what the file is instead.
-            model = read(path, **wanted.options) if holds.grids or not holds.meshes else None
-            arrival.meshes = read_meshes(path) if holds.meshes else []
-        except VoxelError as error:
-            may_hold_lines = wanted.alignments and any(cause in str(error) for cause in _HOLDS_NONE)
-            if not may_hold_lines or not arrival._load_alignments(path, model):
-                raise
-        else:
-            if wanted.alignments:
-                arrival._load_alignments(path, model)
-        arrival.warnings += dict.fromkeys(warning for mesh in arrival.meshes for warning in mesh.warnings)
-        if model and wanted.references:
+        kinds = [GRIDS, SURFACES, *[ALIGNMENTS] * wanted.alignments]
+        model = with_own_warnings(read_converted(path, kinds, **wanted.options))
+        arrival = cls(meshes=model.surfaces, alignments=model.alignments)
+        if not model.grids:
+            arrival.warnings = model.warnings
+            return arrival
+        if wanted.references:
             arrival.references, skipped = read_references(model)
             model.warnings += skipped
-        arrival.grids = scene.Prepared.of(model, frees_text=True) if model else None
+        arrival.grids = scene.Prepared.of(model, frees_text=True)
         return arrival
-
-    def _load_alignments(self, path: str, model: Model | None) -> bool:
-        """A fault in them does not keep the ground out."""
-        try:
-            lines = beside_grids(path, model)
-        except Cancelled:
-            raise
-        except VoxelError as error:
-            self.warnings.append(f"The alignments are not loaded: {error}")
-            return False
-        self.alignments, self.warnings = list(lines), [*self.warnings, *lines.warnings]
-        return bool(lines)
 
     def add_to(self, context: bpy.types.Context, added: Added) -> None:
         model = self.grids.model if self.grids else None

@@ -13,7 +13,7 @@ from bpy_extras.io_utils import ExportHelper
 
 from .... import drawings
 from ....drawings.drawing import Drawing, check_name
-from ....model.grid import transformed
+from ....support.arrays import transformed
 from ....support.errors import VoxelError
 from ...editing.session import Session
 from ...scene import gathering, tunnels

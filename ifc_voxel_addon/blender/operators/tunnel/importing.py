@@ -7,9 +7,10 @@ import bpy
 from bpy.props import StringProperty
 from bpy_extras.io_utils import ImportHelper
 
-from ....analysis.tunnel import Rows
-from ....formats.alignments import ENDINGS, read_alignments
+from ....formats.reading import read_alignments
+from ....formats.registry import ALIGNMENT_ENDINGS as ENDINGS
 from ....model.alignment import Alignment
+from ....support.diagnostics import Rows
 from ....support.errors import VoxelError
 from ...scene.alignments import add_alignments
 from ...store.datablocks import provisional

@@ -14,9 +14,9 @@ import bpy
 import numpy as np
 
 from ....model.frame import Project
-from ....model.grid import box_ends, transformed, translation
+from ....model.grid import box_ends
 from ....model.regions import Region
-from ....support.arrays import Array
+from ....support.arrays import Array, transformed, translation
 from ....support.errors import VoxelError
 from .. import members, notices, storage
 from . import bonsai

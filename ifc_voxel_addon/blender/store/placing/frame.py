@@ -11,8 +11,7 @@ import bpy
 import numpy as np
 
 from ....model.frame import Project
-from ....model.grid import transformed, translation
-from ....support.arrays import Array
+from ....support.arrays import Array, transformed, translation
 from ..state import FORMAT, migrated
 from . import bonsai
 

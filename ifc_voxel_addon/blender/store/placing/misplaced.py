@@ -9,8 +9,7 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from ....model.grid import transformed, translation
-from ....support.arrays import Array
+from ....support.arrays import Array, transformed, translation
 from .. import members, storage
 from . import frame as frames
 from .frame import FAR, Frame

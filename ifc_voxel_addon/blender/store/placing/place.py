@@ -11,9 +11,8 @@ import bpy
 import numpy as np
 
 from ....model.frame import Project
-from ....model.grid import transformed
 from ....model.packing import damage_reported
-from ....support.arrays import Array
+from ....support.arrays import Array, transformed
 from .. import storage
 from ..state import FORMAT, migrated
 from . import frame as frames

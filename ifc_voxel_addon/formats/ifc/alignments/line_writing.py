@@ -12,7 +12,7 @@ from ....model.alignment import Alignment
 from ....model.alignment.horizontal import CUBIC_ALONG_X, HorizontalSegment, Side
 from ....model.alignment.stationing import Stationing, chainage_text
 from ....model.alignment.vertical import VerticalSegment
-from ....model.grid import translation
+from ....support.arrays import translation
 from ...step.values import Enum, Ref, Typed
 from ..destination import Destination
 from ..properties import property_sets

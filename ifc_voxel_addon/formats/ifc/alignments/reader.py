@@ -96,7 +96,7 @@ class _Reader:
             line = replace(
                 line, stationing=Stationing(stations, line.length), matrix=self._matrix([record], notes)
             )
-            return [replace(line, project=self.project, notes=tuple(notes))]
+            return [replace(line, frame=self.project, notes=tuple(notes))]
         if len(plans) > 1:
             notes.append(f"has {len(plans)} horizontal layouts; the first is used")
         cants = [cant for own in owners for cant in layouts.parts(document, own.number, "IFCALIGNMENTCANT")]
@@ -111,7 +111,7 @@ class _Reader:
                 f" / {layout.text(IfcRoot.Name) or len(lines) + 1}" if layout and len(verticals) > 1 else ""
             )
             line = Alignment.of(name + variant, in_plan, heights, stations)
-            lines.append(replace(line, matrix=matrix, project=self.project, notes=tuple(own_notes)))
+            lines.append(replace(line, matrix=matrix, frame=self.project, notes=tuple(own_notes)))
         return lines
 
     def _matrix(self, products: list[Record], notes: list[str]) -> Array:

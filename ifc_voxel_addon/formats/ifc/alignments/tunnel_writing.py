@@ -17,9 +17,9 @@ from ....analysis.tunnel import Stretch, Survey
 from ....geometry.tube import Tube
 from ....geometry.tube_meshes import Skins
 from ....model.alignment.stationing import chainage_text
-from ....model.grid import translation, unique_name
+from ....model.grid import unique_name
 from ....model.legends.colours import Colour
-from ....support.arrays import Array
+from ....support.arrays import Array, translation
 from ...step.values import Enum, Ref, Typed
 from .. import labels
 from ..destination import Destination

@@ -10,7 +10,8 @@ from ....model.grid import Grid
 from ....model.site import Model
 from ....model.source import Link, Source
 from ....support import progress
-from ....support.errors import Notice, VoxelError
+from ....support.diagnostics import warning
+from ....support.errors import NothingFound, VoxelError
 from ...step.document import Document
 from ...step.record import Record
 from ...step.values import Ref
@@ -143,17 +144,17 @@ def read_step(data: bytes, name: str) -> Model:
         reader.read_property_sets()
     findings = reader.findings
     unreadable = [
-        Notice(
+        warning(
+            "not-loaded",
             f"Line {document.line_of(position)} cannot be read as a record "
-            "(is a semicolon missing?); it is kept as it is."
+            "(is a semicolon missing?); it is kept as it is.",
         )
         for position in document.index.unreadable[:_MOST_UNREADABLE_NAMED].tolist()
     ]
     if not reader.found:
-        causes = [*findings.refusals, *unreadable]
-        raise VoxelError(
-            f"no voxel grid can be read: {causes[0]}" if causes else "the file holds no voxel grid"
-        )
+        if causes := [*findings.refusals, *unreadable]:
+            raise VoxelError(f"no voxel grid can be read: {causes[0]}")
+        raise NothingFound("the file holds no voxel grid")
     entries = [found.entry for found in reader.found]
     source = Source(name, lambda: data, as_memos(entries))
     index_cache.remember(source, document)

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from ....support.errors import Cancelled, Notice, VoxelError
+from ....support.diagnostics import Diagnostic, note, warning
+from ....support.errors import Cancelled, VoxelError
 from ....support.limits import MAX_GRIDS, Budget
 
 
@@ -29,15 +30,15 @@ def check_grid_count(count: int) -> None:
 
 @dataclass
 class Findings:
-    warnings: dict[str, None] = field(default_factory=dict)  # ordered, and each only once
-    remarks: dict[str, None] = field(default_factory=dict)
-    refusals: list[str] = field(default_factory=list)
+    warnings: dict[Diagnostic, None] = field(default_factory=dict)  # ordered, and each only once
+    remarks: dict[Diagnostic, None] = field(default_factory=dict)
+    refusals: list[Diagnostic] = field(default_factory=list)
 
     def warn(self, record: int, text: str) -> None:
-        self.warnings[Notice.about(record, text)] = None
+        self.warnings[warning("ifc-breach", f"#{record} {text}.", f"#{record}")] = None
 
     def remark(self, record: int, text: str) -> None:
-        self.remarks[Notice.about(record, text)] = None
+        self.remarks[note("ifc-earlier-form", f"#{record} {text}.", f"#{record}")] = None
 
     @contextmanager
     def refusing(self, record: int, what: str) -> Iterator[None]:
@@ -47,6 +48,10 @@ class Findings:
         except (Cancelled, PastLimit):
             raise
         except VoxelError as error:
-            notice = Notice.refusal(record, what, error)
+            cause = str(error).removeprefix(f"#{record} ")
+            subject = "it " if cause != str(error) else ""
+            notice = warning(
+                "not-loaded", f"#{record} ({what}) is not loaded: {subject}{cause}.", f"#{record}"
+            )
             self.warnings[notice] = None
             self.refusals.append(notice)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ....model.frame import Georeference, Project, SitePosition
@@ -57,20 +59,18 @@ def _georeference(document: Document, operation: Record, project: Project) -> Ge
         operation.real(IfcMapConversion.XAxisOrdinate, 0.0),
         operation.real(IfcMapConversion.Scale, 1.0),
     ]
-    reference = Georeference(
-        [crs.text(own) for own in IfcProjectedCRS if own != IfcProjectedCRS.MapUnit],
-        shift + turn,
-        map_unit=project.length_unit,
-    )
-    reference.factors = [operation.real(factor, 1.0) for factor in list(IfcMapConversionScaled)]
-    scales = [*reference.factors, operation.real(IfcMapConversion.Scale, 1.0)]
+    factors = [operation.real(factor, 1.0) for factor in list(IfcMapConversionScaled)]
+    scales = [*factors, operation.real(IfcMapConversion.Scale, 1.0)]
     if not all(1e-6 < scale < 1e6 for scale in scales) or max(map(abs, shift)) > 1e15:
         raise RecordError(operation.number, "has a scale or an offset out of range")
+    map_unit, unit_records = project.length_unit, ""
     if (unit := crs.ref(IfcProjectedCRS.MapUnit)) is not None:
-        reference.map_unit, reference.map_unit_records = units.metres(document, unit), snippet(document, unit)
+        map_unit, unit_records = units.metres(document, unit), snippet(document, unit)
+    wkt = None
     for text in document.referrers(crs.number, "IFCWELLKNOWNTEXT"):
-        reference.well_known_text = document[text].text(IfcWellKnownText.WellKnownText)
-    return reference
+        wkt = document[text].text(IfcWellKnownText.WellKnownText)
+    names = [crs.text(attribute) for attribute in IfcProjectedCRS if attribute != IfcProjectedCRS.MapUnit]
+    return Georeference(names, shift + turn, factors, map_unit, unit_records, wkt)
 
 
 def _site_position(site: Record, unit: float) -> SitePosition | None:
@@ -92,41 +92,39 @@ def read_project(document: Document, findings: Findings) -> Project:
     project = Project()
     assignment = None
     for number in document.of_type("IFCPROJECT")[:1]:
-        project.name = document[number].text(IfcRoot.Name) or project.name
+        project = replace(project, name=document[number].text(IfcRoot.Name) or project.name)
         assignment = document[number].ref(IfcProject.UnitsInContext)
         if (unit := units.assigned(document, assignment, "LENGTHUNIT")) is None:
             findings.warn(number, "assigns no length unit; lengths are taken as metres")
         else:
-            project.length_unit, project.length_unit_records = (
-                units.metres(document, unit),
-                snippet(document, unit),
-            )
+            metres, records = units.metres(document, unit), snippet(document, unit)
+            project = replace(project, length_unit=metres, length_unit_records=records)
     for number in document.of_type("IFCSITE")[:1]:
         with findings.refusing(number, "the site's name"):
-            project.site = document[number].text(IfcRoot.Name) or project.site
+            project = replace(project, site=document[number].text(IfcRoot.Name) or project.site)
         with findings.refusing(number, "the site's latitude, longitude and elevation"):
-            project.site_position = _site_position(document[number], project.length_unit)
+            project = replace(project, site_position=_site_position(document[number], project.length_unit))
     context = None
     for number in document.of_type(CONTEXT)[:1]:
         with findings.refusing(number, "the model's context"):
             if (context := model_context(document)) is not None:
-                _read_context(document, document[context], project)
+                stated = document[context]
+                if (world := stated.ref(IfcGeometricRepresentationContext.WorldCoordinateSystem)) is not None:
+                    axes = placement.axes(document, world, project.length_unit)
+                    project = replace(project, world_system=axes.tolist())
+                if (north := stated.ref(IfcGeometricRepresentationContext.TrueNorth)) is not None:
+                    direction = placement.direction(document, north, np.zeros(3))
+                    project = replace(project, true_north=direction[:2].tolist())
     operations = document.of_type(*_OPERATIONS)
     own = document.referrers(context, *_OPERATIONS) if operations and context else []
     for number in (own or operations)[:1]:
         with findings.refusing(number, "the georeferencing"):
-            project.georeference = _georeference(document, document[number], project)
-            if doubt := project.georeference.scaling(project.length_unit).doubt:
+            reference = _georeference(document, document[number], project)
+            project = replace(project, georeference=reference)
+            if doubt := reference.scaling(project.length_unit).doubt:
                 findings.warn(number, f"has a Scale that the units do not explain; {doubt}")
     findings.refusals.clear()
     return project
-
-
-def _read_context(document: Document, context: Record, project: Project) -> None:
-    if (world := context.ref(IfcGeometricRepresentationContext.WorldCoordinateSystem)) is not None:
-        project.world_system = placement.axes(document, world, project.length_unit).tolist()
-    if (north := context.ref(IfcGeometricRepresentationContext.TrueNorth)) is not None:
-        project.true_north = placement.direction(document, north, np.zeros(3))[:2].tolist()
 
 
 def add_subcontext(builder: Builder, context: Ref, identifier: str) -> Ref:

@@ -55,7 +55,7 @@ def skeleton(project: Project, file_name: str, options: Options, seed: str) -> D
     others = [("AREAUNIT", "SQUARE_METRE"), ("VOLUMEUNIT", "CUBIC_METRE"), ("PLANEANGLEUNIT", "RADIAN")]
     assignment = builder.add("IFCUNITASSIGNMENT", [length, *(si_unit(*unit) for unit in others)])
     world = placement.add_axes(builder, np.array(project.world_system), project.length_unit)
-    north = builder.add("IFCDIRECTION", project.true_north) if project.true_north else None
+    north = builder.add("IFCDIRECTION", list(project.true_north)) if project.true_north else None
     context = builder.add(
         CONTEXT, None, "Model", 3, placement.in_unit(1e-5, project.length_unit), world, north
     )

@@ -8,8 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ....geometry.turn import axes_of, clockwise, turn_of, turn_text
-from ....model.grid import translation
-from ....support.arrays import Array
+from ....support.arrays import Array, translation
 from .. import names
 from ..lattice.blocks import Blocks
 from ..names import Header

@@ -7,8 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ....model.grid import translation
-from ....support.arrays import Array
+from ....support.arrays import Array, translation
 from ....support.errors import VoxelError
 from ....support.limits import check_counts
 from .. import names
