@@ -58,11 +58,12 @@ def _identity_of(shown: Appearance) -> str:
 def _placed(shown: Appearance, seen_from: bpy.types.Object) -> Grid:
     obj = shown.obj
     place, grid = Place.of(obj), Session.of(obj.data).grid
-    matrix = place.seen_from(Place.of(seen_from).to_world) @ place.true_matrix(shown_at(shown))
+    viewer = Place.of(seen_from)
+    matrix = place.seen_from(viewer.to_world) @ place.true_matrix(shown_at(shown))
     own = identity.of(obj)
     has_given_name = obj.name == own.given_name and own.value == grid.identity
     name = grid.name if has_given_name else obj.name
-    return replace(grid, matrix=matrix, name=name, identity=_identity_of(shown))
+    return replace(grid, matrix=matrix, name=name, identity=_identity_of(shown), frame=viewer.project)
 
 
 def placed_grid(obj: bpy.types.Object, seen_from: bpy.types.Object | None = None) -> Grid:

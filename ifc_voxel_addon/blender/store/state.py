@@ -9,7 +9,7 @@ from typing import Any
 from ...model.frame import Project
 from ...support.errors import VoxelError
 
-FORMAT = 2
+FORMAT = 3
 OCCUPANCY = "0"  # the key of the array that says which cells are occupied
 # For each kind of record, what format 2 adds to format 1. Cells and their state are the same in both.
 _ADDED_IN_2: dict[str, dict[str, Any]] = {
