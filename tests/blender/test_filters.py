@@ -8,7 +8,7 @@ import pytest
 
 from ifc_voxel_addon import Layer, Legend, regions
 from ifc_voxel_addon.blender.editing.session import Session, editing
-from ifc_voxel_addon.blender.tools.stroke import Stroke
+from ifc_voxel_addon.blender.tools.picking import Stroke
 from ifc_voxel_addon.model import tiles
 from tests.kit.blender import cubes
 from tests.kit.models import model_of

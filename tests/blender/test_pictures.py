@@ -8,7 +8,7 @@ from PIL import Image
 
 from ifc_voxel_addon import Layer, write
 from ifc_voxel_addon.blender.pictures import overlay, printing, render
-from ifc_voxel_addon.blender.pictures.lettering import Lettering
+from ifc_voxel_addon.blender.pictures.printing import Lettering
 from ifc_voxel_addon.cli import main
 from ifc_voxel_addon.drawings.page import BLACK, Text
 from ifc_voxel_addon.drawings.views.keys import Bar

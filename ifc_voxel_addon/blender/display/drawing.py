@@ -15,7 +15,7 @@ from ...model.view import View
 from ...support.arrays import Array
 from . import filling, tiling
 from .filling import applied_transform
-from .palette import Palette, modifier_of
+from .materials import Palette, modifier_of
 from .tiling import remove_unused
 
 __all__ = ["Drawing", "applied_transform", "is_intact", "modifier_of", "remove_unused", "users_of"]

@@ -14,7 +14,7 @@ from bpy.app.handlers import persistent
 from ...geometry.visible import Surface
 from ...model.tiles import Tile
 from . import filling, materials, nodes
-from .palette import Palette, group_of, set_group
+from .materials import Palette, group_of, set_group
 
 _NAME = ".Voxel tiles"
 _MARK = "ifc_voxel_tiles"

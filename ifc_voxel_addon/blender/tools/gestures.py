@@ -13,9 +13,8 @@ from ...support.errors import VoxelError
 from ..editing.properties import ACTIONS
 from ..operators.base import Attempting, Context, OnGrid, Result, is_navigation
 from ..operators.cells import Outcome, active_layer, edit_region
-from . import cursor
-from .picking import Picker, aimed_cell, dragged_box
-from .stroke import Stroke
+from . import toolbar
+from .picking import Picker, Stroke, aimed_cell, dragged_box
 
 _MOST_DABS_A_MOVE = 256
 
@@ -64,7 +63,7 @@ class Drag(Gesture):
     def start_drag(self, context: Context, event: bpy.types.Event, picker: Picker) -> Result:
         self._value, self._picker, self._button = self.checked_value(context), picker, event.type
         self.move(context, _mouse(event))
-        cursor.dragging |= {"picker": picker, "action": self.action}
+        toolbar.dragging |= {"picker": picker, "action": self.action}
         context.workspace.status_text_set(
             "Release: Apply   |   Esc: Cancel   |   Middle Mouse, Wheel: Navigate"
         )
@@ -91,7 +90,7 @@ class Drag(Gesture):
         return result
 
     def _close(self, context: Context) -> None:
-        cursor.dragging.clear()
+        toolbar.dragging.clear()
         if context.area:
             context.workspace.status_text_set(None)
             context.area.tag_redraw()
@@ -155,11 +154,11 @@ class IFC_VOXEL_OT_drag_box(Drag, bpy.types.Operator):
         return self.start_drag(context, event, picker)
 
     def move(self, context: Context, mouse: tuple[int, int]) -> None:
-        cursor.dragging["box"] = dragged_box(self._picker, context, self._start, mouse, self.action).box
+        toolbar.dragging["box"] = dragged_box(self._picker, context, self._start, mouse, self.action).box
         context.region.tag_redraw()
 
     def release(self, context: Context) -> Outcome:
-        return edit_region(self.session(context), Region(cursor.dragging["box"]), self.action, self._value)
+        return edit_region(self.session(context), Region(toolbar.dragging["box"]), self.action, self._value)
 
 
 class IFC_VOXEL_OT_click_fill(Gesture, bpy.types.Operator):

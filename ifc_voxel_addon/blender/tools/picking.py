@@ -1,9 +1,10 @@
-"""From the mouse to cells."""
+"""From the mouse to cells, and the cells that a stroke has reached."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import bpy
 import numpy as np
@@ -11,9 +12,10 @@ import numpy as np
 from ...analysis.decimals import as_decimals
 from ...geometry import rays
 from ...geometry.rays import Hit
-from ...model import regions
-from ...model.grid import Grid, Triple
+from ...model import edits, regions, tiles
+from ...model.grid import Box, Grid, Triple, box_between, box_ends
 from ...model.regions import Region
+from ...model.tiles import Tile
 from ...model.view import View
 from ...support.arrays import Array, transformed
 from ..display import units
@@ -105,3 +107,44 @@ def dragged_box(
     )
     corners = np.array([first, last, reach], np.int64)
     return Region(picker.view.clip(picker.grid, regions.box(corners.min(0), corners.max(0)).box))
+
+
+class Stroke:
+    def __init__(self, session: Session, action: str, value: Any) -> None:
+        self.session, self.action, self.value = session, action, value
+        self.changed = 0
+        self._view = session.view
+        self._shown_before: dict[Tile, Array] = {}
+        self._reached: dict[Tile, Array] = {}
+
+    def _box_of(self, tile: Tile) -> Box:
+        return tiles.overlap(tiles.box_of(tile), self.session.grid.box)
+
+    def dab(self, region: Region) -> None:
+        grid = self.session.grid
+        for tile in tiles.touching(tiles.overlap(region.box, grid.box)):
+            box = self._box_of(tile)
+            if tile not in self._reached:
+                self._shown_before[tile] = self._view.shown(grid, box).copy("F")
+                self._reached[tile] = np.zeros_like(self._shown_before[tile])
+            part, (corner, _) = tiles.overlap(box, region.box), box_ends(box)
+            low, high = box_ends(part)
+            self._reached[tile][box_between(low - corner, high - corner)] |= region.within(part)
+        self.changed += self.session.edit(region, self.action, self.value)
+
+    def was_shown(self, cells: Array) -> Array:
+        """A stroke aims at the surface as it was at the start, or it would drill in or pile up."""
+        shown = self._view.shown(self.session.grid, tuple(cells.T))
+        places, within = np.divmod(cells, tiles.TILE)
+        for tile, before in self._shown_before.items():
+            here = (places == tile).all(1)
+            shown[here] = before[tuple(within[here].T)]
+        return shown
+
+    def left(self) -> int:
+        """How many cells it would have changed too, had they not been hidden."""
+        grid, layer = self.session.grid, self.session.layer
+        return sum(
+            edits.would_change(grid, Region(self._box_of(tile), reached), self.action, layer, self.value)
+            for tile, reached in self._reached.items()
+        )
