@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property, lru_cache
 
@@ -15,7 +17,7 @@ from ..layer import Layer
 from ..slabs import over_mask
 from . import colours
 from .colours import Colour
-from .legend import Range, class_limits, limits_text
+from .legend import Legend, Range, class_limits, limits_text
 
 RAMP_STEPS = 64
 _DIGITS = 13
@@ -82,6 +84,8 @@ class Tally:
 
 @dataclass(frozen=True)
 class Category:
+    """One class, as a row of a legend or a table shows it."""
+
     key: int
     value: str  # as text; for a real layer, the range
     name: str
@@ -98,6 +102,8 @@ class Classes:
     steps: int = 1
     limits: tuple[float, ...] = ()  # the legend's own, which overrule the steps
     log_from: float | None = None  # where a logarithmic scale starts; lesser values are in its first step
+    shared_legend: Legend | None = None  # in place of the layer's, where several grids share their classes
+    shared_values: dict[int, str] = field(default_factory=dict)  # likewise, in place of the values' texts
 
     def __post_init__(self) -> None:
         if self.limits:
@@ -105,18 +111,17 @@ class Classes:
 
     @classmethod
     def of(cls, grid: Grid, layer: Layer | None, steps: int | None = None) -> Classes:
+        """Return the classes of one grid by a layer, or one for None. `steps` overrules the legend's."""
         if layer:
             layer.legend.check()
         if layer is None or layer.is_discrete:
             return cls(grid, layer)
-        legend = layer.legend
-        low, high = legend.range or value_range(grid, layer) or (0.0, 0.0)
-        log_from = None
-        if legend.logarithmic:
-            start = low if low > 0 else (value_range(grid, layer, positive=True) or (high, high))[0]
-            log_from = start if start < high else None
-        steps = (steps or legend.steps) if low < high else 1
-        return cls(grid, layer, (low, high), steps, class_limits(legend.limits), log_from)
+        return _on_one_scale([cls(grid, layer)], layer.legend, steps)[0]
+
+    @property
+    def legend(self) -> Legend:
+        """What names and colours the classes."""
+        return self.shared_legend or (self.layer.legend if self.layer else Legend())
 
     def shaded(self) -> Classes:
         """The classes to draw with: a smooth ramp, unless the legend has limits of its own."""
@@ -190,11 +195,11 @@ class Classes:
         elif layer.is_discrete:
             table = colours.distinct(keys)
         else:
-            table = colours.ramp((keys + 0.5) / self.steps, layer.legend.ramp)
+            table = colours.ramp((keys + 0.5) / self.steps, self.legend.ramp)
         table[keys == self.missing_key] = colours.NO_VALUE
-        if layer.is_discrete and (own := layer.legend.colours):
-            for place in np.flatnonzero(np.isin(keys, list(own))).tolist():
-                table[place] = own[int(keys[place])]
+        if layer.is_discrete and (chosen := self.legend.colours):
+            for place in np.flatnonzero(np.isin(keys, list(chosen))).tolist():
+                table[place] = chosen[int(keys[place])]
         return table
 
     def category(self, key: int, colour: Array) -> Category:
@@ -204,8 +209,8 @@ class Classes:
         elif key == self.missing_key:
             value, name = "", "No value"
         elif layer.is_discrete:
-            value = layer.text(key)
-            name = layer.legend.names.get(key) or (
+            value = self.shared_values.get(key) or layer.text(key)
+            name = self.legend.names.get(key) or (
                 f"{layer.name} {value}" if layer.kind == "integer" else value
             )
         else:
@@ -219,7 +224,7 @@ class Classes:
             return (
                 f"{below} to {above}" if below and above else f"from {below}" if below else f"below {above}"
             )
-        open_ended = self.layer is not None and self.layer.legend.range is not None and self.steps > 1
+        open_ended = self.legend.range is not None and self.steps > 1
         digits = next(
             (n for n in range(least_digits, 17) if len({f"{b:.{n}g}" for b in self.breaks}) > self.steps), 6
         )
@@ -236,13 +241,133 @@ class Classes:
         codes = zeros(self.grid.counts, integer_type(0, len(keys) + 1))
 
         def fill(slab: Box) -> None:
-            own = flat(self.keys(slab))
-            starts = run_starts(own)
-            places = (np.searchsorted(keys, own[starts]) + 1).astype(codes.dtype)
+            found = flat(self.keys(slab))
+            starts = run_starts(found)
+            places = (np.searchsorted(keys, found[starts]) + 1).astype(codes.dtype)
             occupied = self.grid.occupancy[slab]
-            repeated = np.repeat(places, np.diff(starts, append=len(own)))
+            repeated = np.repeat(places, np.diff(starts, append=len(found)))
             np.multiply(repeated.reshape(occupied.shape, order="F"), occupied, out=codes[slab])
 
         for _ in over_mask(fill, self.grid.occupancy, self.grid.box):
             pass
         return codes
+
+
+def _span(ranges: Sequence[Range | None]) -> Range | None:
+    ends = [end for ends in ranges if ends is not None for end in ends]
+    return (min(ends), max(ends)) if ends else None
+
+
+def _on_one_scale(every: list[Classes], legend: Legend, steps: int | None = None) -> list[Classes]:
+    """Divide real layers as `legend` says, over the values of them all."""
+
+    def span(positive: bool) -> Range | None:
+        return _span([value_range(one.grid, one.layer, positive=positive) for one in every if one.layer])
+
+    low, high = legend.range or span(positive=False) or (0.0, 0.0)
+    log_from = None
+    if legend.logarithmic:
+        start = low if low > 0 else (span(positive=True) or (high, high))[0]
+        log_from = start if start < high else None
+    steps, limits = (steps or legend.steps) if low < high else 1, class_limits(legend.limits)
+    return [replace(one, range=(low, high), steps=steps, limits=limits, log_from=log_from) for one in every]
+
+
+def _leading_legend(legends: list[Legend]) -> Legend:
+    """The legend in which most has been set, with a range that spans all fixed ones."""
+    usual = Legend()
+
+    def rank(legend: Legend) -> tuple[object, ...]:
+        limits, steps, ramp = class_limits(legend.limits), legend.steps, legend.ramp
+        return len(limits), limits, legend.logarithmic, steps != usual.steps, steps, ramp != usual.ramp, ramp
+
+    return replace(max(legends, key=rank), range=_span([legend.range for legend in legends]))
+
+
+def class_names(layer: Layer) -> dict[int, str]:
+    """Return the names that tell a discrete layer's values apart, by key: the legend's, else the labels."""
+    names = dict(enumerate(layer.labels))
+    names |= {key: name for key, name in layer.legend.names.items() if name and _is_key(layer, key)}
+    uses = Counter(names.values())
+    return {key: name for key, name in names.items() if name and uses[name] == 1}
+
+
+def _is_key(layer: Layer, key: int) -> bool:
+    return layer.kind == "integer" or 0 <= key < (len(layer.labels) if layer.kind == "label" else 3)
+
+
+def _names_for_all(layers: list[Layer]) -> list[dict[int, str]]:
+    """`class_names` of each. A value without a name takes the one that the other layers agree on."""
+    every = [class_names(layer) for layer in layers]
+    by_value: dict[int | str, set[str]] = defaultdict(set)
+    for layer, names in zip(layers, every):
+        for key in names.keys() & layer.legend.names.keys():
+            by_value[key if layer.kind == "integer" else layer.text(key)].add(names[key])
+    for layer, names in zip(layers, every):
+        keys: dict[int | str, int] = {label: key for key, label in enumerate(layer.labels)}
+        if layer.kind == "integer":
+            keys = {value: value for value in by_value if not isinstance(value, str)}
+        taken = set(names.values())
+        for value, key in keys.items():
+            if len(offered := by_value[value]) == 1 and key not in layer.legend.names and not offered & taken:
+                (names[key],) = offered
+    return every
+
+
+def _matched_by_name(every: list[Classes]) -> list[Classes]:
+    """Give the values of discrete layers that have one name also one text and one colour."""
+    layers = [one.layer for one in every if one.layer]
+    looks = [(layer.kind, layer.labels, layer.legend.names, layer.legend.colours) for layer in layers]
+    if all(look == looks[0] for look in looks):
+        return every
+    texts: dict[str, set[str]] = defaultdict(set)
+    chosen: dict[str, list[Colour]] = defaultdict(list)
+    names_of = _names_for_all(layers)
+    for layer, names in zip(layers, names_of):
+        for key, name in names.items():
+            texts[name].add(layer.text(key))
+            if key in layer.legend.colours:
+                chosen[name].append(colours.as_colour(layer.legend.colours[key]))
+    defaults = zip(texts, map(colours.as_colour, colours.for_labels(tuple(texts))))
+    colour_of = {name: min(chosen[name], default=default) for name, default in defaults}
+    return [
+        replace(
+            one,
+            shared_legend=Legend(
+                one.legend.names | names,
+                one.legend.colours | {key: colour_of[name] for key, name in names.items()},
+            ),
+            shared_values={key: name for key, name in names.items() if len(texts[name]) > 1},
+        )
+        for one, names in zip(every, names_of)
+    ]
+
+
+def shared_classes(grids: Sequence[Grid], by: str | Sequence[Layer | None] | None) -> list[Classes]:
+    """Return the classes of each grid, such that the grids can be summed, compared or drawn together.
+
+    A class has the same `Category.value`, `name` and `colour` in every grid, whatever the grids' order; only
+    its `key` may differ. Real layers of one name and unit are divided at the same limits. Other values are
+    matched by name where they have one, and a name whose number differs between grids is its own value.
+
+    Args:
+        grids: In any order.
+        by: A layer's name, or for each grid its layer. A grid without the layer is one class.
+    """
+    layers = [grid.layers.get(by or "") for grid in grids] if isinstance(by, str | None) else by
+    every = [Classes(grid, layer) for grid, layer in zip(grids, layers, strict=True)]
+    groups: dict[tuple[str, str | None], list[int]] = defaultdict(list)
+    for index, layer in enumerate(layers):
+        if layer:
+            layer.legend.check()
+            groups[layer.name, None if layer.is_discrete else layer.unit].append(index)
+    for (_, unit), indices in groups.items():
+        group = [every[index] for index in indices]
+        if unit is None:
+            group = _matched_by_name(group)
+        else:
+            legend = _leading_legend([one.legend for one in group])
+            group = _on_one_scale([replace(one, shared_legend=legend) for one in group], legend)
+        for index, one in zip(indices, group):
+            every[index] = one
+    return every
