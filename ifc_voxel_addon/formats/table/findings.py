@@ -9,6 +9,7 @@ import numpy as np
 
 from ...geometry.turn import turn_of
 from ...support.arrays import transformed
+from ...support.diagnostics import Diagnostic
 from ...support.errors import VoxelError, one_line
 from ...support.limits import check_counts
 from . import cells
@@ -64,7 +65,7 @@ class Findings:
     rows: int = 0
     is_partial: bool = False  # only the first rows were read
     no_data: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Diagnostic] = field(default_factory=list)
     error: str = ""  # that would stop the import
 
 

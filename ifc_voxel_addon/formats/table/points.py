@@ -13,6 +13,7 @@ from ...model.alignment import Alignment
 from ...model.alignment.stationing import Station, Stationing
 from ...model.site import Model
 from ...support.arrays import Array
+from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import VoxelError, excerpt
 from ...support.options import without_plus
 from . import cells
@@ -34,7 +35,7 @@ class Points(NamedTuple):
     coordinates: Array  # [row, axis] in metres
     chainages: list[str] | None  # as they are written, where a column has them
     chainage_unit: float  # metres
-    warnings: list[str]
+    warnings: list[Diagnostic]
 
 
 def read_points(data: bytes) -> Points:
@@ -44,7 +45,7 @@ def read_points(data: bytes) -> Points:
     if not roles.centres or roles.high_ends or roles.to_centre or roles.are_indices:
         raise VoxelError("no header names X, Y and Z columns (such as X or easting)")
     chainages = [place for place, name in enumerate(layout.names) if plain_name(name) in _CHAINAGE_NAMES]
-    warnings: list[str] = []
+    warnings: list[Diagnostic] = []
     values = Values(Sheet(source, layout), None, roles.centres, chainages, warnings)
     units = metres_by_axis(layout.names, roles, stated_facts(layout), warnings)
     coordinates = np.stack([values.lengths(place) for place in roles.centres], 1) * units
@@ -73,6 +74,9 @@ def read_line(path: Path) -> Model:
         first = Station(0.0, start, -1 if end < start else 1)
         line = replace(line, stationing=Stationing([first], line.length))
         if abs(end - line.end) > _ROUNDING:
-            note = f"ends at chainage {line.end:.3f}, measured from point to point; its table says {end:.3f}"
-            line = replace(line, notes=(note,))
+            clause = warning(
+                "chainage-differs",
+                f"ends at chainage {line.end:.3f}, measured from point to point; its table says {end:.3f}",
+            )
+            line = replace(line, notes=(clause,))
     return Model(warnings=points.warnings, alignments=[line])

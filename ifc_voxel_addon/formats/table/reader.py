@@ -13,6 +13,7 @@ from ...model.layer import Layer
 from ...model.site import Model
 from ...support import progress
 from ...support.arrays import Array
+from ...support.diagnostics import Diagnostic, note, warning
 from ...support.errors import VoxelError, excerpt
 from ...support.limits import Budget, check_voxel_size
 from .lattice.blocks import Blocks, Misfit
@@ -72,7 +73,7 @@ class TableReading:
         self.given_size = None if options.voxel_size is None else np.array(as_voxel_size(options.voxel_size))
         if self.given_size is not None:
             check_voxel_size(self.given_size.tolist())
-        self.notes: list[str] = []
+        self.notes: list[Diagnostic] = []
         self.layout = find_layout(source, options.columns)
         self.facts = stated_facts(self.layout, _header_beside(path))
         self.no_data = NoData(self.facts, options.no_data, self.layout.is_literal)
@@ -86,15 +87,24 @@ class TableReading:
         layout, number = self.layout, self.layout.first_row
         if layout.is_literal or not (rows := model_rows(layout, self.roles)):
             return
-        self.notes.append(f"Row {number} states the model's origin and parent size, and is no block.")
+        self.notes.append(
+            note(
+                "table-model-row", f"Row {number} states the model's origin and parent size, and is no block."
+            )
+        )
         if share := rows.to_centre(number):
             self.roles.to_centre = share
             corner = "lowest" if share > 0 else "highest"
             self.notes.append(
-                f"By its block position, {rows.position}, the rows give each block's {corner} corner."
+                note(
+                    "table-model-row",
+                    f"By its block position, {rows.position}, the rows give each block's {corner} corner.",
+                )
             )
         if rows.angles is not None:
-            self.notes.append(f"Row {number + 1} states the model's rotation, and is no block.")
+            self.notes.append(
+                note("table-model-row", f"Row {number + 1} states the model's rotation, and is no block.")
+            )
             self.facts.turn = StatedTurn(passed_over=["rotation"] if any(rows.angles) else [])
         for _ in range(rows.count):
             layout.start, layout.first_row = self._source.line_end(layout.start), layout.first_row + 1
@@ -110,7 +120,10 @@ class TableReading:
         values = Values(sheet, self._options.decimal, self.roles.columns, labels, self.notes)
         for after, word in () if sheet.is_partial else closing.items():
             self.notes.append(
-                f"Row {sheet.next_number + after} ({excerpt(word)}) is no block, and is skipped."
+                warning(
+                    "row-skipped",
+                    f"Row {sheet.next_number + after} ({excerpt(word)}) is no block, and is skipped.",
+                )
             )
         if short := sheet.short_rows():
             rows = (
@@ -119,7 +132,10 @@ class TableReading:
                 else f"{len(short):,} rows, from row {short[0]} on, have"
             )
             self.notes.append(
-                f"{rows} fewer cells than the header; the last columns are left without a value."
+                warning(
+                    "row-short",
+                    f"{rows} fewer cells than the header; the last columns are left without a value.",
+                )
             )
         return values
 
@@ -128,7 +144,12 @@ class TableReading:
         titles = [values.names[place] for place in sorted(self.frame.columns)]
         if titles and tuple(titles) != OWN_TURN:
             listed = listed_names(titles, most=len(titles))
-            self.notes.append(f"The columns {listed} describe the model as a whole, and are no layers.")
+            self.notes.append(
+                note(
+                    "column-left-out",
+                    f"The columns {listed} describe the model as a whole, and are no layers.",
+                )
+            )
         wanted = Header(values.names).required(self._options.ground) if self._options.ground else None
         self.maker = maker = LayerMaker(values, self.no_data, kinds, self.notes)
         maker.make([place for place in range(len(values.names)) if place not in taken])
@@ -176,11 +197,19 @@ class TableReading:
         turn, line = self.frame.turn, self.facts.unread_origin
         is_upright = np.array_equal(found.matrix[:3, :3], np.eye(3))
         if is_upright and turn.notes() and (turn.angles[0] % 90 or turn.passed_over):
-            self.notes.append("The table states a turn, but its centres show none, and stay as they are.")
+            self.notes.append(
+                warning(
+                    "turn-differs",
+                    "The table states a turn, but its centres show none, and stay as they are.",
+                )
+            )
         if line and self.frame.origin is None and np.abs(found.matrix[:2, 3]).max() < _NEAR_ZERO:
             self.notes.append(
-                f"The line {excerpt(line)} is not understood, so the centres are taken as they are; "
-                "'# origin: X Y Z' states where local centres are measured from."
+                warning(
+                    "origin-not-understood",
+                    f"The line {excerpt(line)} is not understood, so the centres are taken as they are; "
+                    "'# origin: X Y Z' states where local centres are measured from.",
+                )
             )
 
     def _locate(self, geometry: Geometry, blocks: Blocks, volumes: Volumes | None) -> Lattice | Boxes:
@@ -217,7 +246,11 @@ class TableReading:
         layers = self._make_layers(values, kinds)
         if self._source.is_legacy:
             self.notes.append(
-                "The file is not UTF-8; it is read as Windows-1252. State its encoding if labels look wrong."
+                warning(
+                    "encoding-assumed",
+                    "The file is not UTF-8; it is read as Windows-1252. "
+                    "State its encoding if labels look wrong.",
+                )
             )
         for place in roles.columns:
             values.release(place)
@@ -226,10 +259,10 @@ class TableReading:
     def grid(self, found: Lattice | Boxes, layers: list[Layer]) -> Grid:
         name = self._path.stem
         if isinstance(found, Boxes):
-            grid, note = resample_boxes(
+            grid, change = resample_boxes(
                 name, found.low, found.high, layers, self.given_size, found.matrix, self._row_name
             )
-            self.notes.append(note)
+            self.notes.append(change)
             return grid
         check_voxel_size(found.voxel_size.tolist())
         Budget().spend(found.occupancy.size * sum(layer.data[:1].nbytes for layer in layers))

@@ -12,6 +12,7 @@ from ...model.grid import Grid
 from ...model.layer import LOGICAL_NAMES, Layer
 from ...model.site import Model
 from ...support.arrays import Array, flat, text_rows, transformed
+from ...support.diagnostics import Diagnostic, note
 from ...support.errors import VoxelError
 from ...support.parallel import in_order, slices
 from ...support.text import text_columns
@@ -82,7 +83,7 @@ def _constant(numbers: Sequence[float]) -> bytes:
     return "".join(f",{number!r}" for number in numbers).encode()
 
 
-def block_table(model: Model) -> tuple[Iterator[bytes], list[str]]:
+def block_table(model: Model) -> tuple[Iterator[bytes], list[Diagnostic]]:
     if len(model.grids) != 1:
         raise VoxelError(f"a table holds one grid, and there are {len(model.grids)}; export one at a time")
     model.grids[0].check()
@@ -114,7 +115,12 @@ def block_table(model: Model) -> tuple[Iterator[bytes], list[str]]:
             rows, slices(len(occupied), max(1, _BATCH_BYTES // (128 + max(map(len, labels), default=0))))
         )
 
-    return text(), ["A table holds only cells and values: no legend, unit, georeferencing or other element."]
+    return text(), [
+        note(
+            "table-holds-only-cells",
+            "A table holds only cells and values: no legend, unit, georeferencing or other element.",
+        )
+    ]
 
 
 def quantity_rows(reports: list[tuple[str, list[Quantity]]]) -> list[list[str | float]]:

@@ -10,6 +10,7 @@ import numpy as np
 from ....geometry.resampling import size_text
 from ....geometry.turn import turn_of, turn_text
 from ....support.arrays import Array
+from ....support.diagnostics import Diagnostic, warning
 from ....support.errors import VoxelError
 from .placing import Lattice
 
@@ -61,7 +62,7 @@ def axis_names(axes: list[int]) -> str:
     return " and ".join("XYZ"[axis] for axis in axes).replace("X and Y and", "X, Y and")
 
 
-def _check_untouched(lattice: Lattice, probes: _Probes, is_size_inferred: bool) -> list[str]:
+def _check_untouched(lattice: Lattice, probes: _Probes, is_size_inferred: bool) -> list[Diagnostic]:
     counts, steps = lattice.occupancy.shape, np.eye(3, dtype=np.int64)
     axes = [axis for axis in range(3) if counts[axis] > 1 and not probes.have_neighbour(steps[axis]).any()]
     planes = [np.unique(probes.cells[:, axis]) for axis in axes]
@@ -80,10 +81,14 @@ def _check_untouched(lattice: Lattice, probes: _Probes, is_size_inferred: bool) 
         is_doubtful = (
             bool(axes) and by_chance >= _BY_CHANCE or any(np.gcd.reduce(np.diff(own)) > 1 for own in planes)
         )
-    return [f"Check the block size: {finding}. {_SIZES_NEEDED}"] if is_doubtful else []
+    return (
+        [warning("block-size-doubtful", f"Check the block size: {finding}. {_SIZES_NEEDED}")]
+        if is_doubtful
+        else []
+    )
 
 
-def check_fullness(lattice: Lattice, is_size_inferred: bool) -> list[str]:
+def check_fullness(lattice: Lattice, is_size_inferred: bool) -> list[Diagnostic]:
     """For a table without sizes. Sub-blocks' centres lie on a lattice too, but on far too fine a one."""
     probes = _Probes(lattice)
     if notes := _check_untouched(lattice, probes, is_size_inferred):
@@ -91,11 +96,13 @@ def check_fullness(lattice: Lattice, is_size_inferred: bool) -> list[str]:
     around = np.sum([probes.have_neighbour(step) for step in product((-1, 0, 1), repeat=3)], 0) - 1
     if np.mean(around == 0) >= 0.01 and np.median(around) >= 7:
         share = f"{np.mean(around == 0):.0%} of the blocks touch no other"
-        return [f"{share}, as if they were larger than the rest. {_SIZES_NEEDED}"]
+        return [
+            warning("block-size-doubtful", f"{share}, as if they were larger than the rest. {_SIZES_NEEDED}")
+        ]
     return []
 
 
-def check_spacing(lattice: Lattice) -> list[str]:
+def check_spacing(lattice: Lattice) -> list[Diagnostic]:
     """For equal blocks with size columns, which may hold half sizes or be in another unit."""
     if not _FEWEST_TO_SPACE <= len(lattice.cells) < lattice.occupancy.size:
         return []
@@ -104,39 +111,59 @@ def check_spacing(lattice: Lattice) -> list[str]:
     if not axes or len(lattice.cells) < math.prod(map(len, planes)) / 4:
         return []
     finding = f"as blocks of {size_text(lattice.voxel_size)}, no two adjoin along {axis_names(axes)}"
-    return [f"Check the size columns: {finding}."]
+    return [warning("block-size-doubtful", f"Check the size columns: {finding}.")]
 
 
-def check_size(lattice: Lattice, columns: list[Array | None]) -> list[str]:
+def check_size(lattice: Lattice, columns: list[Array | None]) -> list[Diagnostic]:
     """For equal blocks. The spacing of the centres counts, since sizes are often rounded."""
     stated = np.array([own[0] for own in columns if own is not None], np.float64)
     if abs(lattice.voxel_size.prod() / stated.prod() - 1) <= _SAME_VOLUME:
         return []
     told, found = size_text(stated), size_text(lattice.voxel_size)
-    return [f"The size columns say {told}, but the centres fit {found}, which is used."]
+    return [
+        warning(
+            "block-size-differs", f"The size columns say {told}, but the centres fit {found}, which is used."
+        )
+    ]
 
 
-def _check_rounding(lattice: Lattice) -> list[str]:
+def _check_rounding(lattice: Lattice) -> list[Diagnostic]:
     notes = [
-        f"The size along {axis} is taken as {planes.spacing:g} m, but the coordinates have so few digits "
-        f"that {planes.rival_spacing:g} m fits too; give the block size if that is right."
+        warning(
+            "coordinates-rounded",
+            f"The size along {axis} is taken as {planes.spacing:g} m, but the coordinates have so few digits "
+            f"that {planes.rival_spacing:g} m fits too; give the block size if that is right.",
+        )
         for axis, planes in zip("XYZ", lattice.fit.planes)
         if planes.rival_spacing and abs(planes.rival_spacing / planes.spacing - 1) > _SAME_VOLUME
     ]
     errors = np.array([planes.error for planes in lattice.fit.planes])
     if not notes and (errors > _LOOSE * lattice.voxel_size).any():
-        return [f"The centres lie up to {errors.max():.2g} m off the lattice; that is taken for rounding."]
+        return [
+            warning(
+                "coordinates-rounded",
+                f"The centres lie up to {errors.max():.2g} m off the lattice; that is taken for rounding.",
+            )
+        ]
     return notes
 
 
-def check_fit(lattice: Lattice, stated: Array | None) -> list[str]:
+def check_fit(lattice: Lattice, stated: Array | None) -> list[Diagnostic]:
     fit, notes = lattice.fit, _check_rounding(lattice)
     found = turn_text(turn_of(fit.axes, 3))
     if stated is not None and np.abs(stated.T @ fit.axes).max(0).min() < 1 - 1e-6:
         told = turn_text(turn_of(stated, 3))
         notes.append(
-            f"The centres do not fit the stated turn ({told}); the turn they show is used ({found})."
+            warning(
+                "turn-differs",
+                f"The centres do not fit the stated turn ({told}); the turn they show is used ({found}).",
+            )
         )
     elif stated is None and fit.is_turned and len(fit.misfits) < _FEWEST_TO_TURN:
-        notes.append(f"So few blocks leave the turn in doubt; {found} is assumed. The option `turn` sets it.")
+        notes.append(
+            warning(
+                "turn-assumed",
+                f"So few blocks leave the turn in doubt; {found} is assumed. The option `turn` sets it.",
+            )
+        )
     return notes

@@ -8,6 +8,7 @@ import numpy as np
 
 from ....geometry.resampling import NeedsVoxelSize, size_text, suggested_size
 from ....support.arrays import Array
+from ....support.diagnostics import Diagnostic, note, warning
 from ....support.limits import MIN_VOXEL_SIZE
 from . import evidence
 from .blocks import Blocks, Misfit, compact
@@ -35,7 +36,7 @@ class Hints:
 class Finder:
     blocks: Blocks
     hints: Hints
-    notes: list[str] = field(default_factory=list)
+    notes: list[Diagnostic] = field(default_factory=list)
     is_size_inferred: bool = False
 
     def find(self) -> Lattice | Boxes:
@@ -66,8 +67,11 @@ class Finder:
             largest = np.array([own.max() for own in columns])
             if (largest > stated * (1 + _EQUAL)).any():
                 self.notes.append(
-                    f"The file states blocks of {size_text(stated)}, but its size columns reach "
-                    f"{size_text(largest)}; the columns are used."
+                    warning(
+                        "block-size-differs",
+                        f"The file states blocks of {size_text(stated)}, but its size columns reach "
+                        f"{size_text(largest)}; the columns are used.",
+                    )
                 )
         if given is not None and any(own.max() > own.min() * (1 + _EQUAL) for own in columns):
             return free_boxes(self.blocks, self.hints.axes, given)
@@ -86,7 +90,12 @@ class Finder:
             self.notes += evidence.check_spacing(lattice)
             self.notes += evidence.check_size(lattice, self.blocks.sizes) if len(columns) == 3 else []
         if given is not None and not np.allclose(given, lattice.voxel_size, rtol=_EQUAL):
-            self.notes.append(f"The table's blocks are all {size_text(lattice.voxel_size)}, and stay so.")
+            self.notes.append(
+                warning(
+                    "block-size-differs",
+                    f"The table's blocks are all {size_text(lattice.voxel_size)}, and stay so.",
+                )
+            )
         return lattice
 
     def _filled_out(self, lattice: Lattice, given: Array | None) -> Lattice:
@@ -97,12 +106,18 @@ class Finder:
         elif len(axes) == 1 and self.hints.stated_volume:
             size[axes] = float(f"{self.hints.stated_volume / np.prod(np.delete(size, axes)):.6g}")
             self.notes.append(
-                f"The size along {'XYZ'[axes[0]]}, {size[axes[0]]:g} m, follows from the volume."
+                note(
+                    "block-size-from-volume",
+                    f"The size along {'XYZ'[axes[0]]}, {size[axes[0]]:g} m, follows from the volume.",
+                )
             )
         else:
             self.notes += [
-                f"All blocks have one {'XYZ'[axis]} and the table gives no sizes; "
-                f"{size[axis]:g} m is assumed for that axis."
+                warning(
+                    "block-size-assumed",
+                    f"All blocks have one {'XYZ'[axis]} and the table gives no sizes; "
+                    f"{size[axis]:g} m is assumed for that axis.",
+                )
                 for axis in axes
             ]
         lattice.matrix[:3, 3] += lattice.matrix[:3, :3] @ (lattice.voxel_size - size) / 2
@@ -115,7 +130,10 @@ class Finder:
         except Misfit as misfit:
             if self.hints.is_cube_assumed:
                 self.notes.append(
-                    f"The blocks are not cubes of the stated {size[0]:g} m; their size is inferred."
+                    warning(
+                        "block-size-differs",
+                        f"The blocks are not cubes of the stated {size[0]:g} m; their size is inferred.",
+                    )
                 )
                 return self._without_size()
             misfit.cause = f"as a block of the stated {size_text(size)} {misfit.cause}"
@@ -143,8 +161,11 @@ class Finder:
         notes = evidence.check_fullness(found, self.is_size_inferred)
         if tensor and not notes:
             notes = [
-                f"Whole planes of blocks are missing along {evidence.axis_names(tensor.uneven_axes())}. "
-                "If the cells there are unequal instead, the table needs size columns."
+                warning(
+                    "block-size-doubtful",
+                    f"Whole planes of blocks are missing along {evidence.axis_names(tensor.uneven_axes())}. "
+                    "If the cells there are unequal instead, the table needs size columns.",
+                )
             ]
         self.notes += notes
         return found
@@ -154,8 +175,11 @@ class Finder:
         if tensor is None or isinstance(found, Lattice) and _are_gaps_blocks(tensor, size):
             return self._accepted(found, tensor)
         self.notes.append(
-            f"The table gives no sizes, so the faces of its unequal cells along "
-            f"{evidence.axis_names(tensor.uneven_axes())} are inferred from their centres."
+            warning(
+                "cell-faces-inferred",
+                f"The table gives no sizes, so the faces of its unequal cells along "
+                f"{evidence.axis_names(tensor.uneven_axes())} are inferred from their centres.",
+            )
         )
         return tensor.boxes(size)
 

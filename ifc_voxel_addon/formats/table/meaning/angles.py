@@ -6,6 +6,7 @@ import math
 import re
 from dataclasses import dataclass, field
 
+from ....support.diagnostics import Diagnostic, warning
 from .. import names
 from .statements import Pairs, numbers_after, statement_of
 
@@ -31,12 +32,15 @@ class StatedTurn:
     doubt: str = ""  # how an angle with several readings is taken
     passed_over: list[str] = field(default_factory=list)  # tilts whose sense differs between programs
 
-    def notes(self) -> list[str]:
-        notes = [self.doubt] if self.doubt else []
+    def notes(self) -> list[Diagnostic]:
+        notes = [warning("turn-assumed", self.doubt)] if self.doubt else []
         if self.passed_over:
             notes.append(
-                f"The stated {' and '.join(self.passed_over)} is not applied, since programs differ in its "
-                "sense; give the turn yourself."
+                warning(
+                    "turn-not-applied",
+                    f"The stated {' and '.join(self.passed_over)} is not applied, since programs differ "
+                    "in its sense; give the turn yourself.",
+                )
             )
         return notes
 

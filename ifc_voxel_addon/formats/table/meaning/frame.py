@@ -9,6 +9,7 @@ import numpy as np
 
 from ....geometry.turn import axes_of, clockwise, turn_of, turn_text
 from ....support.arrays import Array, translation
+from ....support.diagnostics import Diagnostic, note
 from .. import names
 from ..lattice.blocks import Blocks
 from ..names import Header
@@ -62,13 +63,14 @@ class Frame:
         matrix[:3, :3] = np.eye(3) if self.axes is None else self.axes
         return matrix @ translation(-self.local_origin)
 
-    def note(self) -> str:
+    def note(self) -> Diagnostic:
         matrix = self.to_world()
         place = ", ".join(f"{own:.12g}" for own in matrix[:3, 3] + matrix[:3, :3] @ self.local_origin)
         local = ", ".join(f"{own:.12g}" for own in self.local_origin)
-        return (
+        return note(
+            "local-coordinates",
             f"The centres are local: their point {local} is put at the stated origin {place}, "
-            f"and their turn is {turn_text(turn_of(matrix, 4))}."
+            f"and their turn is {turn_text(turn_of(matrix, 4))}.",
         )
 
 

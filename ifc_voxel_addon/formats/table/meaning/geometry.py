@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ....support.arrays import Array, translation
+from ....support.diagnostics import Diagnostic, note, warning
 from ....support.errors import VoxelError
 from ....support.limits import check_counts
 from .. import names
@@ -20,7 +21,7 @@ from .values import Values
 _LARGEST_FIRST_INDEX = 1000
 
 
-def _unknown_units(titles: list[str], roles: Roles, facts: Facts, metres: Array) -> list[str]:
+def _unknown_units(titles: list[str], roles: Roles, facts: Facts, metres: Array) -> list[Diagnostic]:
     unknown = [
         (unit, f"Column {titles[place]!r}", taken)
         for places in (roles.centres, roles.sizes, roles.high_ends or ())
@@ -30,33 +31,44 @@ def _unknown_units(titles: list[str], roles: Roles, facts: Facts, metres: Array)
     is_stated = facts.metres or any(names.metres_per_unit(titles[place]) for place in roles.centres)
     if facts.unknown_unit and not is_stated:
         unknown.append((facts.unknown_unit, "The table", metres[0]))
-    notes: dict[str, str] = {}
+    notes: dict[str, Diagnostic] = {}
     for unit, where, taken in unknown:
         assumed = "metres" if taken == 1 else f"units of {taken:g} m"
         notes.setdefault(
             unit,
-            f"{where} states {unit!r}, which is no known unit of length; lengths are taken as {assumed}. "
-            "A name such as 'X (20.1168 m)' states any unit.",
+            warning(
+                "unit-unknown",
+                f"{where} states {unit!r}, which is no known unit of length; lengths are taken as {assumed}. "
+                "A name such as 'X (20.1168 m)' states any unit.",
+            ),
         )
     return list(notes.values())
 
 
-def metres_by_axis(titles: list[str], roles: Roles, facts: Facts, notes: list[str]) -> Array:
+def metres_by_axis(titles: list[str], roles: Roles, facts: Facts, notes: list[Diagnostic]) -> Array:
     shown = [titles[place] for place in roles.centres]
     stated = [names.metres_per_unit(title) for title in shown] or [None] * 3
     of_sizes = names.metres_per_unit(titles[roles.sizes[0]]) if roles.sizes[0] >= 0 else None
     usual = stated[0] or facts.metres or (None if any(stated) else of_sizes)
     if any(map(names.is_in_degrees, shown[:2])):
         notes.append(
-            f"{shown[0]!r} and {shown[1]!r} seem to be degrees, but count as metres; reproject them."
+            warning(
+                "coordinates-in-degrees",
+                f"{shown[0]!r} and {shown[1]!r} seem to be degrees, but count as metres; reproject them.",
+            )
         )
     elif not usual and (facts.mentions_feet or stated[2] not in (None, 1)):
         notes.append(
-            "The table speaks of another unit, but states none for X and Y, which are taken as metres. "
-            "A first line such as '# units: feet' changes that."
+            warning(
+                "unit-assumed",
+                "The table speaks of another unit, but states none for X and Y, which are taken as metres. "
+                "A first line such as '# units: feet' changes that.",
+            )
         )
     elif usual not in (None, 1) and not stated[0] and not facts.metres:
-        notes.append(f"The centres are taken to be in the unit of {titles[roles.sizes[0]]!r}.")
+        notes.append(
+            warning("unit-assumed", f"The centres are taken to be in the unit of {titles[roles.sizes[0]]!r}.")
+        )
     metres = np.array([unit or usual or 1.0 for unit in stated])
     notes += _unknown_units(titles, roles, facts, metres)
     return metres
@@ -85,7 +97,7 @@ class Geometry:
     facts: Facts
     metres: Array
     given_size: Array | None
-    notes: list[str]
+    notes: list[Diagnostic]
     first_cell: Array | None = None  # the centre of the block with the lowest indices, if those place them
     size: Array = field(default_factory=lambda: np.ones(3))
 
@@ -110,7 +122,10 @@ class Geometry:
         self.size = np.ones(3) if known is None else known
         if known is None:
             self.notes.append(
-                "The table has cell indices for coordinates; without a block size, 1 m is assumed."
+                warning(
+                    "block-size-assumed",
+                    "The table has cell indices for coordinates; without a block size, 1 m is assumed.",
+                )
             )
         if self.facts.first_centre is not None:
             self.first_cell = self.facts.first_centre * self.metres
@@ -128,7 +143,12 @@ class Geometry:
         if rows % cells and not self.values.sheet.is_partial:
             raise VoxelError(f"the table has {rows:,} rows, but a grid of {shown} cells has {cells:,}")
         if rows > cells:
-            self.notes.append(f"The table holds {math.ceil(rows / cells)} realisations; the first is read.")
+            self.notes.append(
+                warning(
+                    "realisations-left-out",
+                    f"The table holds {math.ceil(rows / cells)} realisations; the first is read.",
+                )
+            )
         indices = np.unravel_index(np.arange(min(rows, cells), dtype=np.int32), shape, order="F")
         return self._by_indices(list(indices), [None] * 3)
 
@@ -140,7 +160,10 @@ class Geometry:
             return False
         if (are_indices := _are_unit_steps(columns)) and has_names:
             self.notes.append(
-                "The coordinates are whole numbers in steps of 1, and are taken as cell indices."
+                warning(
+                    "cell-indices-assumed",
+                    "The coordinates are whole numbers in steps of 1, and are taken as cell indices.",
+                )
             )
         return are_indices
 
@@ -154,7 +177,9 @@ class Geometry:
             roles.are_indices = True
             counts_from_one = min(own.min() for own in columns) >= 1
             if counts_from_one:
-                self.notes.append("No cell index is 0, so they are taken to count from 1.")
+                self.notes.append(
+                    warning("cell-indices-assumed", "No cell index is 0, so they are taken to count from 1.")
+                )
             return self._by_indices([own.astype(np.int64) - int(counts_from_one) for own in columns], sizes)
         centres = [_scaled(own, unit) for own, unit in zip(columns, self.metres)]
         if roles.high_ends:
@@ -169,12 +194,17 @@ class Geometry:
             ]
         if self.facts.is_z_down and not roles.is_depth:
             centres[2] = _scaled(centres[2], -1)
-            self.notes.append("The table states that Z points down; heights are its negative.")
+            self.notes.append(
+                note("depths-down", "The table states that Z points down; heights are its negative.")
+            )
         elif roles.is_depth and centres[2].max() > 0:
             centres[2] = _scaled(centres[2], -1)
             title = titles[roles.centres[2]]
             self.notes.append(
-                f"Column {title!r} is taken to point down; name it in `columns` if it does not."
+                note(
+                    "depths-down",
+                    f"Column {title!r} is taken to point down; name it in `columns` if it does not.",
+                )
             )
         steps = [self.values.written_step(place) for place in roles.centres]
         return Blocks(centres, sizes, steps if (self.metres == 1).all() else (0, 0, 0))
@@ -183,7 +213,12 @@ class Geometry:
         """Where blocks that are placed by their indices lie in the world."""
         origin = frame.corner if frame.origin is None else frame.origin
         if origin is None and self.first_cell is None:
-            self.notes.append("The table states no origin, so its cells count from a corner at 0, 0, 0.")
+            self.notes.append(
+                warning(
+                    "origin-assumed",
+                    "The table states no origin, so its cells count from a corner at 0, 0, 0.",
+                )
+            )
         matrix = translation(np.zeros(3) if origin is None else origin)
         matrix[:3, :3] = np.eye(3) if frame.axes is None else frame.axes
         if self.first_cell is not None:

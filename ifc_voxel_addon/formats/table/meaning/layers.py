@@ -9,6 +9,7 @@ import numpy as np
 from ....model.layer import Layer, unused_integer
 from ....support import progress
 from ....support.arrays import Array, narrow
+from ....support.diagnostics import Diagnostic, note, warning
 from ....support.errors import VoxelError, excerpt
 from .. import cells, names
 from ..options import SKIP
@@ -59,7 +60,7 @@ class LayerMaker:
     values: Values
     no_data: NoData
     kinds: dict[int, str]  # that the user asks for
-    notes: list[str]
+    notes: list[Diagnostic]
     layers: dict[int, Layer] = field(default_factory=dict)  # by column
     left_out: list[int] = field(default_factory=list)
     row_ids: list[int] = field(default_factory=list)
@@ -150,7 +151,10 @@ class LayerMaker:
                 raise VoxelError(f"column {name!r} cannot be {kind}, since {where}") from None
             if fault.most_are:
                 self.notes.append(
-                    f"Column {name!r} is read as labels, since {self.values.cell(fault.row, place)}."
+                    warning(
+                        "column-as-labels",
+                        f"Column {name!r} is read as labels, since {self.values.cell(fault.row, place)}.",
+                    )
                 )
             return self._worded(place, None)
         if kind is None and not self.values.names[place] and found.blank is not None and found.blank.all():
@@ -162,8 +166,11 @@ class LayerMaker:
             return self._worded(place, "label")
         if kind is None and (pair := self._codes_of_one_number(place, found)):
             self.notes.append(
-                f"Column {name!r} has both {pair[0]} and {pair[1]}, so it is read as labels; "
-                f"--kinds {place + 1}=real reads it as numbers."
+                note(
+                    "column-as-labels",
+                    f"Column {name!r} has both {pair[0]} and {pair[1]}, so it is read as labels; "
+                    f"--kinds {place + 1}=real reads it as numbers.",
+                )
             )
             return self._worded(place, "label")
         return self._numeric(place, found, kind)
@@ -179,13 +186,19 @@ class LayerMaker:
         self.notes += self.no_data.notes()
         for mark, own in self.suspects.items():
             self.notes.append(
-                f"In {listed_names(own)}, {mark:.10g} stands out, and counts as a value. "
-                f"If it means no value, say so with No Data (no_data, --no-data {mark:.10g})."
+                warning(
+                    "no-data-suspected",
+                    f"In {listed_names(own)}, {mark:.10g} stands out, and counts as a value. "
+                    f"If it means no value, say so with No Data (no_data, --no-data {mark:.10g}).",
+                )
             )
         for place in self.row_ids:
             self.notes.append(
-                f"Column {self._name(place)!r} only numbers the rows, and is left out; "
-                f"--kinds {place + 1}=integer keeps it."
+                note(
+                    "column-left-out",
+                    f"Column {self._name(place)!r} only numbers the rows, and is left out; "
+                    f"--kinds {place + 1}=integer keeps it.",
+                )
             )
 
     def _to_classes(self, place: int) -> None:
@@ -206,8 +219,11 @@ class LayerMaker:
             self.left_out.append(place)
             text = excerpt(layer.labels[0]) if layer.labels else "no value"
             self.notes.append(
-                f"Column {layer.name!r} has {text} in every row, and is left out; "
-                f"--kinds {place + 1}=label keeps it."
+                note(
+                    "column-left-out",
+                    f"Column {layer.name!r} has {text} in every row, and is left out; "
+                    f"--kinds {place + 1}=label keeps it.",
+                )
             )
 
     def _likeliest_ground(self) -> int | None:
@@ -216,7 +232,12 @@ class LayerMaker:
         for place, layer in free.items():
             if layer.kind == "real" and ground.are_codes(layer.name, layer.data, has_rival):
                 self._to_classes(place)
-                self.notes.append(f"Column {layer.name!r} holds a few whole codes, and is read as integer.")
+                self.notes.append(
+                    note(
+                        "column-as-classes",
+                        f"Column {layer.name!r} holds a few whole codes, and is read as integer.",
+                    )
+                )
         has_measure = any(layer.kind == "real" for layer in self.layers.values())
         if min(self._claims(), default=Claim.NONE) >= (Claim.CONSTANT if has_measure else Claim.BOOKKEEPING):
             for place in free:
@@ -227,8 +248,11 @@ class LayerMaker:
         place = list(self.layers)[best]
         if claims[best] == Claim.BOOKKEEPING and place in free:
             self.notes.append(
-                f"No column names the ground, so {self._name(place)!r} divides it, although it reads like "
-                f"an index; --kinds {place + 1}=skip leaves it out."
+                warning(
+                    "ground-is-index",
+                    f"No column names the ground, so {self._name(place)!r} divides it, although it reads "
+                    f"like an index; --kinds {place + 1}=skip leaves it out.",
+                )
             )
         return place
 

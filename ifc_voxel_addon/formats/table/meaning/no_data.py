@@ -7,6 +7,7 @@ import re
 import numpy as np
 
 from ....support.arrays import Array
+from ....support.diagnostics import Diagnostic, note
 from .. import cells
 from .facts import Facts
 
@@ -71,10 +72,14 @@ class NoData:
             self.met(f"{float(numbers[is_blank.argmax()]):.7g}", name)
         return np.logical_or.reduce(found) if found else None
 
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Diagnostic]:
         unasked = {mark: names for mark, names in self._found.items() if mark not in self._given}
         listed = [f"{mark} in {listed_names(names)}" for mark, names in unasked.items()]
-        return [f"Read as no value: {'; '.join(listed)}. --no-data {OFF} keeps them."] if listed else []
+        return (
+            [note("no-data-taken", f"Read as no value: {'; '.join(listed)}. --no-data {OFF} keeps them.")]
+            if listed
+            else []
+        )
 
 
 def listed_names(names: list[str], most: int = 6) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from ....support.diagnostics import Diagnostic, note, warning
 from ....support.errors import VoxelError
 from .. import cells, names
 from ..names import Header, Triple
@@ -27,7 +28,7 @@ class Roles:
     faces: dict[int, tuple[int, int]] = field(default_factory=dict)  # by axis, round centres without sizes
     are_indices: bool = False
     is_depth: bool = False  # Z points down
-    notes: list[str] = field(default_factory=list)
+    notes: list[Diagnostic] = field(default_factory=list)
 
     @property
     def columns(self) -> list[int]:
@@ -67,7 +68,10 @@ def _world_first(candidates: list[Triple], layout: Layout, roles: Roles) -> Trip
     other = next(own for own in candidates if own is not best)
     used, unused = (", ".join(layout.names[place] for place in own) for own in (best, other))
     roles.notes.append(
-        f"The blocks are placed by {used}, not by {unused}; the option `columns` changes that."
+        warning(
+            "columns-chosen",
+            f"The blocks are placed by {used}, not by {unused}; the option `columns` changes that.",
+        )
     )
     return best
 
@@ -91,7 +95,10 @@ def _named(header: Header, options: TableOptions) -> Roles:
     roles = Roles(centres, sizes, high_ends, to_centre, are_indices=centres == header.indices())
     if names.is_depth(title := header.names[centres[2]]):
         roles.notes.append(
-            f"Column {title!r} is named as Z, so it points up, although it reads like a depth."
+            warning(
+                "depths-up",
+                f"Column {title!r} is named as Z, so it points up, although it reads like a depth.",
+            )
         )
     return roles
 
@@ -127,7 +134,10 @@ def find_roles(layout: Layout, options: TableOptions, kinds: Mapping[int, str]) 
         if min(roles.sizes) < 0 <= max(roles.sizes):
             titles = " and ".join(repr(layout.names[place]) for place in roles.sizes if place >= 0)
             roles.notes.append(
-                f"The blocks' sizes are taken from {titles}; the other axes have no size column."
+                note(
+                    "columns-chosen",
+                    f"The blocks' sizes are taken from {titles}; the other axes have no size column.",
+                )
             )
     elif ends := header.ends():
         roles.centres, roles.high_ends = ends

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....support.arrays import Array
+from ....support.diagnostics import Diagnostic, warning
 from ....support.errors import VoxelError, excerpt
 from .. import cells
 from ..lattice.blocks import compact
@@ -50,7 +51,7 @@ class Values:
         decimal: str | None,
         first: Sequence[int],
         labels: Container[int],
-        notes: list[str],
+        notes: list[Diagnostic],
     ) -> None:
         if decimal not in (None, ".", ","):
             raise VoxelError(f"the decimal mark is '.' or ',', not {decimal!r}")
@@ -91,7 +92,11 @@ class Values:
                 if not is_semicolon:
                     raise VoxelError(f"{where}, which may be a fraction or thousands; state the decimal mark")
                 self._notes.append(
-                    f"In column {self.names[place]!r}, {where}; {doubt[1]!r} is taken as the decimal mark."
+                    warning(
+                        "decimal-mark-assumed",
+                        f"In column {self.names[place]!r}, {where}; "
+                        f"{doubt[1]!r} is taken as the decimal mark.",
+                    )
                 )
                 self._marks[place] = doubt[1]
                 return doubt[1]

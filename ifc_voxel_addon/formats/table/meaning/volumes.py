@@ -10,6 +10,7 @@ import numpy as np
 
 from ....model.layer import Layer
 from ....support.arrays import Array
+from ....support.diagnostics import Diagnostic, warning
 from ....support.errors import VoxelError
 from ....support.text.amounts import amount_text
 from ...column_names import VOLUMES
@@ -39,7 +40,7 @@ class Volumes:
 
     def check(
         self, blocks: Blocks, lattice: Lattice, is_inferred: bool, row_name: Callable[[int], str]
-    ) -> list[str]:
+    ) -> list[Diagnostic]:
         sizes = zip(blocks.sizes, lattice.voxel_size)
         own = np.broadcast_to(
             math.prod(size if column is None else compact(column) for column, size in sizes), len(blocks)
@@ -58,4 +59,9 @@ class Volumes:
                 "or give the block size"
             )
         totals = f"{amount_text(np.nansum(stated), 8)} m³, and the blocks to {amount_text(own.sum(), 8)} m³"
-        return [f"Column {self.name!r} adds up to {totals}, which is what counts: {finding}."]
+        return [
+            warning(
+                "volume-column-differs",
+                f"Column {self.name!r} adds up to {totals}, which is what counts: {finding}.",
+            )
+        ]
