@@ -78,8 +78,8 @@ def with_its_unit(frame: Frame) -> str:
 def _eastings_first(crs: CRS) -> CRS:
     """As our map coordinates are: east before north, and in metres unless they are degrees."""
     described = crs.to_json_dict()
-    own = described.get("source_crs", described)
-    axes = own["coordinate_system"]["axis"]
+    projected = described.get("source_crs", described)
+    axes = projected["coordinate_system"]["axis"]
     if [axis["direction"] for axis in axes] == ["north", "east"]:
         axes.reverse()
     for axis in axes:
@@ -87,7 +87,7 @@ def _eastings_first(crs: CRS) -> CRS:
     changed = type(crs).from_json_dict(described)
     if changed.equals(crs):
         return crs
-    own.pop("id", None)
+    projected.pop("id", None)
     return type(crs).from_json_dict(described)
 
 
@@ -250,6 +250,22 @@ def _operations(
     return sorted(operations, key=lambda operation: operation.accuracy)
 
 
+def _by_a_third_datum(source: CRS, target: CRS, point: Array) -> list[_Operation]:
+    """What PROJ takes where each direct transformation lacks its grid file, unless that is a ballpark."""
+    from pyproj import Transformer
+    from pyproj.exceptions import ProjError
+
+    try:
+        transformer = Transformer.from_crs(source, target, allow_ballpark=False)
+        transformer.transform(*point[:2], errcheck=True)
+        used = transformer.get_last_used_operation()
+    except ProjError:
+        return []
+    return [
+        _Operation(used.description, used.accuracy if used.accuracy >= 0 else np.inf, used.to_proj4(), [])
+    ]
+
+
 class Transformation:
     """From one frame's map coordinates to another's, in metres.
 
@@ -290,7 +306,7 @@ class Transformation:
             if not (np.abs(degrees) <= (180, 90)).all():
                 raise VoxelError(f"{self.what} states {self.source.crs_name}, but lies outside that map")
             if is_other_map:
-                self._choose_in_plan(source, target, degrees)
+                self._choose_in_plan(source, target, degrees, points.mean(0))
             if (
                 datums
                 and (first := _with_heights(source, datums[0]))
@@ -300,7 +316,7 @@ class Transformation:
         if datums:
             self._choose_for_heights([shift for shift in shifts if "vgridshift" in shift.pipeline], *datums)
 
-    def _choose_in_plan(self, source: CRS, target: CRS, degrees: Array) -> None:
+    def _choose_in_plan(self, source: CRS, target: CRS, degrees: Array, middle: Array) -> None:
         if target.is_geographic:
             raise VoxelError(
                 f"{self.target.crs_name} is in degrees, and a site needs a map in metres or feet"
@@ -308,6 +324,7 @@ class Transformation:
         start = f"{self.what} is converted from {self.source.crs_name} to {self.target.crs_name}"
         found = _operations(source, target, degrees, self.files)
         usable = [operation for operation in found if not operation.missing]
+        usable = usable or _by_a_third_datum(source, target, middle)
         rough = usable or [
             each for each in _operations(source, target, degrees, (), True) if not each.missing
         ]
