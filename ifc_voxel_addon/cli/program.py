@@ -27,9 +27,9 @@ def _parser() -> argparse.ArgumentParser:
     choices = parser.add_subparsers(required=True, metavar="COMMAND")
     for command in modules_in(commands):
         name = command.__name__.rpartition(".")[2]
-        own = choices.add_parser(name, help=command.__doc__, description=command.__doc__)
-        own.set_defaults(run=command.run)
-        command.add_arguments(own)
+        command_parser = choices.add_parser(name, help=command.__doc__, description=command.__doc__)
+        command_parser.set_defaults(run=command.run)
+        command.add_arguments(command_parser)
     return parser
 
 

@@ -155,7 +155,11 @@ def _not_written_back(name: str) -> Diagnostic:
 
 
 def _project_on(crs: str | int, first: Project) -> Project:
-    on_map = Frame(georeference=Georeference.of(str(as_one(crs, str | int, "a CRS's code or name"))))
+    on_map = Frame(
+        georeference=Georeference.of(
+            str(crs) if isinstance(crs, int) else as_one(crs, str, "a CRS's code or name")
+        )
+    )
     if not on_map.crs or not maps.is_known(on_map):
         raise VoxelError(f"the CRS {str(crs)!r} is not known; give an EPSG code such as EPSG:25832")
     reference = georeference_described(maps.with_its_unit(on_map))
@@ -231,10 +235,11 @@ def _joined(named: list[tuple[str, Model]], crs: str | int | None, grid_files: S
     return site
 
 
-def with_own_warnings(model: Model) -> Model:
+def with_all_warnings(model: Model) -> Model:
     """Return the model with the warnings of its surfaces and alignments among its own."""
-    own = (each for thing in (*model.surfaces, *model.alignments) for each in thing.warnings)
-    model.warnings = list(dict.fromkeys([*model.warnings, *own]))
+    things: list[Mesh | Alignment] = [*model.surfaces, *model.alignments]
+    found = [*model.warnings, *(warning for thing in things for warning in thing.warnings)]
+    model.warnings = list(dict.fromkeys(found))
     return model
 
 
@@ -257,7 +262,7 @@ def read_site(
     named = [
         (f"Model {number}", replace(file))
         if isinstance(file, Model)
-        else (as_path(file).name, with_own_warnings(read_file(file)))
+        else (as_path(file).name, with_all_warnings(read_file(file)))
         for number, file in enumerate(files, 1)
     ]
     return _joined(named, crs, grid_files)
@@ -312,5 +317,5 @@ def read_alignments(
     Returns:
         The alignments. The list's `warnings` hold theirs, and name those that cannot be read.
     """
-    model = with_own_warnings(read_file(path, [ALIGNMENTS], unit=unit, file_crs=file_crs))
+    model = with_all_warnings(read_file(path, [ALIGNMENTS], unit=unit, file_crs=file_crs))
     return Rows(model.alignments, model.warnings)

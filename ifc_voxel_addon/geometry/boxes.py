@@ -74,8 +74,8 @@ def _strips(
     owners = [np.flatnonzero(side) for side in open_sides[2 * axis : 2 * axis + 2]]
     if axis == 0:
         owners = [
-            own.take(np.argsort((cells.take(own) % shape[0]).astype(np.uint8), kind="stable"))
-            for own in owners
+            members.take(np.argsort((cells.take(members) % shape[0]).astype(np.uint8), kind="stable"))
+            for members in owners
         ]
     owner = np.concatenate(owners)
     is_upper = np.zeros(len(owner), bool)
@@ -105,10 +105,10 @@ def merge_faces(cells: Array, keys: Array, open_sides: Array, shape: tuple[int, 
     ends = np.searchsorted(sides, (0, 2, 4, 6)).tolist()
     boxes = Boxes(np.empty((len(keys), 3), np.int32), np.ones((len(keys), 3), np.int32), keys)
     for axis, (columns_axis, rows_axis) in enumerate(((1, 2), (0, 2), (0, 1))):
-        own = slice(ends[axis], ends[axis + 1])
-        boxes.corners[own, axis] = level[own]
-        boxes.corners[own, columns_axis], boxes.sizes[own, columns_axis] = column[own], widths[own]
-        boxes.corners[own, rows_axis], boxes.sizes[own, rows_axis] = row[own], heights[own]
+        part = slice(ends[axis], ends[axis + 1])
+        boxes.corners[part, axis] = level[part]
+        boxes.corners[part, columns_axis], boxes.sizes[part, columns_axis] = column[part], widths[part]
+        boxes.corners[part, rows_axis], boxes.sizes[part, rows_axis] = row[part], heights[part]
     return boxes, sides.astype(np.int8)
 
 

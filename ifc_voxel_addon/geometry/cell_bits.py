@@ -42,11 +42,11 @@ class CellBits:
         def moved(step: int) -> Array:
             return bits[plane + step : len(bits) - plane + step]
 
-        own = moved(0)
-        covered = (own >> 1 | moved(-1) << 7) & (own << 1 | moved(1) >> 7)
+        middle = moved(0)
+        covered = (middle >> 1 | moved(-1) << 7) & (middle << 1 | moved(1) >> 7)
         for step in (-row, row, -plane, plane):
             covered &= moved(step)
-        exposed = own & ~covered & self._within(box)[plane:-plane]
+        exposed = middle & ~covered & self._within(box)[plane:-plane]
         used = np.flatnonzero(exposed != 0)
         found = np.flatnonzero(np.unpackbits(exposed.take(used)).view(bool))
         return ((used + plane) * _BYTE).take(found >> 3) + (found & 7)

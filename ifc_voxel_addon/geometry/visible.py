@@ -135,7 +135,7 @@ class Surface:
         return kept is False or self._filters_agree(old, new, tile)
 
     def _filters_agree(self, old: View, new: View, tile: Tile) -> bool:
-        before, after = ({own.layer: own for own in view.filters} for view in (old, new))
+        before, after = ({each.layer: each for each in view.filters} for view in (old, new))
         for name in before.keys() | after.keys():
             first, second = (filters.get(name, ValueFilter(name)) for filters in (before, after))
             if first == second:
@@ -167,7 +167,7 @@ class Surface:
         before = self._exposed.pop(tile, None)
         if exposed:
             self._exposed[tile] = exposed
-        if exposed is not before and any(own and len(own.cells) for own in (before, exposed)):
+        if exposed is not before and any(each and len(each.cells) for each in (before, exposed)):
             self.changed.add(tile)
 
     @property

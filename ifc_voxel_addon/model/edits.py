@@ -140,7 +140,8 @@ def resized(grid: Grid, start: Sequence[int], end: Sequence[int]) -> Grid:
         occupancy=moved(grid.occupancy, zeros(counts, bool)),
         excavated=None if grid.excavated is None else moved(grid.excavated, zeros(counts, bool)),
         layers={
-            name: own.with_data(moved(own.data, own.blank_cells(counts))) for name, own in grid.layers.items()
+            name: layer.with_data(moved(layer.data, layer.blank_cells(counts)))
+            for name, layer in grid.layers.items()
         },
         matrix=grid.matrix @ translation(low * grid.voxel_size),
     )

@@ -95,8 +95,8 @@ def _distance_text(metres: float) -> str:
 
 
 def _by_map(source: Frame, target: Frame) -> Array:
-    own, theirs = source.to_map(), target.to_map()
-    return np.eye(4) if np.array_equal(own, theirs) else np.linalg.solve(theirs, own)
+    first, second = source.to_map(), target.to_map()
+    return np.eye(4) if np.array_equal(first, second) else np.linalg.solve(second, first)
 
 
 def _best_fit(points: Array, exact: Conversion) -> Conversion:

@@ -75,11 +75,11 @@ class Plane:
         facing = numbers(normal, (3,), "a plane's normal is three numbers")
         if not facing.any():
             raise VoxelError("a plane's normal needs a direction, and (0, 0, 0) has none")
-        own_normal = facing / np.linalg.norm(facing) @ grid.matrix[:3, :3]
-        scale = float(np.linalg.norm(own_normal))
+        in_grid = facing / np.linalg.norm(facing) @ grid.matrix[:3, :3]
+        scale = float(np.linalg.norm(in_grid))
         return cls(
             tuple(transformed(np.linalg.inv(grid.matrix), place).tolist()),
-            tuple((own_normal / scale).tolist()),
+            tuple((in_grid / scale).tolist()),
             thickness and thickness / scale,
         )
 
@@ -194,8 +194,8 @@ class View:
             return np.zeros_like(shown)
         if kept is not True:
             shown = shown & kept
-        for own in self.filters:
-            shown = own.narrowed(shown, grid, cells)
+        for value_filter in self.filters:
+            shown = value_filter.narrowed(shown, grid, cells)
         return shown
 
 

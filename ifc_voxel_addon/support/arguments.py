@@ -42,6 +42,6 @@ def as_list(given: Any, kind: Any, needed: str) -> list[Any]:
     """Of one value of this kind, or several."""
     is_several = not isinstance(given, kind) and np.iterable(given)
     listed = list(given) if is_several else [given]
-    if not all(isinstance(own, kind) for own in listed):
+    if not all(isinstance(each, kind) for each in listed):
         raise wrong_type(needed, given)
     return listed

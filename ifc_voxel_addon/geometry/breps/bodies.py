@@ -79,8 +79,8 @@ def _own_corners(corners: list[Array]) -> list[Array]:
 def _pinching_cells(line: Array, windows: Array, offsets: Array) -> Array:
     corners = [line[windows + offset] for offset in offsets]
     found = []
-    for body, own in zip(corners, _own_corners(corners)):
-        peel = _cell_to_peel()[own]
+    for body, corner_set in zip(corners, _own_corners(corners)):
+        peel = _cell_to_peel()[corner_set]
         pinched = np.flatnonzero((peel >= 0) & (body != 0))
         found.append(windows[pinched] + offsets[peel[pinched]])
     return np.unique(np.concatenate(found))
@@ -118,7 +118,8 @@ def _meetings(corners: list[Array], codes: Array) -> tuple[Array, Array, Array, 
     sets = _own_corners(corners)
     # Each body of a window is stood for by its first corner.
     kinds = [
-        np.where(own & ((1 << n) - 1), 0, codes[body]) for n, (body, own) in enumerate(zip(corners, sets))
+        np.where(corner_set & ((1 << n) - 1), 0, codes[body])
+        for n, (body, corner_set) in enumerate(zip(corners, sets))
     ]
     pairs, used = [], np.zeros(len(corners[0]), bool)
     for i, j in combinations(range(8), 2):
