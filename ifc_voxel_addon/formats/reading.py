@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -115,7 +115,7 @@ def _is_plainly_in_metres(model: Model) -> bool:
     return bool(model.grids or model.alignments or is_off_the_globe)
 
 
-def read_file(path: FileName, kinds: Sequence[str] = tuple(KINDS), /, **options: Any) -> Model:
+def read_file(path: FileName, kinds: Sequence[str] = tuple(KINDS), /, **options: object) -> Model:
     """Return what one file holds, in its own frame. Every reader of the package is a view of this.
 
     Args:
@@ -235,7 +235,7 @@ def _joined(named: list[tuple[str, Model]], crs: str | int | None, grid_files: S
     return site
 
 
-def with_all_warnings(model: Model) -> Model:
+def with_own_warnings(model: Model) -> Model:
     """Return the model with the warnings of its surfaces and alignments among its own."""
     things: list[Mesh | Alignment] = [*model.surfaces, *model.alignments]
     found = [*model.warnings, *(warning for thing in things for warning in thing.warnings)]
@@ -262,24 +262,66 @@ def read_site(
     named = [
         (f"Model {number}", replace(file))
         if isinstance(file, Model)
-        else (as_path(file).name, with_all_warnings(read_file(file)))
+        else (as_path(file).name, with_own_warnings(read_file(file)))
         for number, file in enumerate(files, 1)
     ]
     return _joined(named, crs, grid_files)
 
 
-def read_converted(path: FileName, kinds: Sequence[str], /, **options: Any) -> Model:
+def read_converted(path: FileName, kinds: Sequence[str], /, **options: object) -> Model:
     """Return what `read_file` does, in the CRS of the option `crs` where that is given."""
-    model, crs, grid_files = (
-        read_file(path, kinds, **options),
-        options.get("crs"),
-        options.get("grid_files") or (),
-    )
+    model, given = read_file(path, kinds, **options), registry.checked(registry.READ_OPTIONS, options)
+    crs, grid_files = given["crs"], given["grid_files"]
     return model if crs is None and not grid_files else _joined([(Path(path).name, model)], crs, grid_files)
 
 
-def read(path: FileName, **options: Any) -> Model:
-    """Read the grids of a file. The manual lists each format's options."""
+def read(
+    path: FileName,
+    *,
+    window: Sequence[float] | None = None,
+    layers: Sequence[str] = (),
+    unit: str | float | None = None,
+    file_crs: str | None = None,
+    crs: str | int | None = None,
+    grid_files: Sequence[FileName] = (),
+    columns: Sequence[str | int] = (),
+    kinds: Mapping[str, str] | Sequence[str] = (),
+    ground: str | None = None,
+    no_data: str | float | Sequence[str | float] | None = None,
+    voxel_size: float | Sequence[float] | None = None,
+    turn: float | Sequence[float] | None = None,
+    counts: Sequence[int] | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    block_order: str | None = None,
+) -> Model:
+    """Read the grids of a file in any format. An option that belongs to another format is passed over.
+
+    Args:
+        path: The file.
+        window: Read only the cells whose centres lie in this box, in true coordinates: least X, Y and
+            perhaps Z, then the greatest.
+        layers: Read only the layers of these names.
+        unit: The file's unit of length, in place of the one that it states; a name such as "ft", or metres.
+        file_crs: The file's CRS, in place of the one that it states.
+        crs: Convert the model to the map coordinates of this CRS.
+        grid_files: Grid files of datum shifts and geoids for converting.
+        columns: A table's X, Y, Z and perhaps size columns, by name or number.
+        kinds: What to make of a table's columns, such as {"Code": "label"}: "integer", "real", "label",
+            "logical" or "skip".
+        ground: The column of a table that names the ground.
+        no_data: The value, or values, that stand for a missing one.
+        voxel_size: The size at which unequal cells are resampled, or that of a table's blocks.
+        turn: The azimuth of a table's lattice, and perhaps its dip and pitch, in degrees clockwise.
+        counts: The cells along X, Y and Z of a table without coordinates.
+        decimal: A table's decimal mark.
+        encoding: A table's encoding, such as "cp1250".
+        block_order: The axis that runs fastest in an OMF block model's data.
+
+    Returns:
+        The model. Its `warnings` say what was assumed or left out.
+    """
+    options = {name: value for name, value in locals().items() if name != "path"}
     return read_converted(path, [GRIDS], **options)
 
 
@@ -317,5 +359,5 @@ def read_alignments(
     Returns:
         The alignments. The list's `warnings` hold theirs, and name those that cannot be read.
     """
-    model = with_all_warnings(read_file(path, [ALIGNMENTS], unit=unit, file_crs=file_crs))
+    model = with_own_warnings(read_file(path, [ALIGNMENTS], unit=unit, file_crs=file_crs))
     return Rows(model.alignments, model.warnings)
