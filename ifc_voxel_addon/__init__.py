@@ -73,6 +73,7 @@ __all__ = [
 
 
 def register() -> None:
+    """Add the operators, panels and properties to Blender. An installed extension does this itself."""
     from .blender import registration
     from .cli import main
 
@@ -80,6 +81,7 @@ def register() -> None:
 
 
 def unregister() -> None:
+    """Take all that `register` has added out of Blender again."""
     from .blender import registration
 
     registration.unregister()

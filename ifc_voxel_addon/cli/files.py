@@ -16,19 +16,23 @@ from .output import report
 
 
 def add_read_options(parser: argparse.ArgumentParser) -> None:
+    """Add the flags of `read`."""
     add_flags(parser, "reading", registry.READ_OPTIONS.values())
 
 
 def add_write_options(parser: argparse.ArgumentParser) -> None:
+    """Add the flags of `write`."""
     add_flags(parser, "writing", registry.WRITE_OPTIONS.values())
 
 
 def add_input(parser: argparse.ArgumentParser) -> None:
+    """Add FILE, with the flags of `read`."""
     parser.add_argument("file", help=", ".join(registry.GRID_ENDINGS))
     add_read_options(parser)
 
 
 def add_output(parser: argparse.ArgumentParser) -> None:
+    """Add OUT, with the flags of `write`."""
     parser.add_argument("out", help=", ".join(registry.WRITTEN_ENDINGS))
     add_write_options(parser)
 

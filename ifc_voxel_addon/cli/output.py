@@ -9,6 +9,7 @@ from ..support.diagnostics import Diagnostic
 
 
 def say(kind: str, messages: Sequence[str]) -> None:
+    """Print each message in one line on standard error, after `kind`."""
     for message in messages:
         print(f"{kind}: {' '.join(message.splitlines())}", file=sys.stderr)
 
@@ -21,7 +22,7 @@ def report(diagnostics: Iterable[Diagnostic]) -> None:
 
 
 def print_table(rows: Sequence[Sequence[str | float]], text_columns: int) -> None:
-    """The first columns are aligned left, and the rest, which hold numbers, right."""
+    """Print rows in columns: the first `text_columns` aligned left, the rest, which hold numbers, right."""
     table = [[cell if isinstance(cell, str) else f"{cell:.10g}" for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*table)]
     for row in table:

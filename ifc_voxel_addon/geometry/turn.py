@@ -33,7 +33,7 @@ def axes_of(turn: Sequence[float]) -> Array:
 
 
 def turn_of(matrix: Array, decimals: int = 6) -> tuple[float, float, float]:
-    """A mirrored grid counts with its X axis turned round."""
+    """Return a matrix's azimuth, dip and pitch. A mirrored grid counts with its X axis turned round."""
     axes = matrix[:3, :3] / np.linalg.norm(matrix[:3, :3], axis=0)
     axes[:, 0] *= 1 if np.linalg.det(axes) > 0 else -1
     slope = math.hypot(axes[0, 2], axes[1, 2])
@@ -50,6 +50,7 @@ def turn_of(matrix: Array, decimals: int = 6) -> tuple[float, float, float]:
 
 
 def turn_text(turn: Sequence[float]) -> str:
+    """Return azimuth, dip and pitch in words."""
     azimuth, dip, pitch = turn
     if dip or pitch:
         return f"azimuth {azimuth:g}°, dip {dip:g}°, pitch {pitch:g}°"

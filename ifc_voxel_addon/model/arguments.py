@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 from ..support.arguments import as_list
 from ..support.diagnostics import Diagnostic, deliver
@@ -40,8 +39,8 @@ def as_grid(given: Grid | Model) -> Grid:
     return replace(grid, frame=given.frame) if grid.frame is None and given.frame.georeference else grid
 
 
-def as_layer(grid: Grid, given: Any) -> Layer | None:
-    """One of the grid's layers, its name, or None."""
+def as_layer(grid: Grid, given: Layer | str | None) -> Layer | None:
+    """Return one of the grid's layers, given itself or its name; None for None."""
     if given is None:
         return None
     if isinstance(given, Layer) and given not in grid.layers.values():
@@ -49,7 +48,8 @@ def as_layer(grid: Grid, given: Any) -> Layer | None:
     return given if isinstance(given, Layer) else grid.layer(given)
 
 
-def as_view(given: Any) -> View:
+def as_view(given: View | None) -> View:
+    """Return a view; for None, the one that shows everything."""
     if given is not None and not isinstance(given, View):
         raise wrong_type("a View", given)
     return given or EVERYTHING

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,7 +34,7 @@ class _Changes(NamedTuple):
 
 
 def _changes(
-    grid: Grid, region: Region, action: str, layer: Layer | None, value: Any, view: View
+    grid: Grid, region: Region, action: str, layer: Layer | None, value: object, view: View
 ) -> _Changes:
     if not isinstance(action, str) or action not in ACTIONS:
         raise VoxelError(f"an action is one of {', '.join(ACTIONS)}, not {action!r}")
@@ -57,12 +57,21 @@ def edit(
     region: Region,
     action: str,
     layer: Layer | None = None,
-    value: Any = None,
+    value: object = None,
     view: View = EVERYTHING,
 ) -> int:
-    """ADD fills empty cells, REMOVE empties, PAINT sets occupied ones, INVERT adds and removes.
+    """Add, remove or paint the cells of a region, in place.
 
-    Added and painted cells get `value` in `layer`.
+    Args:
+        grid: The grid to change.
+        region: A region from `regions`, or a mask of the whole grid.
+        action: "ADD" fills empty cells, "REMOVE" empties, "PAINT" sets occupied ones, "INVERT" swaps.
+        layer: The layer, or its name, in which added and painted cells get `value`.
+        value: A number, a legend's name, a label or a vector.
+        view: Cells that it hides are left alone.
+
+    Returns:
+        The number of cells that changed.
     """
     grid = as_grid(grid)
     layer = as_layer(grid, layer)
@@ -86,16 +95,25 @@ def would_change(
     region: Region,
     action: str,
     layer: Layer | None = None,
-    value: Any = None,
+    value: object = None,
     view: View = EVERYTHING,
 ) -> int:
-    """What `edit` would return. After an edit through a view, it tells how many cells the view spared."""
+    """Return what `edit` would for the same arguments, and change nothing."""
     grid = as_grid(grid)
     return _changes(grid, as_region(grid, region), action, as_layer(grid, layer), value, view).total()
 
 
 def grow(grid: Grid, steps: int = 1, view: View = EVERYTHING) -> int:
-    """Fill the empty cells beside shown ones; each takes all its values from such a neighbour."""
+    """Fill the empty cells beside shown ones, in place. Each takes all its values from such a neighbour.
+
+    Args:
+        grid: The grid to change.
+        steps: By how many cells the ground grows.
+        view: Cells that it hides neither grow nor are filled.
+
+    Returns:
+        The number of cells that were filled.
+    """
     grid, view = as_grid(grid), as_view(view)
     section = view.clip(grid, grid.box)
     occupancy, total = grid.occupancy[section], 0
@@ -118,7 +136,13 @@ def grow(grid: Grid, steps: int = 1, view: View = EVERYTHING) -> int:
 
 
 def resized(grid: Grid, start: Sequence[int], end: Sequence[int]) -> Grid:
-    """A grid from cell `start` to cell `end`, both included. Cells past the old border are empty."""
+    """Return a cropped or extended copy of a grid. Cells past the old border are empty.
+
+    Args:
+        grid: Is not changed.
+        start: The indices of the first cell to keep; negative ones extend the grid.
+        end: Those of the last cell to keep.
+    """
     grid, low, high = as_grid(grid), as_cell(start), as_cell(end) + 1
     counts = (high - low).tolist()
     check_counts(counts)

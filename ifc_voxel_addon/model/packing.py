@@ -49,6 +49,7 @@ def squeeze(data: bytes | memoryview, thorough: bool = False) -> Piece:
 
 
 def unsqueeze(packed: bytes | memoryview, most: int) -> bytes | memoryview:
+    """Return the data that `squeeze` was given, which may have `most` bytes."""
     if packed[:1] == b"r":
         return packed[1:]
     stream = zlib.decompressobj()
@@ -59,6 +60,7 @@ def unsqueeze(packed: bytes | memoryview, most: int) -> bytes | memoryview:
 
 
 def arrays_of(grid: Grid) -> list[Array]:
+    """Return a grid's occupancy, then the data of each layer."""
     return [grid.occupancy.view(np.int8), *(layer.data for layer in grid.layers.values())]
 
 
@@ -68,10 +70,12 @@ def array_of(grid: Grid, place: int) -> Array:
 
 
 def chunk_count(counts: tuple[int, ...]) -> int:
+    """Return how many chunks an array with these counts has."""
     return -(-check_counts(counts) // CHUNK_CELLS)
 
 
 def chunks_touching(counts: tuple[int, ...], box: Box) -> list[int]:
+    """Return the numbers of the chunks that may hold a cell of the box."""
     x, y, z = box
     planes = np.arange(z.start, z.stop) * counts[0] * counts[1]
     first = (planes + y.start * counts[0] + x.start) // CHUNK_CELLS
@@ -88,6 +92,7 @@ def _packed_zeros(code: bytes, count: int) -> tuple[bytes, bytes]:
 
 
 def pieces(cells: Array, chunks: list[int] | range, thorough: bool = False) -> list[Piece]:
+    """Return these chunks of an array, compressed; `thorough` trades time for size."""
     rows = flat(cells)
 
     def pack_one(chunk: int) -> Piece:
@@ -104,6 +109,7 @@ def pieces(cells: Array, chunks: list[int] | range, thorough: bool = False) -> l
 
 
 def pack(cells: Array, chunks: list[int] | range, thorough: bool = False) -> list[bytes]:
+    """Return what `pieces` does, each as one string of bytes."""
     return [head + body for head, body in pieces(cells, chunks, thorough)]
 
 
@@ -141,7 +147,7 @@ def _unpack(packed: list[bytes], shape: tuple[int, ...]) -> Array:
 
 
 def describe(grid: Grid) -> dict[str, Any]:
-    """All but the cells, the matrix and the link."""
+    """Return all of a grid but its cells, matrix and link, as JSON values."""
     return {
         "name": grid.name,
         "counts": list(grid.counts),
@@ -175,7 +181,7 @@ def damage_reported(what: str) -> Iterator[None]:
         raise VoxelError(f"{what} is damaged ({' '.join(str(error).split())[:80]})") from None
 
 
-def _texts(*values: Any) -> None:
+def _texts(*values: object) -> None:
     if not all(isinstance(value, str) for value in values):
         raise TypeError("a name is not a text")
 
@@ -190,9 +196,13 @@ def _layer_cells(layer: Layer, packed: list[bytes], counts: tuple[int, ...]) -> 
 def rebuild(
     description: dict[str, Any], chunks_of: Callable[[int], list[bytes]], budget: Budget, lazily: bool = False
 ) -> Grid:
-    """`chunks_of` gives the chunks of the occupancy (0) and of each layer (1 onwards).
+    """Return the grid that `describe` and `pack` were given.
 
-    `lazily` leaves each layer packed until it is used.
+    Args:
+        description: From `describe`.
+        chunks_of: Gives the chunks of the occupancy (0) and of each layer (1 onwards).
+        budget: Refuses a grid that would take too much memory.
+        lazily: Leaves each layer packed until it is used.
     """
     counts = tuple(description["counts"])
 

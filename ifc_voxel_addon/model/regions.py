@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -22,13 +21,21 @@ from .view import EVERYTHING, View
 
 @dataclass(frozen=True)
 class Region:
+    """A set of a grid's cells.
+
+    Args:
+        box: A slice for each axis, which holds them all.
+        mask: Which cells of the box belong to it; None takes all.
+        excavates: Whether ground that it removes still counts in a tunnel's figures.
+    """
+
     box: Box
-    mask: Array | None = None  # over the box; None takes all of it
-    excavates: bool = False  # ground that it removes still counts in a tunnel's figures
+    mask: Array | None = None
+    excavates: bool = False
 
     @classmethod
     def where(cls, mask: Array, corner: Sequence[int] | Array = (0, 0, 0)) -> Region:
-        """The true cells of a mask, in the smallest box that holds them."""
+        """Return the true cells of `mask`, whose first cell has the indices `corner`, in their least box."""
         plan = mask.any(2)
         used = [np.flatnonzero(line) for line in (plan.any(1), plan.any(0), mask.any((0, 1)))]
         if not len(used[0]):
@@ -37,13 +44,14 @@ class Region:
         return cls(box_between(low + corner, high + corner), mask[box_between(low, high)])
 
     def within(self, box: Box) -> Array:
-        """The mask over a part of the region's box."""
+        """Return its mask over `box`, which is a part of its own box."""
         (low, high), (corner, _) = box_ends(box), box_ends(self.box)
         if self.mask is None or (low >= high).any():
             return np.ones(high - low, bool, order="F")
         return self.mask[box_between(low - corner, high - corner)]
 
     def over(self, grid: Grid) -> Array:
+        """Return it as a mask of the whole of `grid`."""
         grid = as_grid(grid)
         mask = zeros(grid.counts, bool)
         box = EVERYTHING.clip(grid, self.box)
@@ -51,8 +59,8 @@ class Region:
         return mask
 
 
-def as_region(grid: Grid, given: Any) -> Region:
-    """A region, or a mask of the whole grid."""
+def as_region(grid: Grid, given: object) -> Region:
+    """Return a region, or a mask of the whole grid, as a region."""
     if isinstance(given, Region):
         return given
     if not isinstance(given, np.ndarray | list):
@@ -63,20 +71,21 @@ def as_region(grid: Grid, given: Any) -> Region:
     return Region.where(mask)
 
 
-def as_count(given: Any, what: str, least: int = 0) -> int:
+def as_count(given: object, what: str, least: int = 0) -> int:
+    """Return a script's whole number; `what` names it in the error if it is none, or below `least`."""
     count = int(whole_numbers(given, (), f"{what} is a whole number"))
     if count < least:
         raise VoxelError(f"{what} is at least {least}, not {count}")
     return count
 
 
-def _checked(layer: Any) -> None:
+def _checked(layer: object) -> None:
     if not isinstance(layer, Layer):
         raise wrong_type("a Layer, such as grid.layers[name],", layer)
 
 
 def components(cells: Array) -> tuple[Array, int]:
-    """Number the face-connected groups of equal, non-zero cells from 1."""
+    """Return numbers from 1 for the face-connected groups of equal, non-zero cells, and their count."""
     import cc3d
 
     progress.report()
@@ -84,13 +93,13 @@ def components(cells: Array) -> tuple[Array, int]:
 
 
 def box(start: Sequence[int], end: Sequence[int]) -> Region:
-    """From one corner cell to the other, both included."""
+    """Return the cells from the indices `start` to the indices `end`, both included."""
     first, second = as_cell(start), as_cell(end)
     return Region(box_between(np.minimum(first, second), np.maximum(first, second) + 1))
 
 
 def brush(centre: Sequence[int], size: int, sphere: bool) -> Region:
-    """A cube or a sphere, `size` cells across."""
+    """Return a ball if `sphere`, else a cube, `size` cells across and around the cell `centre`."""
     size = as_count(size, "a brush's size", least=1)
     if as_switch(sphere, "sphere"):
         check_counts([size] * 3)
@@ -101,7 +110,8 @@ def brush(centre: Sequence[int], size: int, sphere: bool) -> Region:
     return Region(box_between(low, low + size), x + y + z <= (size / 2 - 0.1) ** 2 if sphere else None)
 
 
-def with_value(layer: Layer, value: Any) -> Region:
+def with_value(layer: Layer, value: object) -> Region:
+    """Return the cells that have `value` in `layer`: a number, a legend's name, a label or a vector."""
     _checked(layer)
     stored = layer.parse(value)
     if layer.kind == "real":  # which may have been read in single precision
@@ -110,6 +120,7 @@ def with_value(layer: Layer, value: Any) -> Region:
 
 
 def in_range(layer: Layer, low: float, high: float) -> Region:
+    """Return the cells whose values in `layer` lie from `low` to `high`, both included."""
     _checked(layer)
     if np.isnan(numbers([low, high], (2,), "a range is two numbers")).any():
         raise VoxelError(f"a range is two numbers, not {low} and {high}")
@@ -121,7 +132,14 @@ def in_range(layer: Layer, low: float, high: float) -> Region:
 
 
 def connected(grid: Grid, cell: Sequence[int], layer: Layer | None = None, view: View = EVERYTHING) -> Region:
-    """The shown cells joined to this one that have its value; from an empty cell, the empty ones."""
+    """Return the shown cells that are joined to one cell through faces; from an empty cell, the empty ones.
+
+    Args:
+        grid: Holds the cells.
+        cell: Its indices.
+        layer: If given, only cells with the same value in this layer are joined.
+        view: Cells that it hides join nothing.
+    """
     grid, cell, view = as_grid(grid), as_cell(cell).tolist(), as_view(view)
     layer = as_layer(grid, layer)
     section = view.clip(grid, grid.box)
@@ -143,21 +161,21 @@ def connected(grid: Grid, cell: Sequence[int], layer: Layer | None = None, view:
 
 
 def pit(grid: Grid, cell: Sequence[int], view: View = EVERYTHING) -> Region:
-    """The empty cells joined to this one that lie no higher, as water poured in would find them."""
+    """Return the empty cells of `grid` that water poured in up to `cell` would fill, within `view`."""
     grid, cell, view = as_grid(grid), as_cell(cell).tolist(), as_view(view)
     x, y, z = view.clip(grid, grid.box)
     return connected(grid, cell, view=replace(view, section=(x, y, slice(z.start, min(z.stop, cell[2] + 1)))))
 
 
 def cavities(grid: Grid) -> Region:
-    """The empty cells that no path through faces joins to the outside."""
+    """Return the empty cells of `grid` that no path through faces joins to the outside."""
     grid = as_grid(grid)
     groups, _ = components(np.pad(~grid.occupancy, 1, constant_values=True))
     return Region.where((groups[1:-1, 1:-1, 1:-1] != groups[0, 0, 0]) & ~grid.occupancy)
 
 
 def islands(grid: Grid, largest: int) -> Region:
-    """The face-connected bodies of at most this many cells."""
+    """Return the face-connected bodies of `grid` that have at most `largest` cells."""
     grid, largest = as_grid(grid), as_count(largest, "the largest island's number of cells")
     groups, count = components(grid.occupancy)
     small = np.bincount(flat(groups), minlength=count + 1) <= largest
@@ -166,14 +184,14 @@ def islands(grid: Grid, largest: int) -> Region:
 
 
 def neighbours(axis: int) -> list[tuple[tuple[slice, ...], tuple[slice, ...]]]:
-    """Index pairs (cells, their neighbours) for both directions along an axis."""
+    """Return index pairs (cells, their neighbours) for both directions along an axis."""
     before = (slice(None),) * axis
     low, high = (*before, slice(None, -1)), (*before, slice(1, None))
     return [(high, low), (low, high)]
 
 
 def skin(grid: Grid, depth: int) -> Region:
-    """The cells within this many steps of an empty one. The grid's border is no surface: ground goes on."""
+    """Return the cells of `grid` within `depth` steps of an empty one. The grid's border is no surface."""
     grid = as_grid(grid)
     core = grid.occupancy
     for _ in range(as_count(depth, "the depth")):

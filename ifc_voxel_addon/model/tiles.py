@@ -14,12 +14,13 @@ Tile = Triple  # its place among the tiles
 
 
 def box_of(tile: Tile) -> Box:
-    """It may reach past the grid's last cell."""
+    """Return a tile's cells. The box may reach past the grid's last cell."""
     x, y, z = (slice(place * size, (place + 1) * size) for place, size in zip(tile, TILE))
     return x, y, z
 
 
 def overlap(first: Box, second: Box) -> Box:
+    """Return the cells that two boxes share."""
     parts = []
     for one, other in zip(first, second):
         start = max(one.start, other.start)
@@ -28,10 +29,12 @@ def overlap(first: Box, second: Box) -> Box:
 
 
 def is_empty(box: Box) -> bool:
+    """Return whether a box holds no cell."""
     return any(part.start >= part.stop for part in box)
 
 
 def touching(box: Box) -> list[Tile]:
+    """Return the tiles that have a cell in the box."""
     if is_empty(box):
         return []
     x, y, z = (range(part.start // size, -(-part.stop // size)) for part, size in zip(box, TILE))
@@ -39,7 +42,7 @@ def touching(box: Box) -> list[Tile]:
 
 
 def occupied(grid: Grid, box: Box | None = None) -> list[Tile]:
-    """The tiles that touch the box and have an occupied cell, in or outside it."""
+    """Return the tiles that touch the box and have an occupied cell, in or outside it."""
     box = overlap(box or grid.box, grid.box)
     if is_empty(box):
         return []

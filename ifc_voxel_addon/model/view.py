@@ -38,25 +38,29 @@ class Cut(Protocol):
 
 
 def is_box(cells: Cells) -> TypeGuard[Box]:
+    """Return whether the cells are given as a box."""
     return isinstance(cells[0], slice)
 
 
 def centres(cells: Cells) -> list[Array]:
-    """The X, Y and Z of the cells' centres, in cells; for a box, as lines that broadcast over it."""
+    """Return the cells' centres, in cells; for a box, as X, Y and Z that broadcast over it."""
     indices = np.ix_(*(np.arange(part.start, part.stop) for part in cells)) if is_box(cells) else cells
     return [np.asarray(line) + 0.5 for line in indices]
 
 
 @dataclass(frozen=True)
 class Plane:
-    """Keeps the cells whose centres lie behind it, or in a slab about it.
+    """A cut that keeps the cells whose centres lie behind it, or in a slab about it.
 
-    Lengths are metres along the grid's own axes, from its corner. The normal points out of the cut face.
+    Args:
+        point: On the plane, in metres along the grid's own axes from its corner.
+        normal: Points out of the cut face.
+        thickness: Of the slab, in metres. One too thin to be free of holes is widened.
     """
 
     point: tuple[float, ...]
     normal: tuple[float, ...]
-    thickness: float | None = None  # of the slab; one too thin to be free of holes is widened
+    thickness: float | None = None
 
     def __post_init__(self) -> None:
         numbers([self.point, self.normal], (2, 3), "a plane's point and normal are three numbers each")
@@ -67,7 +71,7 @@ class Plane:
     def through(
         cls, grid: Grid, point: Sequence[float], normal: Sequence[float], thickness: float | None = None
     ) -> Plane:
-        """From project coordinates."""
+        """Return the plane in `grid` whose `point`, `normal` and `thickness` are in project coordinates."""
         as_one(grid, Grid, "a grid")
         if thickness is not None:
             thickness = float(numbers(thickness, (), "a slab's thickness is a number"))
@@ -94,6 +98,7 @@ class Plane:
         return rise, level - half, level + half
 
     def keeps(self, grid: Grid, cells: Cells) -> Array:
+        """Return a mask that broadcasts over `cells` of `grid`, true for those that it keeps."""
         rise, low, high = self._levels(grid)
         # Transposed, so that the mask is X-fastest like the grid.
         x, y, z = (along.T * step for along, step in zip(centres(cells), rise))
@@ -102,6 +107,7 @@ class Plane:
         return (kept if self.thickness is None else kept & (plan > low - z)).T
 
     def keeps_all(self, grid: Grid, box: Box) -> bool | None:
+        """Return True if it keeps all of `box` in `grid`, False if none of it, and otherwise None."""
         rise, low, high = self._levels(grid)
         ends = [(part.start * step, part.stop * step) for part, step in zip(box, rise)]
         least, most = sum(map(min, ends)), sum(map(max, ends))
@@ -112,11 +118,17 @@ class Plane:
 
 @dataclass(frozen=True)
 class ValueFilter:
-    """Hides cells by their values in one layer."""
+    """Hides cells by their values in one layer.
+
+    Args:
+        layer: Its name.
+        hidden: The values of an integer, label or logical layer to hide.
+        threshold: The least and greatest value of a real or vector layer to show.
+    """
 
     layer: str
-    hidden: frozenset[int] = frozenset()  # values of a discrete layer
-    threshold: Range | None = None  # the values of a real or vector layer that are shown
+    hidden: frozenset[int] = frozenset()
+    threshold: Range | None = None
 
     def __post_init__(self) -> None:
         if self.threshold is not None:
@@ -124,6 +136,7 @@ class ValueFilter:
             object.__setattr__(self, "threshold", tuple(ends.tolist()))
 
     def narrowed(self, shown: Array, grid: Grid, cells: Cells) -> Array:
+        """Return the mask `shown` over `cells` of `grid`, without those that it hides."""
         layer = grid.layer(self.layer)
         if layer.is_discrete and len(self.hidden) > _FEW:
             return shown & ~_among(layer.data[cells], np.array(list(self.hidden)))
@@ -138,7 +151,7 @@ class ValueFilter:
         return shown
 
     def agrees_with(self, other: ValueFilter, span: Range) -> bool:
-        """Whether both surely hide the same of values that lie in this span. NaN is a span of doubt."""
+        """Return whether `other` surely hides the same of the values in `span`; False if that is NaN."""
         least, most = span
         if math.isnan(least) or any(least <= value <= most for value in self.hidden ^ other.hidden):
             return False
@@ -149,8 +162,17 @@ class ValueFilter:
 
 @dataclass(frozen=True)
 class View:
+    """Which cells of a grid are shown.
+
+    Args:
+        section: A slice for each axis; cells outside are hidden.
+        layer: The one that colours the cells.
+        cuts: Planes, each of which hides what lies before it.
+        filters: Each hides cells by their values.
+    """
+
     section: Box | None = None
-    layer: Layer | None = None  # the one that colours the cells
+    layer: Layer | None = None
     cuts: tuple[Cut, ...] = ()
     filters: tuple[ValueFilter, ...] = ()
 
@@ -163,32 +185,33 @@ class View:
         )
 
     def clip(self, grid: Grid, box: Box) -> Box:
-        """The part of a box that lies in the section."""
+        """Return the part of `box` that lies in `grid` and in the section."""
         box = overlap(box, grid.box)
         return overlap(box, self.section) if self.section else box
 
     def hides_any(self, grid: Grid) -> bool:
+        """Return whether it may hide any cell of `grid`."""
         return bool(self.cuts or self.filters or self.clip(grid, grid.box) != grid.box)
 
     def reaches(self, grid: Grid, cell: Sequence[int]) -> bool:
-        """Whether a cell, occupied or not, lies in the section and is kept by every cut."""
+        """Return whether `cell` of `grid`, occupied or not, lies in the section and is kept by every cut."""
         box = self.clip(grid, box_between(cell, np.add(cell, 1)))
         return not is_empty(box) and bool(np.all(self.kept(grid, box)))
 
     def keeps_all(self, grid: Grid, box: Box) -> bool | None:
-        """As `Cut.keeps_all`, for all the cuts together."""
+        """Return True if the cuts keep all of `box` in `grid`, False if none of it, and otherwise None."""
         answers = {cut.keeps_all(grid, box) for cut in self.cuts}
         return False if False in answers else None if None in answers else True
 
     def kept(self, grid: Grid, cells: Cells) -> Array | bool:
-        """Which cells, occupied or not, every cut keeps. The section is left to `clip`."""
+        """Return which `cells` of `grid`, occupied or not, every cut keeps. The section is left to `clip`."""
         if is_box(cells) and (answer := self.keeps_all(grid, cells)) is not None:
             return answer
         masks = [cut.keeps(grid, cells) for cut in self.cuts]
         return reduce(np.logical_and, masks) if masks else True
 
     def shown(self, grid: Grid, cells: Cells) -> Array:
-        """The occupied cells that no cut or filter hides. The section is left to `clip`. Read it only."""
+        """Return a read-only mask of the occupied `cells` of `grid` that no cut or filter hides."""
         shown, kept = grid.occupancy[cells], self.kept(grid, cells)
         if kept is False:
             return np.zeros_like(shown)

@@ -27,6 +27,7 @@ def flat(cells: Array) -> Array:
 
 
 def integer_type(low: int, high: int) -> type[np.signedinteger[Any]]:
+    """Return the smallest signed type that holds both numbers."""
     for dtype in (np.int8, np.int16, np.int32):
         if np.iinfo(dtype).min <= low and high <= np.iinfo(dtype).max:
             return dtype
@@ -52,11 +53,13 @@ class GrowingArray:
         return len(self._buffer) // self._dtype.itemsize
 
     def extend(self, part: Array) -> None:
+        """Add a part at the end."""
         if (wider := np.promote_types(self._dtype, part.dtype)) != self._dtype:
             self._buffer, self._dtype = bytearray(self.array().astype(wider).data), wider
         self._buffer += np.ascontiguousarray(part, self._dtype).data
 
     def array(self) -> Array:
+        """Return all parts as one array."""
         return np.frombuffer(self._buffer, self._dtype)
 
 
@@ -159,7 +162,7 @@ def copied(cells: Array, dtype: npt.DTypeLike = None) -> Array:
     return copy
 
 
-def numbers(given: Any, shape: tuple[int, ...], what: str) -> Array:
+def numbers(given: object, shape: tuple[int, ...], what: str) -> Array:
     """A script's numbers as a new array of floats; `what` says what they must be."""
     try:
         found = np.array(given, np.float64)
@@ -170,7 +173,8 @@ def numbers(given: Any, shape: tuple[int, ...], what: str) -> Array:
     return found
 
 
-def whole_numbers(given: Any, shape: tuple[int, ...], what: str) -> Array:
+def whole_numbers(given: object, shape: tuple[int, ...], what: str) -> Array:
+    """Return what `numbers` does, as integers; a fraction is refused."""
     found = numbers(given, shape, what)
     if not (np.abs(found) < _EXACT_IN_A_FLOAT).all() or (found != np.rint(found)).any():
         raise VoxelError(f"{what}, not {excerpt(repr(given))}")

@@ -29,6 +29,7 @@ class NothingFound(VoxelError):
 
 
 def wrong_type(needed: str, given: object) -> VoxelError:
+    """Return the error for a script's value of the wrong type; `needed` says what is right."""
     return VoxelError(f"{needed} is needed here, not a value of type {type(given).__name__}")
 
 

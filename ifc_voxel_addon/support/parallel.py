@@ -40,4 +40,5 @@ def in_order(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[
 
 
 def slices(length: int, step: int) -> list[slice]:
+    """Return slices of at most `step` that cover a length."""
     return [slice(start, min(start + step, length)) for start in range(0, length, step)]

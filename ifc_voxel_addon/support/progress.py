@@ -12,6 +12,8 @@ from .errors import Cancelled
 
 @dataclass
 class Progress:
+    """How far a job is. The thread that watches it sets `cancelled` to stop it."""
+
     text: str = ""
     fraction: float = 0.0
     cancelled: bool = False
@@ -22,6 +24,7 @@ _current: ContextVar[Progress | None] = ContextVar("progress", default=None)
 
 @contextmanager
 def watching(progress: Progress) -> Iterator[None]:
+    """Send the reports of the work in this block to `progress`."""
     token = _current.set(progress)
     try:
         yield
