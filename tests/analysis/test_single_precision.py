@@ -4,13 +4,12 @@ import numpy as np
 import pytest
 
 from ifc_voxel_addon import compare, derive, edits, read
-from ifc_voxel_addon.analysis.decimals import as_decimals
 from ifc_voxel_addon.analysis.formulas.meaning import condition_of
 from ifc_voxel_addon.analysis.formulas.terms import Cells
 from ifc_voxel_addon.model.legends.value_classes import Classes
 from ifc_voxel_addon.model.regions import in_range, with_value
 from ifc_voxel_addon.model.view import ValueFilter
-from ifc_voxel_addon.support.single_precision import as_stored
+from ifc_voxel_addon.support.single_precision import as_decimals, as_stored
 
 TENTHS = np.arange(1, 10) / 10
 

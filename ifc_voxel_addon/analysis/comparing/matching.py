@@ -12,7 +12,7 @@ from ...model.grid import Box, Grid
 from ...model.layer import Layer
 from ...model.slabs import over_mask, places_of
 from ...support.arrays import Array, flat
-from ..decimals import agree, as_decimals
+from ...support.single_precision import agree, as_decimals
 from .lattices import Overlay
 
 _NUMBERS = ("integer", "real")

@@ -11,7 +11,7 @@ from ...model.grid import Grid
 from ...support import single_precision
 from ...support.arrays import Array
 from ...support.errors import VoxelError, excerpt
-from ..decimals import agree
+from ...support.single_precision import agree
 from . import terms
 from .functions import FUNCTIONS, Function
 from .syntax import COMPARISONS, Node, parse

@@ -13,7 +13,7 @@ from ...model.layer import LOGICAL_NAMES, Layer
 from ...model.slabs import indices_of
 from ...support.arrays import Array, flat
 from ...support.errors import VoxelError
-from ..decimals import as_decimals
+from ...support.single_precision import as_decimals
 from .ground import depth_in
 
 LARGEST_INTEGER = 2**53 - 1  # formulas compute in double precision

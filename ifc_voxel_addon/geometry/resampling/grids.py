@@ -11,6 +11,7 @@ from ...model.grid import Grid
 from ...model.layer import Layer
 from ...support import progress
 from ...support.arrays import Array, flat, translation, zeros
+from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import VoxelError
 from ...support.limits import Budget, check_counts, check_voxel_size
 from ...support.parallel import in_order, slices
@@ -120,7 +121,7 @@ def resample_boxes(
     voxel_size: Size | None,
     matrix: Array | None = None,
     box_name: Callable[[int], str] = lambda box: f"cell {box}",
-) -> tuple[Grid, str]:
+) -> tuple[Grid, Diagnostic]:
     """A grid, and a note on how its volumes differ from those of the boxes.
 
     The corners are [box, axis], in metres along the axes of `matrix`. Each layer has one value a box; the
@@ -156,7 +157,8 @@ def resample_boxes(
     for layer in layers:
         spread(grid, layer, found.cells, found.boxes)
     volumes = np.prod(high - low, axis=1)
-    return grid, _note(grid, volumes, found.boxes, divisions) + _note_on_means(layers, volumes, found.boxes)
+    text = _note(grid, volumes, found.boxes, divisions) + _note_on_means(layers, volumes, found.boxes)
+    return grid, warning("resampled", text, name)
 
 
 def _is_even(edges: Array) -> bool:
@@ -171,10 +173,10 @@ def resample_lattice(
     layers: Sequence[Layer],
     voxel_size: Size | None,
     matrix: Array | None = None,
-) -> tuple[Grid, str]:
+) -> tuple[Grid, Diagnostic | None]:
     """Like `resample_boxes`, for the cells between these rising edges along each axis; layers are [x, y, z].
 
-    Even edges need no voxel size and ignore one: their cells stay as they are, and the note is empty.
+    Even edges need no voxel size and ignore one: their cells stay as they are, and there is no warning.
     """
     edges = [np.asarray(own, np.float64) for own in edges]
     if not all(len(own) > 1 and np.isfinite(own).all() and (np.diff(own) > 0).all() for own in edges):
@@ -186,7 +188,7 @@ def resample_lattice(
         grid = Grid(name, occupancy, size, placed)
         for layer in layers:
             grid.add_layer(layer)
-        return grid, ""
+        return grid, None
     cells = np.flatnonzero(flat(occupancy))
     indices = np.unravel_index(cells, occupancy.shape, order="F")
     low, high = (np.stack([own[index + end] for own, index in zip(edges, indices)], 1) for end in (0, 1))

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...model.mesh import Mesh, place_text
 from ...support.arrays import Array
+from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import VoxelError
 from ..graphs import connected_roots
 from .edges import Edges, areas, distinct, is_sealed, sheets, tolerance, turned_over, welded
@@ -124,7 +125,7 @@ def _in_doubt(vertices: Array, faces: Array, added: Array) -> Array:
     return (np.bincount(body[holes.vertex], holes.area * weights, count) > _MOST_OPEN * given)[body]
 
 
-def _mended(mesh: Mesh, given: Array) -> tuple[Array, list[str]]:
+def _mended(mesh: Mesh, given: Array) -> tuple[Array, list[Diagnostic]]:
     vertices = mesh.vertices
     faces, added, loose = _least_repair(vertices, given)
     normals_hold = np.array_equal(faces[: len(given)], given)
@@ -152,9 +153,12 @@ def _mended(mesh: Mesh, given: Array) -> tuple[Array, list[str]]:
     warnings = []
     if holes:
         what = "a hole, which was" if len(holes) == 1 else f"{len(holes):,} holes, which were"
-        warnings.append(f"Mesh {mesh.name!r} has {what} closed: {holes}.")
+        warnings.append(
+            warning("mesh-holes-closed", f"Mesh {mesh.name!r} has {what} closed: {holes}.", mesh.name)
+        )
     if scraps:
-        warnings.append(f"Mesh {mesh.name!r} has faces that enclose nothing and were left out: {scraps}.")
+        text = f"Mesh {mesh.name!r} has faces that enclose nothing and were left out: {scraps}."
+        warnings.append(warning("mesh-loose-faces", text, mesh.name))
     return faces, warnings
 
 
@@ -201,7 +205,9 @@ def without_pinholes(surface: Mesh) -> Mesh:
     added = patches(vertices, edges, (rims > 0) & (rims <= _EDGES_OF_A_FACE))
     warnings = list(surface.warnings)
     if pinholes := _Spots(vertices, added):
-        warnings.append(f"Surface {surface.name!r} lacks single faces, which were added: {pinholes}.")
+        text = f"Surface {surface.name!r} lacks single faces, which were added: {pinholes}."
+        warnings.append(warning("surface-faces-added", text, surface.name))
     if holes := _Spots(vertices, patches(vertices, edges, rims > _EDGES_OF_A_FACE)):
-        warnings.append(f"Surface {surface.name!r} has holes, which stay open: {holes}.")
+        text = f"Surface {surface.name!r} has holes, which stay open: {holes}."
+        warnings.append(warning("surface-holes", text, surface.name))
     return replace(surface, triangles=np.r_[faces, added], warnings=warnings)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...model.mesh import Mesh, joined
 from ...support.arrays import Array
+from ...support.diagnostics import warning
 from .closing import closed
 from .edges import Edges, first_alike, is_sealed, not_collapsed, turned_over
 from .skins import rooms
@@ -53,7 +54,8 @@ def closed_together(meshes: Sequence[Mesh]) -> list[Mesh]:
             together = together or _Together(meshes)
             if (faces := together.around(index)) is not None:
                 used, faces = np.unique(faces, return_inverse=True)
-                warnings = [*mesh.warnings, f"Mesh {mesh.name!r} is open; its neighbours' faces close it."]
+                text = f"Mesh {mesh.name!r} is open; its neighbours' faces close it."
+                warnings = [*mesh.warnings, warning("mesh-closed-by-neighbours", text, mesh.name)]
                 mesh = replace(mesh, vertices=together.vertices[used], triangles=faces, warnings=warnings)
         solids.append(closed(mesh))
     return solids
