@@ -7,7 +7,6 @@ from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
 from numbers import Real
-from typing import Any
 
 import numpy as np
 
@@ -26,6 +25,7 @@ Triple = tuple[int, int, int]
 
 
 def unique_name(name: str, taken: Container[str]) -> str:
+    """Return the name, with a number after it if it is taken."""
     candidate, number = name, 1
     while candidate in taken:
         number += 1
@@ -34,31 +34,34 @@ def unique_name(name: str, taken: Container[str]) -> str:
 
 
 def box_between(low: Sequence[int] | Array, high: Sequence[int] | Array) -> Box:
-    """From `low` up to but not including `high`; empty where they cross."""
+    """Return the box of cells from `low` up to but not including `high`; empty where they cross."""
     x, y, z = (slice(int(start), max(int(start), int(stop))) for start, stop in zip(low, high))
     return x, y, z
 
 
 def box_ends(box: Box) -> tuple[Array, Array]:
+    """Return a box's first cell, and the one past its last."""
     return np.array([part.start for part in box]), np.array([part.stop for part in box])
 
 
-def as_voxel_size(given: Any) -> tuple[float, ...]:
+def as_voxel_size(given: object) -> tuple[float, ...]:
+    """Return a script's one length or three as three."""
     lengths = [given] * 3 if isinstance(given, Real) else given
     return tuple(numbers(lengths, (3,), "a voxel size is one length or three").tolist())
 
 
-def as_cell(given: Any) -> Array:
+def as_cell(given: object) -> Array:
+    """Return a script's cell as three whole numbers."""
     return whole_numbers(given, (3,), "a cell is three whole numbers")
 
 
-def _as_own_colour(given: Any) -> tuple[float, ...] | None:
+def _as_grid_colour(given: object) -> tuple[float, ...] | None:
     if given is None:
         return None
     return tuple(numbers(given, (3,), "a colour is three numbers from 0 to 1").tolist())
 
 
-def _by_name(given: Any) -> dict[str, Layer]:
+def _by_name(given: object) -> dict[str, Layer]:
     if isinstance(given, list | tuple) and all(isinstance(layer, Layer) for layer in given):
         if len({layer.name for layer in given}) < len(given):
             raise VoxelError("two of the layers have the same name")
@@ -69,12 +72,12 @@ def _by_name(given: Any) -> dict[str, Layer]:
 
 
 # Scripts may give lists and masked arrays, to the constructor or later.
-_CONVERSIONS: dict[str, Callable[[Any], Any]] = {
+_CONVERSIONS: dict[str, Callable[[object], object]] = {
     "occupancy": lambda given: np.asfortranarray(flags(given, "a grid's occupancy")),
     "voxel_size": as_voxel_size,
     "matrix": lambda given: numbers(given, (4, 4), "a grid's matrix is 4 x 4 numbers"),
     "layers": _by_name,
-    "colour": _as_own_colour,
+    "colour": _as_grid_colour,
     "collections": lambda given: as_list(given, str, "a list of collections' names"),
     "colour_map_layer": lambda given: None if given is None else as_one(given, str, "a layer's name"),
     "link": lambda given: None if given is None else as_one(given, Link, "the link of a grid that was read"),
@@ -85,20 +88,37 @@ _CONVERSIONS: dict[str, Callable[[Any], Any]] = {
 
 @dataclass(eq=False)
 class Grid:
+    """A box of equal cells, each occupied or empty, with layers of values.
+
+    Args:
+        name: Stands in reports and messages.
+        occupancy: Which cells hold ground, as booleans [x, y, z].
+        voxel_size: A cell's three lengths in metres, or one for a cube.
+        matrix: 4 x 4, from metres along the grid's axes, counted from its corner, to project coordinates.
+        layers: By name, or as a list.
+        colour: Of the whole grid where no layer colours it, as sRGB from 0 to 1.
+        collections: The names of its IFC presentation layers.
+        colour_map_layer: The name of the layer whose colours are written as an IfcIndexedColourMap.
+        link: Its place in the IFC file that it came from, for writing back.
+        identity: Tells it from other grids, and keeps its GlobalIds the same from export to export.
+        excavated: The cells that a tunnel or a pit has removed, as booleans. Files do not hold it.
+        frame: What its coordinates mean. With None they are those of its model.
+    """
+
     name: str
     occupancy: Array
     voxel_size: tuple[float, ...] = (1.0, 1.0, 1.0)
     matrix: Array = field(default_factory=lambda: np.eye(4))
     layers: dict[str, Layer] = field(default_factory=dict)
-    colour: Colour | None = None  # of the whole grid, where no layer colours it
-    collections: list[str] = field(default_factory=list)  # IFC presentation layers
-    colour_map_layer: str | None = None  # the layer whose colours are kept as an IfcIndexedColourMap
+    colour: Colour | None = None
+    collections: list[str] = field(default_factory=list)
+    colour_map_layer: str | None = None
     link: Link | None = None
-    identity: str = field(default_factory=lambda: uuid.uuid4().hex)  # keeps new GlobalIds the same
-    excavated: Array | None = None  # the cells that a tunnel or a pit has removed; it is not stored
-    frame: Frame | None = None  # what its coordinates mean; None stands for its model's
+    identity: str = field(default_factory=lambda: uuid.uuid4().hex)
+    excavated: Array | None = None
+    frame: Frame | None = None
 
-    def __setattr__(self, name: str, value: Any) -> None:
+    def __setattr__(self, name: str, value: object) -> None:
         convert = _CONVERSIONS.get(name)
         super().__setattr__(name, convert(value) if convert else value)
 
@@ -106,6 +126,14 @@ class Grid:
     def blank(
         cls, name: str, counts: Sequence[int], voxel_size: Sequence[float], filled: bool = False
     ) -> Grid:
+        """Return a grid without layers, with its corner at the origin.
+
+        Args:
+            name: Its name.
+            counts: The numbers of cells along X, Y and Z.
+            voxel_size: A cell's lengths in metres.
+            filled: Whether all its cells are occupied, or none.
+        """
         counts = whole_numbers(counts, (3,), "a grid's counts are three whole numbers").tolist()
         voxel_size = as_voxel_size(voxel_size)
         check_counts(counts)
@@ -115,24 +143,28 @@ class Grid:
 
     @property
     def counts(self) -> Triple:
+        """The numbers of cells along X, Y and Z."""
         x, y, z = self.occupancy.shape
         return x, y, z
 
     @property
     def box(self) -> Box:
+        """All its cells, as three slices."""
         return box_between((0, 0, 0), self.counts)
 
     @property
     def occupied(self) -> int:
+        """The number of occupied cells."""
         return int(np.count_nonzero(self.occupancy))
 
     @property
     def cell_volume(self) -> float:
+        """The volume of one cell, in cubic metres."""
         return float(np.prod(self.voxel_size))
 
     @property
     def cell_matrix(self) -> Array:
-        """From cell indices to project coordinates."""
+        """The 4 x 4 matrix from cell indices to project coordinates."""
         return self.matrix @ np.diag([*self.voxel_size, 1.0])
 
     def extent(self) -> Array:
@@ -149,6 +181,7 @@ class Grid:
         return replace(self, matrix=matrix, frame=conversion.frame)
 
     def layer(self, name: str | Layer) -> Layer:
+        """Return the layer of this name, or raise a VoxelError that lists those that there are."""
         name = name.name if isinstance(name, Layer) else name
         if not isinstance(name, str):
             raise wrong_type("a layer's name", name)
@@ -158,17 +191,18 @@ class Grid:
         return self.layers[name]
 
     def dividing_layer(self, by: str | Layer | None = None) -> Layer | None:
-        """The named layer; none for ""; by default the first integer or label layer."""
+        """Return the layer `by`, or None for ""; by default the first integer or label layer."""
         if by is not None:
             return None if isinstance(by, str) and not by else self.layer(by)
         return next((layer for layer in self.layers.values() if layer.kind in ("integer", "label")), None)
 
     def colouring_layer(self) -> Layer | None:
-        """The layer to show first."""
+        """Return the layer to show first, or None if it has no layers."""
         mapped = self.layers.get(self.colour_map_layer or "")
         return mapped or self.dividing_layer() or next(iter(self.layers.values()), None)
 
     def add_layer(self, layer: Layer) -> Layer:
+        """Add a layer and return it. If its name is taken, it gets a number after it."""
         if not isinstance(layer, Layer):
             raise wrong_type("a Layer", layer)
         layer.check(self.counts)
@@ -177,6 +211,7 @@ class Grid:
         return layer
 
     def rename_layer(self, old: str, new: str) -> None:
+        """Give the layer `old` the name `new`, which must be free. It keeps its place among the layers."""
         layer = self.layer(old)
         old = next(name for name, other in self.layers.items() if other is layer)
         if not isinstance(new, str) or not new.strip() or new != old and new in self.layers:
@@ -186,18 +221,20 @@ class Grid:
         self.colour_map_layer = new if self.colour_map_layer == old else self.colour_map_layer
 
     def remove_layer(self, name: str) -> None:
+        """Remove the layer of this name."""
         layer = self.layer(name)
-        name = next(own for own, other in self.layers.items() if other is layer)
+        name = next(key for key, other in self.layers.items() if other is layer)
         del self.layers[name]
         self.colour_map_layer = None if self.colour_map_layer == name else self.colour_map_layer
 
     def with_arrays(self, change: Callable[[Array], Array]) -> Grid:
-        """A grid whose arrays are each made from this one's."""
+        """Return a grid in which `change` has made each array from this one's."""
         layers = {name: layer.with_data(change(layer.data)) for name, layer in self.layers.items()}
         excavated = None if self.excavated is None else change(self.excavated)
         return replace(self, occupancy=change(self.occupancy), layers=layers, excavated=excavated)
 
     def copy(self) -> Grid:
+        """Return a copy that shares no cells, layers or legends with it."""
         return self.with_arrays(copied)
 
     def check(self) -> None:
@@ -212,7 +249,7 @@ class Grid:
             layer.check(self.counts)
 
     def unscaled(self) -> Grid:
-        """The same cells in the same place, with any scale moved from the matrix into the voxel size."""
+        """Return the same cells in the same place, with any scale moved from the matrix to the voxel size."""
         axes = self.matrix[:3, :3]
         scale = np.linalg.norm(axes, axis=0)
         if not scale.all() or not np.allclose((axes / scale).T @ (axes / scale), np.eye(3), atol=1e-4):
@@ -225,7 +262,7 @@ class Grid:
         return replace(self, voxel_size=tuple(size), matrix=self.matrix @ np.diag([*1 / scale, 1]))
 
     def handed(self, right: bool = True) -> Grid:
-        """The same cells in the same place, with the X axis turned round if the grid is the other way."""
+        """Return the same cells in the same place on right-handed axes, or left-handed; X may be reversed."""
         if (np.linalg.det(self.matrix) > 0) == as_switch(right, "right"):
             return self
         mirror = translation((self.counts[0] * self.voxel_size[0], 0, 0)) @ np.diag([-1, 1, 1, 1])

@@ -8,9 +8,11 @@ import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral
+from types import UnionType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..support.arrays import Array, copied, integer_type, whole_numbers, zeros
 from ..support.errors import VoxelError, wrong_type
@@ -19,7 +21,7 @@ from .legends.legend import Legend
 KINDS = ("integer", "real", "label", "logical", "vector")
 LOGICAL_NAMES = ("False", "True", "Unknown")
 _INT64 = np.iinfo(np.int64)
-_FIELD_TYPES: dict[str, tuple[Any, str]] = {
+_FIELD_TYPES: dict[str, tuple[type | UnionType, str]] = {
     "name": (str, "a text"),
     "labels": (list, "a list"),
     "no_value": (Integral | None, "a whole number"),
@@ -34,7 +36,7 @@ _loading = threading.Lock()
 
 
 def unused_integer(values: Array) -> int:
-    """A number that is not among the values, and that fits their type where that is possible."""
+    """Return a number that is not among the values, and that fits their type where that is possible."""
     low, high = int(values.min(initial=0)), int(values.max(initial=0))
     if low > _INT64.min:
         return int(np.iinfo(integer_type(low - 1, high)).min)
@@ -44,20 +46,38 @@ def unused_integer(values: Array) -> int:
 
 @dataclass(eq=False)
 class Layer:
-    """A cell without a value holds NaN (real, vector), -1 (label, logical) or `no_value` (integer)."""
+    """One value for each cell of a grid, such as the stratum or a wave speed.
+
+    A cell without a value holds NaN (real, vector), -1 (label, logical) or `no_value` (integer).
+
+    Args:
+        name: Unique within its grid.
+        kind: "integer", "real", "label", "logical" or "vector".
+        data: The values as [x, y, z], or [x, y, z, 3] for vectors; masked cells have none. Integers stay in
+            the small type that they come in, so scripts should write to `values`.
+        labels: The texts that a label layer's values are indices into.
+        no_value: The number that marks an integer layer's cells without a value, or None.
+        value_type: IFC's measure type, such as "IfcLengthMeasure".
+        unit: The unit's name.
+        unit_records: The unit's STEP records, where it came from an IFC file.
+        legend: The values' names, colours and classes.
+        dense: Whether IFC gets a value for every cell, empty ones too.
+        is_colour_map: Whether it stands for an IfcIndexedColourMap, and not for voxel data.
+        record: Its record's number in the IFC file that the grid came from.
+    """
 
     name: str
     kind: str
-    data: Array  # like `values`, but integers are in the smallest type that holds them
+    data: Array
     labels: list[str] = field(default_factory=list)
     no_value: int | None = None
     value_type: str | None = None
     unit: str = ""
-    unit_records: str = ""  # the unit's STEP records, where it came from a file
+    unit_records: str = ""
     legend: Legend = field(default_factory=Legend)
-    dense: bool = False  # written with a value for every cell, empty ones too
-    is_colour_map: bool = False  # stands for an IfcIndexedColourMap, not for voxel data
-    record: int | None = None  # in the file that the grid came from
+    dense: bool = False
+    is_colour_map: bool = False
+    record: int | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.kind, str) or self.kind not in KINDS:
@@ -75,7 +95,7 @@ class Layer:
         if not all(isinstance(label, str) for label in self.labels):
             raise VoxelError(f"the labels of layer {self.name!r} are not all texts")
 
-    def hold(self, cells: Any) -> None:
+    def hold(self, cells: ArrayLike) -> None:
         """Take these as `data`. The masked cells of a masked array have no value."""
         masked = np.ma.getmaskarray(cells) if np.ma.is_masked(cells) else None
         try:
@@ -109,6 +129,7 @@ class Layer:
 
     @property
     def is_loaded(self) -> bool:
+        """Whether its cells are in memory; see `defer`."""
         return "data" in vars(self)
 
     if not TYPE_CHECKING:  # or mypy would take any name for an attribute
@@ -125,13 +146,14 @@ class Layer:
 
     @classmethod
     def blank(cls, name: str, kind: str, counts: Sequence[int]) -> Layer:
+        """Return a new layer of this kind with (nx, ny, nz) `counts` cells, which hold `blank_cells`."""
         layer = cls(name, kind, np.zeros((0, 0, 0), np.int8))
         counts = whole_numbers(counts, (3,), "a layer's counts are three whole numbers").tolist()
         layer.data = layer.blank_cells(counts)
         return layer
 
     def blank_cells(self, counts: Sequence[int]) -> Array:
-        """What cells hold that were never given a value: 0, no label, or unknown."""
+        """Return an array of cells that were never given a value: 0, no label, or unknown."""
         cells = zeros((*counts, 3) if self.kind == "vector" else counts, self.data.dtype)
         if self.kind in ("label", "logical"):
             cells[...] = -1 if self.kind == "label" else 2
@@ -139,6 +161,7 @@ class Layer:
 
     @property
     def is_discrete(self) -> bool:
+        """Whether each value is a class of its own: true of integer, label and logical layers."""
         return self.kind not in ("real", "vector")
 
     @property
@@ -146,18 +169,11 @@ class Layer:
         """The writable array [x, y, z], or [x, y, z, 3] for vectors, in a type that holds any value."""
         if self.kind in ("integer", "label") and self.data.dtype != np.int64:
             self.data = copied(self.data, np.int64)
-            if self.kind == "integer" and self.no_value is not None:
-                self._move_no_value(int(_INT64.min))
         return self.data
 
     @values.setter
     def values(self, values: Array) -> None:
         self.hold(values)
-
-    def _move_no_value(self, number: int) -> None:
-        self._widen_for(number)
-        self.data[self.data == self.no_value] = number
-        self.no_value = number
 
     def _widen_for(self, number: int) -> None:
         wider = np.promote_types(self.data.dtype, integer_type(number, number))
@@ -165,24 +181,24 @@ class Layer:
             self.data = copied(self.data, wider)
 
     def missing(self, cells: Array) -> Array:
-        """Which of these cells, taken from `data`, have no value."""
+        """Return which of these cells, taken from `data`, have no value."""
         if self.is_discrete:
             return np.zeros(cells.shape, bool) if self.no_value is None else cells == self.no_value
         return np.isnan(cells).any(-1) if self.kind == "vector" else np.isnan(cells)
 
     def holds(self, cells: Array, stored: Any) -> Array:
-        """Which of these cells, taken from `data`, have this value, as `parse` gives it."""
+        """Return which of these cells, taken from `data`, have the value `stored`, as `parse` gives it."""
         if self.is_discrete and stored == self.no_value:
             return np.zeros(cells.shape, bool)
         equal = cells == stored
         return equal.all(-1) if self.kind == "vector" else equal
 
     def scalars(self, cells: Array) -> Array:
-        """These cells as single numbers: vectors by their magnitude."""
+        """Return these cells, taken from `data`, as single numbers: vectors by their magnitude."""
         return np.sqrt(np.einsum("...i,...i", cells, cells)) if self.kind == "vector" else cells
 
     def parse(self, value: Any) -> Any:
-        """A user's number or text as this layer stores it. A new label gives the index it would get."""
+        """Return a user's number, name or label as this layer stores it; a new label gets the next index."""
         try:
             return self._parsed(value)
         except (ValueError, TypeError, OverflowError):
@@ -236,18 +252,20 @@ class Layer:
         return keys
 
     def admit(self, value: Any) -> Any:
-        """Like `parse`, and make the layer able to hold the result."""
+        """Return what `parse` does, and make the layer able to hold it: add the label, or widen the type."""
         stored = self.parse(value)
         if self.kind == "label" and stored == len(self.labels):
             self.labels.append(value)
         if self.is_discrete:
             self._widen_for(stored)
             if stored == self.no_value:
-                self._move_no_value(unused_integer(self.data))
+                self.no_value = unused_integer(self.data)
+                self._widen_for(self.no_value)
+                self.data[self.data == stored] = self.no_value
         return stored
 
     def text(self, stored: Any) -> str:
-        """A cell's value as `parse` takes it; empty if there is none."""
+        """Return a cell's value as a text that `parse` takes; empty if it has none."""
         if self.kind == "vector":
             return "" if np.isnan(stored).any() else ", ".join(repr(float(part)) for part in stored)
         if self.kind == "real":
@@ -259,6 +277,7 @@ class Layer:
         return (self.labels if self.kind == "label" else LOGICAL_NAMES)[stored]
 
     def with_data(self, data: Array) -> Layer:
+        """Return a layer like this one that holds `data`, with a copy of its labels and legend."""
         twin = copy.copy(self)
         vars(twin).pop("_load", None)
         twin.data, twin.labels = np.asfortranarray(data), list(self.labels)
@@ -266,6 +285,7 @@ class Layer:
         return twin
 
     def check(self, counts: tuple[int, ...]) -> None:
+        """Raise VoxelError unless it is sound and suits a grid with these counts."""
         self._check_description()
         if not self.is_loaded:
             return

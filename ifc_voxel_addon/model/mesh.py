@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from .frame import Frame, Georeference
 from .placing import Conversion, gathered
 
 
-def _triples(given: Any, dtype: type, what: str) -> Array:
+def _triples(given: object, dtype: type, what: str) -> Array:
     """A row holds whole triples; else three quads would pass for four triangles."""
     with suppress(ValueError, TypeError, OverflowError):
         rows: Array = np.asarray(given, dtype)
@@ -49,7 +48,7 @@ class Mesh:
     crs: str | None = None
     is_curve: bool = False
 
-    def __setattr__(self, name: str, value: Any) -> None:
+    def __setattr__(self, name: str, value: object) -> None:
         if name == "crs" and value is not None:
             on_map = Frame(georeference=Georeference.of(as_one(value, str, "the name of a CRS")))
             if self.frame is None or self.frame.crs_name != on_map.crs_name:
@@ -73,6 +72,7 @@ class Mesh:
 
     @property
     def corners(self) -> Array:
+        """Each triangle's points, as [triangle, corner, axis]."""
         return self.vertices[self.triangles]
 
     def extent(self) -> Array:
@@ -86,7 +86,7 @@ class Mesh:
         return replace(self, vertices=conversion.points(self.vertices), crs=crs, frame=frame)
 
     def faces_one_way(self) -> bool:
-        """Whether the normals agree; refuses a mesh that is not closed. Equal vertices count as one."""
+        """Return whether the normals agree, or raise VoxelError if the mesh is not closed."""
         _, welded = np.unique(self.vertices + 0.0, axis=0, return_inverse=True)
         start = welded.reshape(-1)[self.triangles]
         start, end = start.ravel(), np.roll(start, -1, 1).ravel()
@@ -114,20 +114,21 @@ def joined(name: str, meshes: Sequence[Mesh]) -> Mesh:
     )
 
 
-def as_meshes(given: Any) -> list[Mesh]:
-    """Several meshes, or one."""
+def as_meshes(given: object) -> list[Mesh]:
+    """Return a script's mesh, or several, as a list."""
     meshes = list(given) if isinstance(given, Iterable) else [given]
     if not all(isinstance(mesh, Mesh) for mesh in meshes):
         raise wrong_type("a Mesh or a list of them", given)
     return meshes
 
 
-def as_mesh(given: Any) -> Mesh:
-    """A mesh, or the faces of several."""
+def as_mesh(given: object) -> Mesh:
+    """Return a script's mesh, or the faces of several as one."""
     if not (meshes := as_meshes(given)):
         raise VoxelError("a mesh is needed here, and the list is empty")
     return meshes[0] if len(meshes) == 1 else joined(", ".join(mesh.name for mesh in meshes), meshes)
 
 
 def place_text(point: Array) -> str:
+    """Return a point as a message gives it, to the millimetre."""
     return ", ".join(np.format_float_positional(round(value, 3) + 0.0, trim="-") for value in point.tolist())

@@ -49,7 +49,7 @@ def test_without_a_size_one_is_suggested_that_loses_nothing():
 
 def test_even_edges_stay_as_they_are():
     grid, note = resample_lattice("g", [np.arange(3) * 0.1 + 7] * 3, np.ones((2, 2, 2), bool), [], (5, 5, 5))
-    assert (grid.voxel_size, grid.occupied, note) == ((0.1, 0.1, 0.1), 8, "")
+    assert (grid.voxel_size, grid.occupied, note) == ((0.1, 0.1, 0.1), 8, None)
 
 
 @pytest.mark.parametrize(

@@ -71,3 +71,26 @@ def test_values_past_32_bits_are_tallied():
     grid = Grid("Codes", np.ones((1, 1, 2), bool))
     layer = grid.add_layer(Layer("Code", "integer", np.array([[[2**31 - 1, 2**31]]], np.int64)))
     assert Classes.of(grid, layer).tally().keys.tolist() == [2**31 - 1, 2**31]
+
+
+@pytest.mark.parametrize("ending", ["ifc", "csv", "vti", "nc"])
+def test_reading_the_values_changes_nothing_that_is_seen_or_written(ending, tmp_path):
+    grid = Grid("Column", np.ones((2, 2, 2), bool))
+    codes = np.array([1, 2, -9, 2] * 2, np.int8).reshape(2, 2, 2)
+    layer = grid.add_layer(Layer("Code", "integer", codes, no_value=-9))
+    model = Model([grid])
+
+    def seen(folder):
+        (tmp_path / folder).mkdir()
+        write(model, path := tmp_path / folder / f"a.{ending}")
+        content = path.read_bytes()
+        return (
+            layer.no_value,
+            quantities(grid),
+            content.partition(b"DATA;")[2] if ending == "ifc" else content,
+        )
+
+    before = seen("before")
+    assert layer.values.tolist() == codes.tolist()
+    assert layer.no_value == -9
+    assert seen("after") == before

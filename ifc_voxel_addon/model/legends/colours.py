@@ -42,29 +42,35 @@ _TO_OKLAB = np.array(
 
 
 def to_linear(srgb: Array | Sequence[float]) -> Array:
+    """Return sRGB colours as linear light."""
     srgb = np.asarray(srgb, float)
     return np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4)
 
 
 def to_srgb(linear: Array) -> Array:
+    """Return linear light as sRGB colours."""
     linear = np.clip(linear, 0, 1)
     return np.where(linear <= 0.0031308, linear * 12.92, 1.055 * linear ** (1 / 2.4) - 0.055)
 
 
 def to_oklab(srgb: Array) -> Array:
+    """Return sRGB colours in Oklab, where distance is how different two colours look."""
     return np.cbrt(to_linear(srgb) @ _TO_CONES.T) @ _TO_OKLAB.T
 
 
 def as_colour(channels: Array | Sequence[float]) -> Colour:
+    """Return three channels as a tuple, each held within 0 to 1."""
     red, green, blue = (min(max(float(channel), 0.0), 1.0) for channel in channels)
     return red, green, blue
 
 
 def to_bytes(colours: Array | Sequence[float]) -> Array:
+    """Return channels from 0 to 1 as bytes."""
     return np.rint(np.asarray(colours) * 255).astype(np.uint8)
 
 
 def to_hex(colour: Array | Sequence[float]) -> str:
+    """Return a colour as "#RRGGBB"."""
     return "#" + to_bytes(colour).tobytes().hex().upper()
 
 
@@ -95,7 +101,7 @@ def _spread(slots: Array, fixed: Array, size: int) -> Array:
 
 
 def distinct(values: Array) -> Array:
-    """A colour for each of these sorted, distinct integers.
+    """Return a colour for each of these sorted, distinct integers.
 
     A value keeps its colour from file to file. Only one outside 0 to 250 moves, when its colour is taken.
     """
@@ -105,7 +111,7 @@ def distinct(values: Array) -> Array:
 
 @lru_cache(maxsize=4)
 def for_labels(labels: tuple[str, ...]) -> Array:
-    """A colour for each label, from its text, so that it does not depend on their order."""
+    """Return a colour for each label, which follows from its text and not from its place in the list."""
     size = _FEW_LABELS if len(labels) <= _FEW_LABELS else PALETTE_SIZE
     order = sorted(range(len(labels)), key=labels.__getitem__)
     wanted = np.array([zlib.crc32(labels[place].encode(errors="replace")) % size for place in order], int)
@@ -115,12 +121,14 @@ def for_labels(labels: tuple[str, ...]) -> Array:
 
 
 def ramp_name(name: str) -> str:
+    """Return the name if it is that of a ramp, or raise VoxelError."""
     if not isinstance(name, str) or name not in RAMPS:
         raise VoxelError(f"a ramp is one of {', '.join(RAMPS)}, not {name!r}")
     return name
 
 
 def ramp(fractions: Array, name: str = DEFAULT_RAMP) -> Array:
+    """Return the colours at these fractions of a ramp's length."""
     stops = np.array(RAMPS[ramp_name(name)])
     places = np.linspace(0, 1, len(stops))
     looks = np.stack([np.interp(fractions, places, channel) for channel in stops.T], -1)

@@ -19,7 +19,7 @@ _MOST_KEYS = 127  # a script may ask for more steps, as far as a byte counts the
 Range = tuple[float, float]
 
 
-def _range(ends: Any) -> Range | None:
+def _range(ends: Iterable[float] | None) -> Range | None:
     if ends is None:
         return None
     low, high = map(float, ends)
@@ -40,7 +40,7 @@ def _listed(text: str) -> list[str]:
 
 
 def class_limits(given: str | Iterable[float]) -> tuple[float, ...]:
-    """Distinct and ascending, from numbers or from a text such as "180, 360, 760"."""
+    """Return distinct, ascending limits from numbers or from a text such as "180, 360, 760"."""
     try:
         limits = {float(limit) for limit in (_listed(given) if isinstance(given, str) else given)}
     except (ValueError, TypeError, OverflowError):
@@ -53,7 +53,7 @@ def class_limits(given: str | Iterable[float]) -> tuple[float, ...]:
 
 
 def limits_text(limits: Iterable[float]) -> str:
-    """As `class_limits` takes them."""
+    """Return limits as a text that `class_limits` takes."""
     return ", ".join(repr(limit).removesuffix(".0") for limit in class_limits(limits))
 
 
@@ -64,7 +64,7 @@ def _are_numbers(given: Any, count: int) -> bool:
         return False
 
 
-def _maps_values_to(given: Any, is_right: Callable[[Any], bool]) -> bool:
+def _maps_values_to(given: object, is_right: Callable[[Any], bool]) -> bool:
     return isinstance(given, dict) and all(
         isinstance(key, int | np.integer) and is_right(item) for key, item in given.items()
     )
@@ -72,18 +72,28 @@ def _maps_values_to(given: Any, is_right: Callable[[Any], bool]) -> bool:
 
 @dataclass
 class Legend:
-    """Keys are the layer's values; for labels, their indices."""
+    """How a layer's values are named, coloured and divided into classes.
+
+    Args:
+        names: By value; for a label layer, by the label's index.
+        colours: Likewise, as sRGB from 0 to 1. Other values get one from their name, or else their number.
+        range: The two ends of a real layer's colour ramp. With None it spans the values.
+        steps: The number of equal parts of the range, which divide quantities and solids.
+        limits: Divide the values in place of the steps. A value on a limit is in the class above.
+        logarithmic: Whether the steps are equal ratios.
+        ramp: "violet-yellow", "blue-red", "red-green", "sand-brown" or "grey".
+    """
 
     names: dict[int, str] = field(default_factory=dict)
     colours: dict[int, Colour] = field(default_factory=dict)
-    range: Range | None = None  # of the colour ramp; None spans the values
-    steps: int = 8  # equal parts of the range, which divide solids and quantities
-    limits: tuple[float, ...] = ()  # divide instead of the steps; a value on a limit is in the class above
-    logarithmic: bool = False  # the steps are equal ratios
+    range: Range | None = None
+    steps: int = 8
+    limits: tuple[float, ...] = ()
+    logarithmic: bool = False
     ramp: str = DEFAULT_RAMP
 
     def check(self) -> None:
-        """Scripts set these freely, so they are checked where they are used."""
+        """Raise VoxelError if a script has set a field to something that it cannot hold."""
         if not _maps_values_to(self.names, lambda name: isinstance(name, str)):
             raise VoxelError("a legend's names are texts by whole number, such as {1: 'Clay'}")
         if not _maps_values_to(self.colours, lambda colour: _are_numbers(colour, 3)):
@@ -96,6 +106,7 @@ class Legend:
         as_one(self.ramp, str, "the name of a ramp")
 
     def to_json(self) -> dict[str, Any]:
+        """Return it as it is stored."""
         self.check()
         data: dict[str, Any] = {
             "names": {str(key): name for key, name in sorted(self.names.items())},
@@ -114,6 +125,7 @@ class Legend:
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Legend:
+        """Return the legend that `to_json` gave `data` for."""
         legend = cls(
             {int(key): str(name) for key, name in data["names"].items()},
             {int(key): as_colour(colour) for key, colour in data["colours"].items()},

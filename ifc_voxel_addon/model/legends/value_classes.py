@@ -25,7 +25,7 @@ _FEW_STEPS = 16  # up to which comparing with each boundary beats a search
 
 
 def value_range(grid: Grid, layer: Layer, box: Box | None = None, positive: bool = False) -> Range | None:
-    """The least and greatest finite value in occupied cells, or of those above zero."""
+    """Return the least and greatest finite value in occupied cells, or of those above zero; or None."""
 
     def ends(slab: Box) -> tuple[float, float]:
         numbers = flat(layer.scalars(layer.data[slab]))[flat(grid.occupancy[slab])]
@@ -66,6 +66,7 @@ class Tally:
 
     @classmethod
     def summed(cls, parts: list[tuple[Array, Array]]) -> Tally:
+        """Return the sum of several pairs of keys and counts."""
         nothing = np.zeros(0, np.int64)
         keys, counts = (np.concatenate(column) for column in zip((nothing, nothing), *parts))
         if len(keys) and int(keys.max()) - (low := int(keys.min())) < 1 << 16:
@@ -77,6 +78,7 @@ class Tally:
         return cls(distinct[totals != 0], totals[totals != 0].astype(np.int64))
 
     def changed(self, before: Tally, after: Tally) -> Tally:
+        """Return it after the cells of `before` have become those of `after`."""
         return Tally.summed(
             [(self.keys, self.counts), (before.keys, -before.counts), (after.keys, after.counts)]
         )
@@ -94,7 +96,10 @@ class Category:
 
 @dataclass
 class Classes:
-    """A key is the value itself or, for real and vector layers, a step of the range (-1: no value)."""
+    """A grid's cells sorted into classes by one layer. Make them with `of` or `shared_classes`.
+
+    A class's key is the value itself or, for real and vector layers, a step of the range (-1: no value).
+    """
 
     grid: Grid
     layer: Layer | None
@@ -124,7 +129,7 @@ class Classes:
         return self.shared_legend or (self.layer.legend if self.layer else Legend())
 
     def shaded(self) -> Classes:
-        """The classes to draw with: a smooth ramp, unless the legend has limits of its own."""
+        """Return the classes to draw with: a smooth ramp, unless the legend has limits."""
         if self.layer is None or self.layer.is_discrete:
             return self
         return replace(self, steps=RAMP_STEPS if self.range[0] < self.range[1] else 1)
@@ -148,12 +153,13 @@ class Classes:
 
     @property
     def missing_key(self) -> int | None:
+        """The key of cells without a value, or None if there can be none."""
         if self.layer is None:
             return None
         return self.layer.no_value if self.layer.is_discrete else -1
 
     def keys(self, cells: Box | Array) -> Array:
-        """The keys of a box of cells, or of cells given by their place in X-fastest order."""
+        """Return the keys of a box of cells, or of cells given by their place in X-fastest order."""
         layer = self.layer
         if layer is None:
             shape = cells.shape if isinstance(cells, np.ndarray) else self.grid.occupancy[cells].shape
@@ -167,6 +173,7 @@ class Classes:
         return keys.T
 
     def steps_of(self, numbers: Array) -> Array:
+        """Return the step of the range that each number lies in."""
         boundaries = tuple(self.breaks[1:-1].tolist())
         if self.steps <= _FEW_STEPS:
             return _boundaries_reached(numbers, boundaries)
@@ -186,7 +193,7 @@ class Classes:
         return Tally.summed(list(over_mask(count, mask, box or self.grid.box)))
 
     def colours(self, keys: Array) -> Array:
-        """A colour for each of these sorted keys."""
+        """Return a colour for each of these sorted keys."""
         layer = self.layer
         if layer is None:
             return np.tile(self.grid.colour or colours.PLAIN, (len(keys), 1))
@@ -203,6 +210,7 @@ class Classes:
         return table
 
     def category(self, key: int, colour: Array) -> Category:
+        """Return a key's value and name, with this colour."""
         layer = self.layer
         if layer is None:
             value, name = "", self.grid.name
@@ -219,6 +227,7 @@ class Classes:
         return Category(key, value, name or "No label", colours.as_colour(colour))
 
     def range_text(self, step: int, least_digits: int = 6) -> str:
+        """Return a step's range, such as "180 to 360", with enough digits to tell the steps apart."""
         if self.limits:
             below, above = limits_text(self.limits[:step][-1:]), limits_text(self.limits[step:][:1])
             return (
@@ -234,10 +243,11 @@ class Classes:
         return low if low == high else f"{low} to {high}"
 
     def categories(self, keys: Array) -> list[Category]:
+        """Return the value, name and colour of each of these sorted keys."""
         return [self.category(key, colour) for key, colour in zip(keys.tolist(), self.colours(keys))]
 
     def codes(self, keys: Array) -> Array:
-        """For every cell, 0 if it is empty, else 1 plus the place of its key among these."""
+        """Return for every cell 0 if it is empty, else 1 plus the place of its key among these."""
         codes = zeros(self.grid.counts, integer_type(0, len(keys) + 1))
 
         def fill(slab: Box) -> None:
