@@ -54,10 +54,21 @@ def confirm_file_browser():
     yield from wait()
 
 
+def brush_without_a_grid():
+    cube = bpy.data.objects["Cube"]
+    x, y = region().x + region().width // 2, region().y + region().height // 2
+    yield from use_tool("brush")
+    yield from drag((x, y), (x + 30, y), (x + 60, y + 20), (x + 90, y + 40))
+    yield from key("ESC")
+    assert cube.select_get()
+    assert cube.location[:] == (0, 0, 0)
+
+
 def open_the_model():
     bpy.context.scene.ifc_voxel.relief = False  # It is slow without a graphics card.
     yield from move((500, 400))
     yield from key("ESC")
+    yield from brush_without_a_grid()
     with in_view():
         bpy.ops.import_scene.ifc_voxel("INVOKE_DEFAULT", True)
     yield from until(lambda: len(bpy.context.window_manager.windows) > 1)

@@ -24,6 +24,8 @@ def _mouse(event: bpy.types.Event) -> tuple[int, int]:
 
 
 class Gesture(OnGrid, Attempting):
+    """A press of the mouse with one of the tools."""
+
     bl_options = {"UNDO", "INTERNAL"}
 
     action: EnumProperty(
@@ -34,13 +36,25 @@ class Gesture(OnGrid, Attempting):
         options={"SKIP_SAVE"},
     )
 
+    @classmethod
+    def poll(cls, _: Context) -> bool:
+        """Blender hands a press that fails the poll on to its own keys, which select and move objects."""
+        return True
+
     def press(self, context: Context, event: bpy.types.Event, picker: Picker) -> Result:
         raise NotImplementedError
 
     def invoke(self, context: Context, event: bpy.types.Event) -> Result:
         if self.action == "TOOL":
             self.action = context.scene.ifc_voxel.action
-        return self.attempt(lambda: self.press(context, event, Picker.of(self.target(context))))
+
+        def start() -> Result:
+            obj = self.target(context)
+            if obj.data.library or obj.data.override_library:
+                raise VoxelError("A linked grid cannot be edited")
+            return self.press(context, event, Picker.of(obj))
+
+        return self.attempt(start)
 
     def checked_value(self, context: Context) -> str | None:
         session = self.session(context)
