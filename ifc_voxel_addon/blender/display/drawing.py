@@ -18,7 +18,15 @@ from .filling import applied_transform
 from .materials import Palette, modifier_of
 from .tiling import remove_unused
 
-__all__ = ["Drawing", "applied_transform", "is_intact", "modifier_of", "remove_unused", "users_of"]
+__all__ = [
+    "Drawing",
+    "GridDisplay",
+    "applied_transform",
+    "is_intact",
+    "modifier_of",
+    "remove_unused",
+    "users_of",
+]
 
 MOST_CUBES = 250_000
 MOST_IN_ONE_MESH = 50_000  # exposed cells
@@ -26,15 +34,17 @@ _STAMP = "ifc_voxel_drawn"
 
 
 def users_of(mesh: bpy.types.Mesh) -> list[bpy.types.Object]:
+    """Return the objects that show this mesh."""
     return [obj for obj in bpy.data.objects if obj.data == mesh]
 
 
 def is_intact(obj: bpy.types.Object) -> bool:
+    """Return whether a grid's object still has the mesh and the modifier that were drawn for it."""
     return filling.is_whole(obj.data) and modifier_of(obj) is not None
 
 
-class Drawing:
-    """Remembers what it drew, so that the next time it draws only what has changed."""
+class GridDisplay:
+    """A grid's picture in the viewport. It remembers what it drew, and next draws only what has changed."""
 
     def __init__(self, surface: Surface) -> None:
         self.surface = surface
@@ -42,21 +52,29 @@ class Drawing:
         self._stamp = ""  # is also on the mesh, until undo or another drawing changes that
 
     @classmethod
-    def of(cls, classes: Classes, view: View) -> Drawing:
+    def of(cls, classes: Classes, view: View) -> GridDisplay:
+        """Return the display of the cells that `view` shows, coloured by `classes`. Nothing is drawn yet."""
         drawing = cls(Surface(classes.shaded(), view))
         drawing.update(classes.grid.box)
         return drawing
 
     def update(self, box: Box) -> None:
-        """After the cells of a box have changed."""
+        """Find the exposed cells again, after those of `box` have changed."""
         self.surface.update(box)
 
     def look(self, view: View) -> None:
+        """Take another section or other filters."""
         if view != self.surface.view:
             self.surface.look(view)
 
     def draw(self, mesh: bpy.types.Mesh, keys: Array, style: str = "AUTO") -> bool:
-        """`keys` are the classes that occur, sorted. Returns whether faces are drawn, not cubes."""
+        """Bring the mesh and its objects up to date, and return whether they show faces and not cubes.
+
+        Args:
+            mesh: The grid's.
+            keys: The classes that occur, sorted.
+            style: "CUBES", "FACES" or "AUTO".
+        """
         surface, objects = self.surface, users_of(mesh)
         classes, cells = surface.classes, surface.cells
         if classes.layer and not classes.layer.is_discrete:
@@ -83,10 +101,13 @@ class Drawing:
         )
 
     def _draw_tiles(self, mesh: bpy.types.Mesh, objects: list[bpy.types.Object], palette: Palette) -> None:
-        grid, own = self.surface.classes.grid, tiling.own_tiles(objects)
-        only_changed = own is not None and self._has_drawn(mesh, palette)
-        tiling.draw(own or tiling.new_tiles(objects), self.surface, palette, only_changed)
+        grid, holder = self.surface.classes.grid, tiling.own_tiles(objects)
+        only_changed = holder is not None and self._has_drawn(mesh, palette)
+        tiling.draw(holder or tiling.new_tiles(objects), self.surface, palette, only_changed)
         markers = palette.points(grid, Patches.joined([]), marked=True)
-        if own is None or not filling.holds(mesh, markers):
+        if holder is None or not filling.holds(mesh, markers):
             filling.set_materials(mesh, [])
             filling.fill_marked(mesh, markers, grid)
+
+
+Drawing = GridDisplay

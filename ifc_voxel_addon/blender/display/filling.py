@@ -99,12 +99,13 @@ def set_materials(mesh: bpy.types.Mesh, wanted: list[bpy.types.Material]) -> Non
 
 
 def is_whole(mesh: bpy.types.Mesh) -> bool:
+    """Return whether a grid's mesh has as many vertices as were drawn."""
     drawn = mesh.get(_EXTENT)
     return bool(drawn) and len(mesh.vertices) == drawn[3]
 
 
 def applied_transform(mesh: bpy.types.Mesh) -> Array | None:
-    """The transform that Apply or Set Origin has baked into a whole mesh, if any."""
+    """Return the 4 x 4 matrix that Apply or Set Origin has baked into a whole mesh, or None."""
     extent = np.array(mesh[_EXTENT][:3])
     found = np.array([mesh.vertices[len(_CORNERS) + n].co for n in range(len(_MARKERS))])
     if np.array_equal(found, (_MARKERS * extent).astype(np.float32)):

@@ -26,6 +26,7 @@ def _ours() -> list[bpy.types.Material]:
 
 
 def for_colours(palette: Array | Sequence[colours.Colour]) -> list[bpy.types.Material]:
+    """Return the shared material of each sRGB colour, making those that are missing."""
     known = {material[_MARK]: material for material in _ours() if not material.library}
     codes = ["#" + row.tobytes().hex().upper() for row in colours.to_bytes(np.array(palette))]
     for code, colour in zip(codes, palette):
@@ -36,6 +37,7 @@ def for_colours(palette: Array | Sequence[colours.Colour]) -> list[bpy.types.Mat
 
 
 def new(name: str, colour: Array | colours.Colour) -> bpy.types.Material:
+    """Return a new matt material in an sRGB colour."""
     material = bpy.data.materials.new(name)
     linear = (*colours.to_linear(colours.to_bytes(colour) / 255).tolist(), 1.0)
     material.diffuse_color, material.roughness, material.specular_intensity = linear, 0.9, 0.1
@@ -55,6 +57,7 @@ def remove_unused() -> None:
 
 
 def modifier_of(obj: bpy.types.Object) -> bpy.types.Modifier | None:
+    """Return the modifier that draws a grid's cells, or None."""
     return next((m for m in obj.modifiers if m.type == "NODES" and nodes.is_ours(m.node_group)), None)
 
 
@@ -102,12 +105,14 @@ class Palette:
 
     def dress(self, objects: list[bpy.types.Object]) -> None:
         """Give the objects, which are all that draw one grid, their materials and their modifier."""
-        own = for_colours(self.colours)
+        wanted = for_colours(self.colours)
         groups = [group_of(obj) for obj in objects]
         current = next(filter(None, groups), None)
         group = (
-            nodes.faces_group() if self.as_faces else nodes.cubes_group(own, current, groups.count(current))
+            nodes.faces_group()
+            if self.as_faces
+            else nodes.cubes_group(wanted, current, groups.count(current))
         )
         for obj in objects:
-            filling.set_materials(obj.data, own if self.as_faces else [])
+            filling.set_materials(obj.data, wanted if self.as_faces else [])
             set_group(obj, group)

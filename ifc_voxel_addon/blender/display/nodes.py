@@ -19,6 +19,7 @@ _FORMAT = 3
 _TILES_NODE = "Tiles"
 _MOST_GROUPS_COMPARED = 16
 Socket: TypeAlias = bpy.types.NodeSocket
+Input: TypeAlias = Socket | float | str | tuple[float, ...]
 
 
 class _Graph:
@@ -30,7 +31,7 @@ class _Graph:
         self.mesh = self.node("NodeGroupInput").outputs[0]
         self.shape = self.attribute(SHAPE)
 
-    def node(self, kind: str, inputs: dict[Any, Any] | None = None, **settings: Any) -> bpy.types.Node:
+    def node(self, kind: str, inputs: dict[Any, Any] | None = None, **settings: str) -> bpy.types.Node:
         node = self.tree.nodes.new(kind)
         node.location = (len(self.tree.nodes) // 8 * 200, len(self.tree.nodes) % 8 * -200)
         for name, value in settings.items():
@@ -57,13 +58,13 @@ class _Graph:
     def position(self) -> Socket:
         return self.node("GeometryNodeInputPosition").outputs[0]
 
-    def math(self, operation: str, *operands: Any) -> Socket:
+    def math(self, operation: str, *operands: Input) -> Socket:
         return self.node("ShaderNodeMath", dict(enumerate(operands)), operation=operation).outputs[0]
 
-    def vector_math(self, operation: str, *operands: Any) -> Socket:
+    def vector_math(self, operation: str, *operands: Input) -> Socket:
         return self.node("ShaderNodeVectorMath", dict(enumerate(operands)), operation=operation).outputs[0]
 
-    def divided(self, number: Socket, base: Any) -> tuple[Socket, Socket]:
+    def divided(self, number: Socket, base: Input) -> tuple[Socket, Socket]:
         """Remainder and quotient. A box has too few cells for float rounding to change either."""
         quotient = self.math("FLOOR", self.math("DIVIDE", number, base))
         return self.math("SUBTRACT", number, self.math("MULTIPLY", quotient, base)), quotient
@@ -137,7 +138,7 @@ def _faces() -> bpy.types.NodeTree:
     faces = graph.node("GeometryNodeDuplicateElements", copies, domain="FACE").outputs[0]
     index, position = graph.index(), graph.position()
     box_of_corner = graph.math("MULTIPLY_ADD", index, 1 / 4, FIRST_BOX)
-    size, centre = (graph.sample(own, "FLOAT_VECTOR", box_of_corner) for own in (graph.sizes(), position))
+    size, centre = (graph.sample(field, "FLOAT_VECTOR", box_of_corner) for field in (graph.sizes(), position))
     corner = graph.vector_math("MULTIPLY_ADD", position, size, centre)
     placed = graph.node("GeometryNodeSetPosition", {"Geometry": faces, "Position": corner}).outputs[0]
     # The copies have lost the materials. The markers bring them back or, in a tile, the first box's point.

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import bpy
 import numpy as np
@@ -27,7 +26,7 @@ _depth = 0
 
 @contextmanager
 def quietly() -> Iterator[None]:
-    """Properties set inside are the add-on's doing, so their update functions must not answer."""
+    """Mark the properties that are set inside as no change of the user's, for their update functions."""
     global _depth
     _depth += 1
     try:
@@ -37,6 +36,7 @@ def quietly() -> Iterator[None]:
 
 
 def is_quiet() -> bool:
+    """Return whether properties are being set inside `quietly`."""
     return _depth > 0
 
 
@@ -44,7 +44,7 @@ def _close(stored: float, value: float) -> bool:
     return stored == value if isinstance(value, int) else math.isclose(stored, value, rel_tol=1e-7)
 
 
-def _assign(target: Any, **values: Any) -> None:
+def _assign(target: bpy.types.PropertyGroup, **values: object) -> None:
     """Setting a property costs far more than reading it."""
     for name, value in values.items():
         old = getattr(target, name)
@@ -78,19 +78,19 @@ def _short_name(classes: Classes, category: Category) -> str:
 
 
 def _filter_of(layer: Layer | None, view: View) -> ValueFilter:
-    return next((own for own in view.filters if layer and own.layer == layer.name), ValueFilter(""))
+    return next((hiding for hiding in view.filters if layer and hiding.layer == layer.name), ValueFilter(""))
 
 
-def _filter_text(layer: Layer, own: ValueFilter) -> str:
-    if own.threshold:
-        low, high = (number(float(f"{end:.5g}")) for end in own.threshold)
-        is_open = [math.isinf(end) for end in own.threshold]
+def _filter_text(layer: Layer, hiding: ValueFilter) -> str:
+    if hiding.threshold:
+        low, high = (number(float(f"{end:.5g}")) for end in hiding.threshold)
+        is_open = [math.isinf(end) for end in hiding.threshold]
         span = f"up to {high}" if is_open[0] else f"from {low}" if is_open[1] else f"{low} to {high}"
         return f"{span} {layer.unit}".strip()
-    if 0 < len(own.hidden) <= _MOST_NAMED:
-        names = (layer.legend.names.get(key) or layer.text(key) for key in sorted(own.hidden))
+    if 0 < len(hiding.hidden) <= _MOST_NAMED:
+        names = (layer.legend.names.get(key) or layer.text(key) for key in sorted(hiding.hidden))
         return f"hides {', '.join(name or 'cells with no value' for name in names)}"
-    return f"hides {len(own.hidden):,} values" if own.hidden else ""
+    return f"hides {len(hiding.hidden):,} values" if hiding.hidden else ""
 
 
 def _key_of_value(text: str, classes: Classes) -> int | None:
@@ -107,7 +107,9 @@ def _key_of_value(text: str, classes: Classes) -> int | None:
     return int(classes.steps_of(layer.scalars(np.asarray(stored))))
 
 
-def _show_legend(settings: Any, classes: Classes, tally: Tally, own: ValueFilter) -> None:
+def _show_legend(
+    settings: bpy.types.PropertyGroup, classes: Classes, tally: Tally, hiding: ValueFilter
+) -> None:
     places = _matching(classes.layer, tally.keys, settings.search)
     pages = max(1, -(-len(places) // ROWS_A_PAGE))
     _assign(settings, pages=pages, page=min(settings.page, pages), distinct_values=len(tally.keys))
@@ -119,12 +121,12 @@ def _show_legend(settings: Any, classes: Classes, tally: Tally, own: ValueFilter
     for row, (key, colour, cells) in zip(settings.legend, listed):
         category = classes.category(key, colour)
         _assign(row, key=str(key), value=category.value, name=_short_name(classes, category))
-        _assign(row, colour=category.colour, shown=key not in own.hidden, cells=cells)
+        _assign(row, colour=category.colour, shown=key not in hiding.hidden, cells=cells)
     keys, painted = tally.keys[places].tolist(), _key_of_value(settings.value, classes)
     _assign(settings, legend_index=keys.index(painted) if painted in keys else -1)
 
 
-def show_value(settings: Any, classes: Classes, tally: Tally, view: View) -> None:
+def show_value(settings: bpy.types.PropertyGroup, classes: Classes, tally: Tally, view: View) -> None:
     """Highlight the value that edits write, and turn to its page."""
     keys = tally.keys[_matching(classes.layer, tally.keys, settings.search)].tolist()
     with quietly():
@@ -133,16 +135,16 @@ def show_value(settings: Any, classes: Classes, tally: Tally, view: View) -> Non
         _show_legend(settings, classes, tally, _filter_of(classes.layer, view))
 
 
-def _show_range(settings: Any, classes: Classes, own: ValueFilter) -> None:
+def _show_range(settings: bpy.types.PropertyGroup, classes: Classes, hiding: ValueFilter) -> None:
     layer = classes.layer
     if layer is None or layer.is_discrete:
         return
-    legend, shown = layer.legend, own.threshold or classes.range
+    legend, shown = layer.legend, hiding.threshold or classes.range
     _assign(settings, use_range=legend.range is not None, range=classes.range, steps=legend.steps)
     _assign(settings, limits=limits_text(legend.limits), logarithmic=legend.logarithmic, ramp=legend.ramp)
     _assign(settings, log_from=classes.log_from or 0.0)
     ends = tuple(end if math.isfinite(end) else widest for end, widest in zip(shown, classes.range))
-    _assign(settings, use_threshold=own.threshold is not None, threshold=ends, unit=layer.unit)
+    _assign(settings, use_threshold=hiding.threshold is not None, threshold=ends, unit=layer.unit)
 
 
 def _usable_value(value: str, classes: Classes, tally: Tally) -> str:
@@ -155,14 +157,22 @@ def _usable_value(value: str, classes: Classes, tally: Tally) -> str:
     return "0, 0, 1" if layer.kind == "vector" else f"{sum(classes.range) / 2:.6g}"
 
 
-def _show_layers(settings: Any, grid: Grid, view: View) -> None:
+def _show_layers(settings: bpy.types.PropertyGroup, grid: Grid, view: View) -> None:
     _resize(settings.layers, len(grid.layers))
     for row, (name, layer) in zip(settings.layers, grid.layers.items()):
         _assign(row, name=name, kind=layer.kind, filter=_filter_text(layer, _filter_of(layer, view)))
 
 
-def show(settings: Any, classes: Classes, tally: Tally, view: View, project: Project, as_faces: bool) -> None:
-    grid, own = classes.grid, _filter_of(classes.layer, view)
+def show(
+    settings: bpy.types.PropertyGroup,
+    classes: Classes,
+    tally: Tally,
+    view: View,
+    project: Project,
+    as_faces: bool,
+) -> None:
+    """Copy a grid's layers, counts, section and legend into `settings`, its mesh's properties."""
+    grid, hiding = classes.grid, _filter_of(classes.layer, view)
     section = view.section or grid.box
     with quietly():
         _show_layers(settings, grid, view)
@@ -177,5 +187,5 @@ def show(settings: Any, classes: Classes, tally: Tally, view: View, project: Pro
             shows_faces=as_faces,
             value=_usable_value(settings.value, classes, tally),
         )
-        _show_legend(settings, classes, tally, own)
-        _show_range(settings, classes, own)
+        _show_legend(settings, classes, tally, hiding)
+        _show_range(settings, classes, hiding)

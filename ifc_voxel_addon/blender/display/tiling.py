@@ -6,8 +6,6 @@ The tiles are in a collection that is in no scene; the grid's own object instanc
 
 from __future__ import annotations
 
-from typing import Any
-
 import bpy
 from bpy.app.handlers import persistent
 
@@ -84,7 +82,7 @@ def _all() -> list[bpy.types.Collection]:
 
 
 def remove_unused() -> None:
-    """With the node groups and materials that no grid uses."""
+    """Remove the tiles, node groups and materials that no grid uses."""
     nodes.remove_unused()
     if unused := [tiles for tiles in _all() if not tiles.users]:
         objects = [obj for tiles in unused for obj in tiles.objects if obj.users == 1]
@@ -105,7 +103,7 @@ def _leave_the_scene(scene: bpy.types.Scene, depsgraph: bpy.types.Depsgraph) -> 
 
 
 @persistent
-def _before_saving(*_: Any) -> None:
+def _before_saving(*_: object) -> None:
     """A deleted grid's tiles would stay in the file."""
     remove_unused()
 

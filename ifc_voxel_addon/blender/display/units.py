@@ -13,6 +13,8 @@ from ...support.errors import VoxelError
 
 
 class Unit(NamedTuple):
+    """A unit's symbol, and its size in metres or cubic metres."""
+
     symbol: str
     metres: float
 
@@ -37,17 +39,18 @@ def _large_unit() -> Unit:
 
 
 def length_unit() -> Unit:
-    """Blender's own texts change their unit with the size, which makes a northing kilometres."""
+    """Return the scene's unit. Blender's own texts change theirs with the size, so a northing is in km."""
     settings = bpy.context.scene.unit_settings
     return METRE if settings.system == "NONE" else _UNITS.get(settings.length_unit, _large_unit())
 
 
 def number(value: float) -> str:
+    """Return a number as text, with six significant digits or all its whole ones."""
     return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
 
 
 def length(metres: float, grouped: bool = True) -> str:
-    """To the millimetre. Without its digits grouped, `typed_length` takes it back."""
+    """Return a length as text, to the millimetre. Unless its digits are `grouped`, it can be typed back."""
     unit = length_unit()
     decimals = max(0, round(math.log10(unit.metres)) + 3)
     text = f"{round(metres / unit.metres, decimals) + 0.0:{',' * grouped}.{decimals}f}"
@@ -55,24 +58,26 @@ def length(metres: float, grouped: bool = True) -> str:
 
 
 def sizes(metres: Iterable[float]) -> str:
+    """Return a cell's sizes as text, such as "5 × 5 × 0.5 m"."""
     unit = length_unit()
     texts = (f"{float(f'{size / unit.metres:.4g}'):.10g}" for size in metres)
     return f"{' × '.join(texts)} {unit.symbol}"
 
 
 def volume_unit() -> Unit:
-    """Cubic metres or cubic feet: nobody measures ground in cubic millimetres."""
+    """Return cubic metres or, in an imperial scene, cubic feet."""
     unit = _large_unit()
     return Unit(f"{unit.symbol}³", unit.metres**3)
 
 
 def volume(cubic_metres: float) -> str:
+    """Return a volume as text, with its unit."""
     unit = volume_unit()
     return f"{number(cubic_metres / unit.metres)} {unit.symbol}"
 
 
 def typed_length(text: str, unit: Unit = METRE) -> float:
-    """In metres, from a number and perhaps the symbol of a unit; without one it is in `unit`."""
+    """Return the metres of a typed number, which is in `unit` unless a unit's symbol follows it."""
     match = re.fullmatch(rf"(.*?)\s*({'|'.join(_BY_SYMBOL)})?", text.strip(), re.DOTALL)
     assert match
     try:

@@ -17,6 +17,7 @@ UNIT_CUBE = np.array(list(itertools.product((0, 1), repeat=3)))
 
 
 def select_only(context: bpy.types.Context, objects: Sequence[bpy.types.Object]) -> None:
+    """Select these objects and no others, and make the first active."""
     layer = context.view_layer
     layer.update()
     for obj in list(layer.objects.selected):
@@ -35,6 +36,7 @@ def _corners(obj: bpy.types.Object) -> Array:
 
 
 def frame(objects: Sequence[bpy.types.Object]) -> None:
+    """Point every 3D view at these objects, with clipping and lighting that suit a voxel model."""
     corners = np.concatenate([_corners(obj) for obj in objects])
     centre, radius = (corners.min(0) + corners.max(0)) / 2, float(np.linalg.norm(np.ptp(corners, axis=0))) / 2
     shown = {window.screen for manager in bpy.data.window_managers for window in manager.windows}

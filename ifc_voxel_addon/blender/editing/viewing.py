@@ -17,10 +17,10 @@ from ..store.working_copy import WorkingCopy
 def _filters(copy: WorkingCopy, active: Layer | None) -> tuple[ValueFilter, ...]:
     found = []
     for layer in copy.grid.layers.values():
-        own = copy.filter_of(layer)
-        if (own.hidden or own.threshold) and (own.when_inactive or layer is active):
-            threshold = (own.threshold[0], own.threshold[1]) if own.threshold else None
-            found.append(ValueFilter(layer.name, frozenset(own.hidden), threshold))
+        stored = copy.filter_of(layer)
+        if (stored.hidden or stored.threshold) and (stored.when_inactive or layer is active):
+            threshold = (stored.threshold[0], stored.threshold[1]) if stored.threshold else None
+            found.append(ValueFilter(layer.name, frozenset(stored.hidden), threshold))
     return tuple(found)
 
 
@@ -43,6 +43,7 @@ def _cuts(copy: WorkingCopy) -> tuple[Cut, ...]:
 
 
 def view_of(copy: WorkingCopy, active: Layer | None) -> View:
+    """Return the section, cuts and filters of a grid that is coloured by the layer `active`."""
     settings, counts = copy.mesh.ifc_voxel, np.array(copy.grid.counts)
     low, high = np.rint(settings.section() * counts)
     low = np.minimum(low, counts - 1)

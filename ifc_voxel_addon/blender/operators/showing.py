@@ -10,19 +10,22 @@ from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
 from bpy_extras.io_utils import ExportHelper
 
 from ...analysis.shown import Skin, skin
-from ...drawings.views.sheet import FEWEST_PIXELS, MOST_PIXELS, SIZE
+from ...drawings.views.sheet import FEWEST_PIXELS, MOST_PIXELS
 from ...drawings.views.viewpoint import DIRECTIONS
 from ...formats.writing import check_output
+from ...support.diagnostics import warning
 from ...support.errors import VoxelError
 from .. import scene
 from ..display.viewport import select_only
 from ..editing.session import Session
 from ..pictures import meshes, views
+from ..pictures.options import OPTIONS
 from ..pictures.render import ENDINGS
 from ..scene import exported_files
 from ..store import members
 from ..store.placing import Frame
 from .base import Context, InObjectMode, Job, OnGrid, Reporting, Result
+from .options import property_for
 
 _VIEWS = [
     (
@@ -34,21 +37,16 @@ _VIEWS = [
 ]
 
 
-def _pixels(name: str, default: int) -> object:
-    return IntProperty(
-        name=name,
-        description="Of the picture",
-        default=default,
-        min=FEWEST_PIXELS,
-        max=MOST_PIXELS,
-        subtype="PIXEL",
-    )
+def _pixels(axis: int) -> object:
+    size, name = OPTIONS["size"], ("Width", "Height")[axis]
+    limits = {"default": size.default[axis], "min": FEWEST_PIXELS, "max": MOST_PIXELS}
+    return IntProperty(name=name, description=size.description, subtype="PIXEL", **limits)
 
 
 def _free_name(path: Path) -> Path:
     """A report needs several pictures of one model."""
     numbered = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
-    return next(own for own in chain([path], numbered) if not own.exists())
+    return next(name for name in chain([path], numbered) if not name.exists())
 
 
 class _WithAnyGrid(InObjectMode):
@@ -71,13 +69,9 @@ class IFC_VOXEL_OT_make_picture(_WithAnyGrid, Reporting, bpy.types.Operator, Exp
 
     filename_ext = ENDINGS[0]
     filter_glob: StringProperty(description="The files to list", default="*.png", options={"HIDDEN"})
-    title: StringProperty(
-        name="Title",
-        description="Written above the picture; by default the grid's name",
-        options={"SKIP_SAVE"},
-    )
-    width: _pixels("Width", SIZE[0])
-    height: _pixels("Height", SIZE[1])
+    title: property_for(OPTIONS["title"])
+    width: _pixels(0)
+    height: _pixels(1)
     view: EnumProperty(name="From", description="Where the picture is taken from", items=_VIEWS)
     perspective: BoolProperty(
         name="Keep Perspective",
@@ -135,9 +129,8 @@ class IFC_VOXEL_OT_make_mesh(_WithAnyGrid, Job, bpy.types.Operator):
         hidden = f"{grid.name} is hidden. " * self.hide_grid
         self.report({"INFO"}, f"Made {made.name}. {hidden}Export it with Selected Objects ticked")
         if (times := Frame.of(context.scene).exaggeration) != 1:
-            self.warn(
-                [f"Blender would export the mesh {times:g} times too high: set the exaggeration to 1 first"]
-            )
+            text = f"Blender would export the mesh {times:g} times too high: set the exaggeration to 1 first"
+            self.warn([warning("mesh-exaggerated", text, made.name)])
 
 
 CLASSES = (IFC_VOXEL_OT_make_picture, IFC_VOXEL_OT_make_mesh)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import bpy
 
@@ -67,7 +67,7 @@ class IFC_VOXEL_PT_warnings(ForGrid, bpy.types.Panel):
         obj = scene.target(context)
         return obj is not None and bool(obj.data.ifc_voxel.warnings)
 
-    def draw_grid(self, context: Context, _: bpy.types.Object, settings: Any) -> None:
+    def draw_grid(self, context: Context, _: bpy.types.Object, settings: bpy.types.PropertyGroup) -> None:
         for warning in settings.warnings.splitlines():
             paragraph(self.layout, context, warning)
 
@@ -86,7 +86,7 @@ class IFC_VOXEL_PT_edit(ForGrid, bpy.types.Panel):
     bl_label = "Edit"
     bl_order = 20
 
-    def draw_grid(self, context: Context, _: bpy.types.Object, settings: Any) -> None:
+    def draw_grid(self, context: Context, _: bpy.types.Object, settings: bpy.types.PropertyGroup) -> None:
         layout = self.layout
         row = layout.row(align=True)
         active = context.workspace.tools.from_space_view3d_mode(context.mode, create=False)
@@ -104,7 +104,7 @@ class IFC_VOXEL_PT_operations(ForGrid, bpy.types.Panel):
     bl_parent_id = "IFC_VOXEL_PT_edit"
     bl_options = {"DEFAULT_CLOSED"}
 
-    def draw_grid(self, context: Context, _: bpy.types.Object, settings: Any) -> None:
+    def draw_grid(self, context: Context, _: bpy.types.Object, settings: bpy.types.PropertyGroup) -> None:
         column = self.layout.column(align=True)
         for pair in _BUTTONS:
             row = column.row(align=True)
@@ -121,7 +121,7 @@ class IFC_VOXEL_PT_picked(ForGrid, bpy.types.Panel):
         obj = scene.target(context)
         return obj is not None and bool(obj.data.ifc_voxel.picked)
 
-    def draw_grid(self, context: Context, _: bpy.types.Object, settings: Any) -> None:
+    def draw_grid(self, context: Context, _: bpy.types.Object, settings: bpy.types.PropertyGroup) -> None:
         column = self.layout.column(align=True)
         for line in settings.picked.splitlines():
             figure(column, *line.rpartition("\t")[::2])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import bpy
 
@@ -26,7 +26,14 @@ def _brief(amount: float) -> str:
 
 class IFC_VOXEL_UL_layers(bpy.types.UIList):
     def draw_item(
-        self, _: Context, layout: Layout, data: Any, item: Any, icon: int, active: Any, name: str
+        self,
+        _: Context,
+        layout: Layout,
+        data: bpy.types.PropertyGroup,
+        item: bpy.types.PropertyGroup,
+        icon: int,
+        active: bpy.types.PropertyGroup,
+        name: str,
     ) -> None:
         split = layout.split(factor=0.6)
         split.prop(item, "name", text="", emboss=False)
@@ -39,7 +46,14 @@ class IFC_VOXEL_UL_legend(bpy.types.UIList):
     cell_volume = 1.0  # set by the panel, once for all rows
 
     def draw_item(
-        self, _: Context, layout: Layout, data: Any, item: Any, icon: int, active: Any, name: str
+        self,
+        _: Context,
+        layout: Layout,
+        data: bpy.types.PropertyGroup,
+        item: bpy.types.PropertyGroup,
+        icon: int,
+        active: bpy.types.PropertyGroup,
+        name: str,
     ) -> None:
         row, is_discrete = layout.row(align=True), data.kind in ("integer", "label", "logical")
         swatch = row.row()
@@ -69,7 +83,7 @@ class Layers(ForGrid):
         if obj is not None and (count := sum(bool(layer.filter) for layer in obj.data.ifc_voxel.layers)):
             self.layout.label(text=f"{count} on  ", icon="FILTER")
 
-    def draw_grid(self, _: Context, obj: bpy.types.Object, settings: Any) -> None:
+    def draw_grid(self, _: Context, obj: bpy.types.Object, settings: bpy.types.PropertyGroup) -> None:
         row = self.layout.row()
         row.template_list(
             "IFC_VOXEL_UL_layers", "", settings, "layers", settings, "layer_index", rows=2, maxrows=4
@@ -92,7 +106,7 @@ class IFC_VOXEL_PT_legend(ForGrid, bpy.types.Panel):
     bl_label = "Legend"
     bl_order = 11
 
-    def draw_grid(self, context: Context, obj: bpy.types.Object, settings: Any) -> None:
+    def draw_grid(self, context: Context, obj: bpy.types.Object, settings: bpy.types.PropertyGroup) -> None:
         layout, is_ramp = self.layout, settings.kind in ("real", "vector")
         if is_ramp:
             self._draw_ramp(settings)
@@ -129,7 +143,7 @@ class IFC_VOXEL_PT_legend(ForGrid, bpy.types.Panel):
             row.operator("ifc_voxel.show_value", text="All", icon="HIDE_OFF").show = True
             row.operator("ifc_voxel.show_value", text="None", icon="HIDE_ON").show = False
 
-    def _draw_ramp(self, settings: Any) -> None:
+    def _draw_ramp(self, settings: bpy.types.PropertyGroup) -> None:
         # With own limits the rows hold all the colours there are.
         if not settings.limits:
             column = self.layout.column(align=True)
@@ -145,7 +159,7 @@ class IFC_VOXEL_PT_legend(ForGrid, bpy.types.Panel):
         _optional_pair(self.layout, settings, "threshold")
 
 
-def _optional_pair(layout: Layout, settings: Any, name: str) -> None:
+def _optional_pair(layout: Layout, settings: bpy.types.PropertyGroup, name: str) -> None:
     column = layout.column(align=True)
     column.prop(settings, f"use_{name}")
     if getattr(settings, f"use_{name}"):
@@ -162,7 +176,7 @@ class IFC_VOXEL_PT_classes(ForGrid, bpy.types.Panel):
         obj = scene.target(context)
         return obj is not None and obj.data.ifc_voxel.kind in ("real", "vector")
 
-    def draw_grid(self, _: Context, obj: bpy.types.Object, settings: Any) -> None:
+    def draw_grid(self, _: Context, obj: bpy.types.Object, settings: bpy.types.PropertyGroup) -> None:
         self.layout.prop(settings, "limits", placeholder="180, 360, 760")
         equal_parts = self.layout.column()
         equal_parts.active = not settings.limits

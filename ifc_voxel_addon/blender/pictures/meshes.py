@@ -23,7 +23,7 @@ _CLASS = "ifc_voxel_class"
 
 
 def fill(mesh: bpy.types.Mesh, points: Array, faces: Array) -> None:
-    """All faces have the same number of corners."""
+    """Fill an empty mesh with [n, 3] points and [face, corner] indices."""
     mesh.vertices.add(len(points))
     mesh.attributes["position"].data.foreach_set("vector", np.asarray(points, np.float32).ravel())
     mesh.loops.add(faces.size)
@@ -36,8 +36,8 @@ def fill(mesh: bpy.types.Mesh, points: Array, faces: Array) -> None:
 
 def _materials(categories: list[Category]) -> list[bpy.types.Material]:
     """A class keeps its material from mesh to mesh, so that its name gains no number."""
-    known = {own[_CLASS]: own for own in bpy.data.materials if _CLASS in own and not own.library}
-    marks = [f"{colours.to_hex(own.colour)} {printable(own.name)}" for own in categories]
+    known = {made[_CLASS]: made for made in bpy.data.materials if _CLASS in made and not made.library}
+    marks = [f"{colours.to_hex(category.colour)} {printable(category.name)}" for category in categories]
     for mark, category in zip(marks, categories):
         if mark not in known:
             known[mark] = materials.new(printable(category.name), category.colour)
@@ -46,7 +46,7 @@ def _materials(categories: list[Category]) -> list[bpy.types.Material]:
 
 
 def add_skin(context: bpy.types.Context, skin: Skin, grid_object: bpy.types.Object) -> bpy.types.Object:
-    """Where the grid is, with a material named for each class."""
+    """Add a grid's shown surface at its place, with a material named for each class; return the object."""
     if len(skin.categories) > MOST_MATERIALS:
         raise VoxelError(
             f"{len(skin.categories):,} values are shown, and a mesh gets at most {MOST_MATERIALS:,} "

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import blf
 import bpy
@@ -31,7 +31,7 @@ _MOST_OF_THE_HEIGHT = 0.55
 _INK: Colour = (0.95, 0.95, 0.95)
 _BACKING = (0.1, 0.1, 0.1, 0.72)
 _SHARES = {"start": 0.0, "middle": 0.5, "end": 1.0}
-_handles: list[Any] = []
+_handles: list[object] = []
 
 
 class OverlaySettings(bpy.types.PropertyGroup):
@@ -43,10 +43,12 @@ class OverlaySettings(bpy.types.PropertyGroup):
     )
 
 
-def key_of(settings: Any) -> Key:
+def key_of(settings: bpy.types.PropertyGroup) -> Key:
     layer = settings.layers[settings.layer_index].name if settings.kind else ""
-    shown = [own for own in settings.legend if own.shown]
-    rows = [(own.key, Row.under(layer, own.name, own.value, as_colour(own.colour))) for own in shown]
+    shown = [entry for entry in settings.legend if entry.shown]
+    rows = [
+        (entry.key, Row.under(layer, entry.name, entry.value, as_colour(entry.colour))) for entry in shown
+    ]
     if settings.kind not in ("real", "vector"):
         unlisted = settings.distinct_values - len(settings.legend)
         return Key(layer, tuple(row for _, row in rows), unlisted=unlisted)
@@ -71,7 +73,9 @@ class _Card(NamedTuple):
         shapes: list[tuple[Array, Sequence[float]]] = [(rectangle(0, 0, page.width, page.height), _BACKING)]
         shapes += [(area.rings[0], (*area.colour, 1.0)) for area in page.areas]
         for line in page.lines:
-            shapes += [(own, (*line.pen.colour, 1.0)) for own in marks.strokes_of(line, 1 / _PIXELS_A_MM)]
+            shapes += [
+                (stroke, (*line.pen.colour, 1.0)) for stroke in marks.strokes_of(line, 1 / _PIXELS_A_MM)
+            ]
         points, shades = [], []
         for ring, colour in shapes:
             corners = ring.tolist()
@@ -109,8 +113,8 @@ def _filters(words: list[str]) -> _Card:
     if len(words) > _MOST_NOTES:
         words = [*words[: _MOST_NOTES - 1], f"and {len(words) - _MOST_NOTES + 1} more"]
     page = Page(_MARKS_WIDTH, _NOTE_ROW * len(words) + _PADDING)
-    for number, own in enumerate(words):
-        note = shortened(f"Filter: {own}", _MARKS_WIDTH, _NOTE_SIZE)
+    for number, text in enumerate(words):
+        note = shortened(f"Filter: {text}", _MARKS_WIDTH, _NOTE_SIZE)
         y = page.height - _PADDING / 2 - (number + 0.5) * _NOTE_ROW
         page.text("", note, _PADDING, y, size=_NOTE_SIZE, colour=_INK)
     return _Card.of(page)
@@ -163,8 +167,10 @@ def _draw() -> None:
 def _bottom(context: bpy.types.Context) -> float:
     """Above the panel of the last operator, which shares this corner."""
     # While it is hidden, it has a size but no place.
-    panels = [own for own in context.area.regions if own.type == "HUD" and own.y > context.region.y]
-    return float(max((own.y + own.height - context.region.y for own in panels), default=0))
+    panels = [
+        region for region in context.area.regions if region.type == "HUD" and region.y > context.region.y
+    ]
+    return float(max((region.y + region.height - context.region.y for region in panels), default=0))
 
 
 def _offer(panel: bpy.types.Panel, context: bpy.types.Context) -> None:

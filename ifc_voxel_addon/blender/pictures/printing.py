@@ -15,6 +15,7 @@ from ...drawings.views.raster import paint
 from ...drawings.views.sheet import Sheet
 from ...drawings.views.viewpoint import Viewpoint
 from ...support.arrays import Array
+from ...support.diagnostics import Diagnostic, warning
 from ..editing import upkeep
 from ..store.datablocks import provisional
 from .studio import Body, photograph
@@ -26,7 +27,10 @@ _IN_NO_FONT = "\U000dfffd"
 
 
 class Lettering:
-    """It makes datablocks, for its caller to remove."""
+    """The outlines of texts, from Blender's text objects. It makes datablocks, for its caller to remove.
+
+    Blender's own filling is not used, since it fails where the parts of a letter overlap.
+    """
 
     def __init__(self) -> None:
         self._curve = bpy.data.curves.new("Text", "FONT")
@@ -36,7 +40,7 @@ class Lettering:
         self._files = sorted(files, key=lambda file: not file.name.startswith(_FIRST_FONTS))
         self._fonts: dict[Path, bpy.types.VectorFont] = {}
         self._lacking: dict[Path, dict[str, bool]] = {}
-        self.warnings: list[str] = []
+        self.warnings: list[Diagnostic] = []
 
     def _edges(self, text: str) -> Array:
         self._curve.body = text
@@ -70,9 +74,11 @@ class Lettering:
     def outline(self, text: Text) -> Array:
         """[edge, end, axis], from the text's anchor."""
         if not self._choose_font(text.text):
-            self.warnings.append(f"No one font of Blender's has all the letters of {text.text!r}.")
+            cause = f"No one font of Blender's has all the letters of {text.text!r}; use another name."
+            self.warnings.append(warning("letters-missing", cause))
         elif any(map(needs_shaping, text.text)):
-            self.warnings.append(f"Blender cannot join or order the letters of {text.text!r}.")
+            cause = f"Blender cannot join or order the letters of {text.text!r}; use another name."
+            self.warnings.append(warning("letters-unjoined", cause))
         capital = float(self._edges("H")[..., 1].max(initial=0)) or CAPITAL_HEIGHT
         self._curve.align_x = _ALIGNMENTS[text.anchor]
         return self._edges(text.text) * (CAPITAL_HEIGHT / capital * text.size)
@@ -95,6 +101,7 @@ def _encoded(pixels: Array, file: Path) -> bytes:
 
 
 def printed(bodies: Sequence[Body], viewpoint: Viewpoint, sheet: Sheet, size: tuple[int, int]) -> bytes:
+    """Return the bytes of a PNG of `size` pixels: the sheet, with the bodies rendered in its window."""
     per_mm, pixels = size[0] / sheet.page.width, np.ones((size[1], size[0], 4), np.float32)
     low = np.floor(sheet.window[0] * per_mm).astype(int)
     high = np.maximum(np.ceil(sheet.window[1] * per_mm).astype(int), low + _FEWEST_PIXELS)

@@ -23,7 +23,8 @@ from ...model.legends.value_classes import Classes
 from ...model.site import Model
 from ...model.view import EVERYTHING, View
 from ...support.arrays import Array, transformed
-from ...support.errors import VoxelError, naming
+from ...support.diagnostics import Diagnostic, note
+from ...support.errors import VoxelError
 from ..display.units import METRE, Unit
 from .printing import printed
 from .studio import Body
@@ -32,7 +33,7 @@ ENDINGS = (".png",)
 _FEW_CLASSES = 12
 
 
-class Shown(NamedTuple):
+class PicturedGrid(NamedTuple):
     name: str
     classes: Classes
     view: View
@@ -41,7 +42,9 @@ class Shown(NamedTuple):
 
 @dataclass
 class Picture:
-    grids: list[Shown]
+    """Grids as they are seen from one viewpoint, with what is written around them."""
+
+    grids: list[PicturedGrid]
     viewpoint: Viewpoint
     project: Project
     to_world: Array  # from the project's coordinates to those of the viewpoint
@@ -50,17 +53,17 @@ class Picture:
     unit: Unit = METRE
     others: list[Body] = field(default_factory=list)
 
-    def save(self, path: str | Path, size: tuple[int, int] = SIZE) -> list[str]:
-        """Returns warnings."""
+    def save(self, path: str | Path, size: tuple[int, int] = SIZE) -> list[Diagnostic]:
+        """Render it as a PNG of `size` pixels, and return the diagnostics."""
         check_output(path, ENDINGS)
         check_size(size)
         bodies, legends, hints = [], [], []
-        for own in self.grids:
-            classes = own.classes.shaded()
-            if len((skin := Skin.of(classes, own.view, merged=True)).quads):
+        for shown in self.grids:
+            classes = shown.classes.shaded()
+            if len((skin := Skin.of(classes, shown.view, merged=True)).quads):
                 shades = np.array([category.colour for category in skin.categories])
-                bodies.append(Body(transformed(own.matrix, skin.points), skin.quads, shades[skin.slots]))
-                legends.append((own.name, keys.Key.of(classes, skin.categories)))
+                bodies.append(Body(transformed(shown.matrix, skin.points), skin.quads, shades[skin.slots]))
+                legends.append((shown.name, keys.Key.of(classes, skin.categories)))
                 hints += _hints(classes.layer, len(skin.categories))
         if not bodies:
             raise VoxelError("no cell is shown, so there is nothing to make a picture of")
@@ -72,27 +75,28 @@ class Picture:
         return [*dict.fromkeys(hints), *sheet.warnings] + save(content, path, ENDINGS)
 
 
-def _hints(layer: Layer | None, classes: int) -> list[str]:
+def _hints(layer: Layer | None, classes: int) -> list[Diagnostic]:
     """Whole numbers with a unit, such as percentages, are measures, but get unrelated colours as codes do."""
     if layer and layer.kind == "integer" and layer.unit and classes > _FEW_CLASSES:
-        return [f"For a colour bar, derive a real layer by the formula [{layer.name}] * 1.0, and show that."]
+        text = f"For a colour bar, derive a real layer by the formula [{layer.name}] * 1.0, and show that."
+        return [note("no-colour-bar", text, layer.name)]
     return []
 
 
 def _with_shared_ranges(every: list[Classes]) -> list[Classes]:
     """So that one colour bar serves the grids that have the same real layer."""
 
-    def kind(own: Classes) -> tuple[str, str] | None:
-        layer = own.layer
+    def kind(classes: Classes) -> tuple[str, str] | None:
+        layer = classes.layer
         if layer is None or layer.is_discrete or layer.legend.range or layer.legend.logarithmic:
             return None
         return layer.name, layer.unit
 
-    def shared(own: Classes) -> Classes:
-        lows, highs = zip(*(other.range for other in every if kind(other) == kind(own)))
-        return replace(own, range=(min(lows), max(highs)))
+    def shared(classes: Classes) -> Classes:
+        lows, highs = zip(*(other.range for other in every if kind(other) == kind(classes)))
+        return replace(classes, range=(min(lows), max(highs)))
 
-    return [shared(own) if kind(own) else own for own in every]
+    return [shared(classes) if kind(classes) else classes for classes in every]
 
 
 def render_model(
@@ -106,26 +110,35 @@ def render_model(
     size: tuple[int, int] = SIZE,
     title: str | None = None,
     notes: Sequence[str] = (),
-) -> list[str]:
-    """`view` is that of every grid, or gives each its own. Returns warnings."""
+) -> list[Diagnostic]:
+    """Save a lit picture of a model's grids, with legend, scale and north, and return the diagnostics.
+
+    Args:
+        model: Its grids are shown.
+        path: A name that ends in .png.
+        layer: The layer that colours it; by default each grid's own choice.
+        view: What is shown of every grid, or a function that gives each grid its view.
+        seen_from: A point of the compass, "top", "bottom", or a bearing and a height such as "135,30".
+        exaggeration: Of heights.
+        size: Width and height in pixels.
+        title: By default the name of the one grid, or else of the project.
+        notes: Lines to write under the picture.
+    """
     model = as_model(model)
     if not (isinstance(exaggeration, Real) and 0.01 <= exaggeration <= 10_000):
         raise VoxelError(f"an exaggeration is a number from 0.01 to 10,000, not {exaggeration!r}")
     if layer and model.grids and not any(layer in grid.layers for grid in model.grids):
         model.grids[0].layer(layer)
     direction = direction_in(seen_from) if seen_from else USUAL
-    with naming(path):
-        if Path(path).suffix.lower() not in ENDINGS:
-            raise VoxelError("the picture's name must end in .png")
     to_world = np.diag([1.0, 1.0, exaggeration, 1.0])
     views = [view if isinstance(view, View) else view(grid) for grid in model.grids]
     every = [
-        Classes.of(grid, grid.layers.get(layer or "") or own.layer or grid.colouring_layer())
-        for grid, own in zip(model.grids, views)
+        Classes.of(grid, grid.layers.get(layer or "") or cut.layer or grid.colouring_layer())
+        for grid, cut in zip(model.grids, views)
     ]
     grids = [
-        Shown(grid.name, classes, own, to_world @ grid.matrix)
-        for grid, classes, own in zip(model.grids, _with_shared_ranges(every), views)
+        PicturedGrid(grid.name, classes, cut, to_world @ grid.matrix)
+        for grid, classes, cut in zip(model.grids, _with_shared_ranges(every), views)
     ]
     if title is None:
         title = model.grids[0].name if len(model.grids) == 1 else model.project.name

@@ -113,7 +113,7 @@ def _new_scene(size: list[int]) -> bpy.types.Scene:
 def photograph(bodies: Sequence[Body], viewpoint: Viewpoint, zoom: float, window: Array, file: Path) -> None:
     """`zoom` is the pixels for a unit. `window` is two corners, in pixels from the view's middle."""
     seen = [viewpoint.seen(body.points) * zoom for body in bodies]
-    front, back = max(own[:, 2].max() for own in seen), min(own[:, 2].min() for own in seen)
+    front, back = max(points[:, 2].max() for points in seen), min(points[:, 2].min() for points in seen)
     eye = None if viewpoint.distance is None else viewpoint.distance * zoom
     # A parallel view looks straight at its window, which may be far from the middle.
     stand = np.array([*window.mean(0), front + 1] if eye is None else [0, 0, eye])

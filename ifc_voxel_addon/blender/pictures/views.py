@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import bpy
 import numpy as np
@@ -23,7 +22,7 @@ from ..scene.targeting import target
 from ..store import members, storage
 from ..store.members import Appearance
 from ..store.placing import Place, world_matrix
-from .render import Picture, Shown
+from .render import Picture, PicturedGrid
 from .studio import Body
 
 _SOLID_TYPES = ("MESH", "CURVE", "SURFACE", "META", "FONT")
@@ -32,7 +31,7 @@ _PLAIN_GREY = (0.8, 0.8, 0.8, 1.0)
 
 
 def view_area(context: bpy.types.Context) -> bpy.types.Area | None:
-    """The 3D view that the user is in, or else the largest."""
+    """Return the 3D view that the user is in, or else the largest, or None."""
     if context.area and context.area.type == "VIEW_3D":
         return context.area
     screens = [window.screen for window in context.window_manager.windows]
@@ -42,7 +41,7 @@ def view_area(context: bpy.types.Context) -> bpy.types.Area | None:
 
 def _viewpoint(area: bpy.types.Area, perspective: bool) -> Viewpoint:
     """Not from the view's matrices, which Blender works out only when it draws."""
-    space, region = area.spaces.active, next(own for own in area.regions if own.type == "WINDOW")
+    space, region = area.spaces.active, next(part for part in area.regions if part.type == "WINDOW")
     view, size = space.region_3d, np.maximum([region.width, region.height], 1)
     axes, middle = np.array(view.view_rotation.to_matrix()).T, np.array(view.view_location)
     distance, is_perspective = view.view_distance, view.view_perspective == "PERSP"
@@ -71,7 +70,8 @@ def _cuts_in_words(obj: bpy.types.Object) -> Iterator[str]:
         yield wording.plane(plane.point, plane.normal, plane.thickness if mode == "SLAB" else None)
 
 
-def filters_in_words(settings: Any) -> list[str]:
+def filters_in_words(settings: bpy.types.PropertyGroup) -> list[str]:
+    """Return a text for each filter that is on in a grid's properties."""
     return [f"{layer.name} {layer.filter}" for layer in settings.layers if layer.filter]
 
 
@@ -84,9 +84,9 @@ def _notes(obj: bpy.types.Object, is_alone: bool) -> Iterator[str]:
             yield f"{title if is_alone else f'{title} of {obj.name}'}: {'; '.join(parts)}."
 
 
-def _shown(appearance: Appearance) -> Shown:
+def _shown(appearance: Appearance) -> PicturedGrid:
     session = Session.of(appearance.obj.data)
-    return Shown(appearance.obj.name, session.census.classes, session.view, shown_at(appearance))
+    return PicturedGrid(appearance.obj.name, session.census.classes, session.view, shown_at(appearance))
 
 
 def _is_solid(obj: bpy.types.Object) -> bool:
@@ -119,14 +119,22 @@ def picture_of(
     perspective: bool = False,
     with_others: bool = True,
 ) -> Picture:
-    """Of the grids that are visible in this 3D view. Without `seen_from`, as that view has them."""
+    """Return the picture of the grids that are visible in a 3D view.
+
+    Args:
+        context: Blender's.
+        area: The 3D view, if there is one.
+        seen_from: One of `DIRECTIONS`; by default the view's own direction.
+        perspective: Whether a view in perspective stays so.
+        with_others: Whether the visible meshes are shown too.
+    """
     context.view_layer.update()
     space = area.spaces.active if area else None
     visible = [obj for obj in context.view_layer.objects if obj.visible_get(viewport=space)]
-    appearances = [own for obj in visible for own in members.appearances(obj)]
+    appearances = [shown for obj in visible for shown in members.appearances(obj)]
     if not appearances:
         raise VoxelError("No voxel grid is visible")
-    grids = list(dict.fromkeys(own.obj for own in appearances))
+    grids = list(dict.fromkeys(shown.obj for shown in appearances))
     chosen = target(context)
     main = next((obj for obj in grids if obj == chosen), grids[0])
     place = Place.of(main)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import bpy
 import numpy as np
@@ -110,7 +109,7 @@ def dragged_box(
 
 
 class Stroke:
-    def __init__(self, session: Session, action: str, value: Any) -> None:
+    def __init__(self, session: Session, action: str, value: str | None) -> None:
         self.session, self.action, self.value = session, action, value
         self.changed = 0
         self._view = session.view

@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import bpy
 import numpy as np
@@ -22,7 +22,7 @@ from . import lines
 _COLOURS = {"MOVE": (1.0, 0.85, 0.2), "DIRECTION": (0.25, 0.55, 1.0), "DIP": (1.0, 0.3, 0.35)}
 _SNAP = math.radians(5)
 _END_ON = 0.15  # an arrow that is shown shorter than this share of its length gives no direction to drag in
-_handles: list[Any] = []
+_handles: list[object] = []
 
 
 class _Handles(NamedTuple):

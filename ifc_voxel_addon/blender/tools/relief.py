@@ -7,7 +7,6 @@ Blender's own Cavity fades within a metre, and before version 5 cannot be told o
 from __future__ import annotations
 
 from functools import cache
-from typing import Any
 
 import bpy
 import gpu
@@ -44,7 +43,7 @@ void main() {
 }
 """
 _NAVIGATING = ("VIEW3D_OT_rotate", "VIEW3D_OT_move", "VIEW3D_OT_zoom")
-_handles: list[Any] = []
+_handles: list[object] = []
 
 
 @cache

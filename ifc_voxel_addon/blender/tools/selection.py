@@ -6,8 +6,6 @@ rests while nothing but grids is selected, and comes back as soon as anything el
 
 from __future__ import annotations
 
-from typing import Any
-
 import bpy
 import gpu
 import numpy as np
@@ -19,7 +17,7 @@ from ..store.placing import world_matrix
 from . import lines
 
 _RESTING = "ifc_voxel_outlines"  # on a screen: for each 3D view, whether it had the outline on
-_handles: list[Any] = []
+_handles: list[object] = []
 
 
 def _overlays(screen: bpy.types.Screen) -> list[bpy.types.View3DOverlay]:
@@ -44,7 +42,7 @@ def _wake(screen: bpy.types.Screen) -> None:
 
 
 @persistent
-def _follow_selection(*_: Any) -> None:
+def _follow_selection(*_: object) -> None:
     if bpy.context.view_layer is None:
         return
     selected = bpy.context.view_layer.objects.selected

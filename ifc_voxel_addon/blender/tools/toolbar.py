@@ -108,7 +108,7 @@ def _draw_cursor(tool: str, at: Sequence[float]) -> None:
 Binding = tuple[str, dict[str, Any], dict[str, Any] | None]
 
 
-def _press(operator: str, key: str, modifier: str | None = None, **properties: Any) -> Binding:
+def _press(operator: str, key: str, modifier: str | None = None, **properties: str | int) -> Binding:
     event = {"type": key, "value": "PRESS"} | ({modifier: True} if modifier else {})
     return operator, event, {"properties": list(properties.items())} if properties else None
 
@@ -123,14 +123,14 @@ def _editing(operator: str) -> tuple[Binding, ...]:
 
 
 def _tool(name: str, icon: str, purpose: str, keys: Sequence[Binding], fields: Sequence[str]) -> type:
-    def draw_settings(context: bpy.types.Context, layout: bpy.types.UILayout, _: Any) -> None:
+    def draw_settings(context: bpy.types.Context, layout: bpy.types.UILayout, _: object) -> None:
         for field in fields:
             layout.row().prop(context.scene.ifc_voxel, field, expand=field in ("action", "shape"))
         obj = scene.target(context)
         if obj and obj.data.ifc_voxel.kind:
             value_field(layout, obj.data.ifc_voxel)
 
-    def draw_cursor(_: bpy.types.Context, __: Any, at: Sequence[float]) -> None:
+    def draw_cursor(_: bpy.types.Context, __: object, at: Sequence[float]) -> None:
         _draw_cursor(name, at)
 
     members = {

@@ -6,52 +6,50 @@ import math
 import sys
 from argparse import ArgumentParser
 from dataclasses import dataclass, replace
+from functools import partial
 from importlib.util import find_spec
 
 import numpy as np
 
 from ...analysis.formulas import Condition, map_warnings, select
+from ...blender.pictures.options import OPTIONS
 from ...drawings.views.notes import Wording, axis_names
-from ...drawings.views.sheet import SIZE, check_size
-from ...drawings.views.viewpoint import DIRECTIONS
+from ...drawings.views.sheet import check_size
 from ...model.grid import Box, Grid
 from ...model.site import Model
 from ...model.view import Cells, Plane, View
 from ...support.arrays import Array
 from ...support.errors import VoxelError
+from ...support.options import Option, declared
 from ..files import add_input, read_input
-from ..flags import Arguments
+from ..flags import Arguments, add_flags, values_of
 from ..grids import suited
-from ..output import say
+from ..output import report
 
 _AXES = {"x": "X", "y": "Y", "z": "Elevation"}
+_CUTS = declared(
+    *(
+        Option(f"between_{axis}", "numbers", name, f"Limits of {name}", metavar=("LOW", "HIGH"), count=2)
+        for axis, name in _AXES.items()
+    ),
+    Option(
+        "plane",
+        "numbers",
+        "Plane",
+        "A point and a normal; the cells on the normal's side are hidden",
+        metavar=("X", "Y", "Z", "NX", "NY", "NZ"),
+        count=6,
+    ),
+    Option("slab", "length", "Slab", "Show only a slab about the plane", metavar="THICKNESS"),
+    Option("where", "text", "Where", "Show only the cells where this is true", metavar="FORMULA"),
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_input(parser)
     parser.add_argument("out", metavar="OUT.png")
-    parser.add_argument("--layer", metavar="NAME", help="the layer that colours it")
-    picture = parser.add_argument_group("picture")
-    picture.add_argument("--pixels", type=int, nargs=2, default=SIZE, metavar=("WIDTH", "HEIGHT"))
-    picture.add_argument(
-        "--view", metavar="FROM", help=f"{', '.join(DIRECTIONS)}, or a bearing and a height such as 135,30"
-    )
-    picture.add_argument("--exaggeration", type=float, default=1.0, metavar="TIMES", help="of heights")
-    picture.add_argument("--title", help="(default: the grid's name)")
-    shown = parser.add_argument_group("what is shown", "Coordinates are the map's, if the model has one.")
-    for axis, name in _AXES.items():
-        shown.add_argument(
-            f"--between-{axis}", type=float, nargs=2, metavar=("LOW", "HIGH"), help=f"limits of {name}"
-        )
-    shown.add_argument(
-        "--plane",
-        type=float,
-        nargs=6,
-        metavar=("X", "Y", "Z", "NX", "NY", "NZ"),
-        help="a point and a normal; the cells on the normal's side are hidden",
-    )
-    shown.add_argument("--slab", type=float, metavar="THICKNESS", help="show only a slab about the plane")
-    shown.add_argument("--where", metavar="FORMULA", help="show only the cells where this is true")
+    add_flags(parser, "picture", OPTIONS.values())
+    add_flags(parser, "what is shown (in the map's coordinates, if the model has one)", _CUTS.values())
 
 
 @dataclass(eq=False)
@@ -73,7 +71,8 @@ def _limits(arguments: Arguments) -> dict[str, list[float]]:
 
 
 def _check(arguments: Arguments) -> None:
-    check_size(arguments.pixels)
+    arguments.size = tuple(int(pixels) if pixels % 1 == 0 else pixels for pixels in arguments.size)
+    check_size(arguments.size)
     if arguments.slab is not None and not (arguments.plane and 0 < arguments.slab < math.inf):
         raise VoxelError("--slab takes a thickness above 0, and needs --plane")
     if arguments.plane and not (np.isfinite(arguments.plane).all() and any(arguments.plane[3:])):
@@ -121,15 +120,6 @@ def run(arguments: Arguments) -> None:
         model.warnings += map_warnings(model.grids[0], arguments.where, model.project)
     from ...blender.pictures.render import render_model
 
-    warnings = render_model(
-        model,
-        arguments.out,
-        arguments.layer,
-        view=lambda grid: _view(grid, model, arguments),
-        seen_from=arguments.view,
-        exaggeration=arguments.exaggeration,
-        size=arguments.pixels,
-        title=arguments.title,
-        notes=_notes(arguments, model),
-    )
-    say("warning", model.warnings + warnings)
+    view, notes = partial(_view, model=model, arguments=arguments), _notes(arguments, model)
+    found = render_model(model, arguments.out, view=view, notes=notes, **values_of(arguments, OPTIONS))
+    report([*model.warnings, *found])
