@@ -8,6 +8,7 @@ from dataclasses import replace
 from ...model.frame import Georeference
 from ...support.lengths import FOOT, US_SURVEY_FOOT, metres_in
 
+ADVICE_ON_THE_UNIT = "If that is wrong, give the right one as Unit (--unit)."
 _WKT_UNIT = re.compile(r'\b(?:LENGTH)?UNIT\[\s*"([^"]*)"')
 _WKT_VERTICAL = re.compile(r"\bVERT(?:_?CS|CRS)\[")
 _IN_DEGREES = re.compile(r"\s*(?:GEOG(?:CS|CRS)\[|(?:EPSG:+)?(?:4326|4258|4269|4283|4979)\s*$)", re.I)

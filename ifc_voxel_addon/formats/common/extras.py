@@ -20,7 +20,7 @@ from .fields import Field
 from .unpacking import damage_in
 
 KEY = "ifc_voxel"
-_VERSION = 2
+_VERSION = 3
 
 
 def _layer_facts(layer: Layer) -> dict[str, Any]:

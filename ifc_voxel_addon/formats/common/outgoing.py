@@ -10,6 +10,7 @@ from ...model.grid import Grid
 from ...model.layer import Layer, unused_integer
 from ...model.site import Model
 from ...support.arrays import Array, integer_type
+from ...support.diagnostics import Diagnostic, note, warning
 from ...support.errors import VoxelError
 from .selection import LACKS_THE_REST, listed
 
@@ -64,17 +65,22 @@ def marked(grid: Grid, layer: Layer) -> tuple[Array, int | None]:
     return cells, mark
 
 
-def left_out(model: Model, grids: Sequence[Grid]) -> list[str]:
-    """Notes on what only IFC holds."""
-    notes = []
+def left_out(model: Model, grids: Sequence[Grid]) -> list[Diagnostic]:
+    """Return what to say of the things that only IFC holds."""
+    found = []
     if model.source:
-        notes.append(
-            f"Only the voxels of {model.source.name} are written: no other element, and no properties."
-        )
-        notes += [note for note in model.source.notes if note.endswith(LACKS_THE_REST)]
+        text = f"Only the voxels of {model.source.name} are written: no other element, and no properties."
+        found.append(note("only-voxels-written", text))
+        # A source's notes are stored as plain texts.
+        found += [
+            warning("source-partly-read", text)
+            for text in model.source.notes
+            if text.endswith(LACKS_THE_REST)
+        ]
     if dense := [name for grid in grids for name, layer in grid.layers.items() if layer.dense]:
-        notes.append(f"The values that {listed(dense)} may have in empty cells are left out.")
-    return notes
+        text = f"The values that {listed(dense)} may have in empty cells are left out."
+        found.append(warning("empty-cells-lose-values", text))
+    return found
 
 
 def is_on_map(model: Model) -> bool:
@@ -82,14 +88,14 @@ def is_on_map(model: Model) -> bool:
     return np.allclose(model.project.to_map(), np.eye(4), rtol=0, atol=1e-9)
 
 
-def kept_for_us(model: Model, what: str, lost: Sequence[str]) -> list[str]:
-    """Notes for a format that has no place for a CRS, nor for these other things that the grids have."""
-    notes = []
+def kept_for_us(model: Model, what: str, lost: Sequence[str]) -> list[Diagnostic]:
+    """Return what to say of the format `what`, which has no place for a CRS, nor for the things `lost`."""
+    found = []
     reference = model.project.georeference
     if things := [*lost, *([f"the CRS ({reference.name})"] if reference else [])]:
-        notes.append(f"{what} has no place for {', '.join(things)}; only IFC Voxel finds that in the file.")
+        text = f"{what} has no place for {', '.join(things)}; only IFC Voxel finds that in the file."
+        found.append(note("format-lacks", text))
     if not is_on_map(model):
-        notes.append(
-            "The coordinates are the project's, in metres, not the eastings and northings of its map."
-        )
-    return notes
+        text = "The coordinates are the project's, in metres, not the eastings and northings of its map."
+        found.append(warning("project-coordinates-written", text))
+    return found

@@ -18,6 +18,7 @@ from ...model.layer import Layer
 from ...model.site import Model
 from ...support import progress
 from ...support.arrays import Array, translation
+from ...support.diagnostics import Diagnostic, note, warning
 from ...support.errors import VoxelError
 from ...support.limits import Budget, check_counts, check_voxel_size
 from ..column_names import VOLUMES, is_index
@@ -84,7 +85,7 @@ class Request:
         self.voxel_size = None if voxel_size is None else as_voxel_size(voxel_size)
         if self.voxel_size:
             check_voxel_size(self.voxel_size)
-        self.warnings: list[str] = []
+        self.warnings: list[Diagnostic] = []
         self._budget = Budget()
 
     def of_alternatives(self, bodies: Sequence[Body], difference: str) -> Sequence[Body]:
@@ -92,9 +93,8 @@ class Request:
         if self.selection.layers or len(bodies) == 1:
             return bodies
         others = listed(names_in(bodies[1:]))
-        self.warnings.append(
-            f"Not read, being {difference}: {others}. To read them, name them as Layers (--layers)."
-        )
+        text = f"Not read, being {difference}: {others}. To read them, name them as Layers (--layers)."
+        self.warnings.append(warning("layers-not-read", text))
         return bodies[:1]
 
     def model(self, bodies: Sequence[Body], project: Project) -> Model:
@@ -137,13 +137,14 @@ class Request:
             loaded = fields.load(source, cells_of(source), self.no_data)
             if loaded.suspect is not None:
                 end = "least" if loaded.suspect < 0 else "greatest"
-                self.warnings.append(
+                text = (
                     f"The {end} value of {source.name!r} is {loaded.suspect:.9g}, which counts as data. "
                     "If it stands for no value, give it as No Data (--no-data)."
                 )
+                self.warnings.append(warning("no-data-suspected", text, source.name))
             layers.append(loaded.layer)
             given = loaded.given if given is None else np.logical_or(given, loaded.given, out=given)
-        self.warnings += body.notes
+        self.warnings += body.warnings
         keeps_order = self.selection.layers or isinstance(body, Volume) and body.is_ours
         return layers if keeps_order else _ground_first(layers, self._budget), given
 
@@ -157,7 +158,9 @@ class Request:
         if occupancy is None:
             occupancy = np.ones([part.stop - part.start for part in box], bool, order="F")
         if not occupancy.any():
-            self.warnings.append(f"No cell that was read of {volume.name!r} has a value.")
+            text = f"No cell that was read of {volume.name!r} has a value."
+            self.warnings.append(warning("no-values", text, volume.name))
+        self.warnings += volume.rounding_warnings()
         axes = [axis.part(part) for axis, part in zip(volume.axes, box)]
         size = tuple(axis.step for axis in axes if axis.step)
         if len(size) == 3:
@@ -165,13 +168,14 @@ class Request:
             matrix = volume.matrix @ translation([axis.edges[0] for axis in axes])
             grid = Grid(volume.name, occupancy, size, matrix, {layer.name: layer for layer in layers})
             if self.voxel_size and not np.allclose(self.voxel_size, size):
-                self.warnings.append(f"The cells of {volume.name!r} are equal, so they keep their own size.")
+                text = f"The cells of {volume.name!r} are equal, so they keep their own size."
+                self.warnings.append(note("size-kept", text, volume.name))
         else:
             edges = [axis.edges for axis in axes]
-            grid, note = resample_lattice(
+            grid, change = resample_lattice(
                 volume.name, edges, occupancy, layers, self.voxel_size, volume.matrix
             )
-            self.warnings += filter(None, [note])
+            self.warnings += [warning("resampled", change, volume.name)] if change else []
         grid.colour = volume.colour
         return grid
 
@@ -181,8 +185,8 @@ class Request:
         if not kept.any():
             raise VoxelError("none of the cells that were read has a value")
         layers = [layer.with_data(layer.data[kept, 0, 0]) for layer in layers]
-        grid, note = resample_boxes(
+        grid, change = resample_boxes(
             boxes.name, boxes.low[kept], boxes.high[kept], layers, self.voxel_size, boxes.matrix
         )
-        self.warnings += filter(None, [note])
+        self.warnings += [warning("resampled", change, boxes.name)] if change else []
         return grid

@@ -13,6 +13,7 @@ from ...model import edits
 from ...model.grid import Grid
 from ...model.site import Model
 from ...support.arrays import Array, transformed
+from ...support.diagnostics import warning
 from ...support.errors import VoxelError
 from ...support.limits import MAX_LENGTH
 from ...support.options import Option
@@ -173,5 +174,5 @@ class Selection:
         parts = [f"the cells in {self.window}"] if self.window else []
         parts += [f"the layers {listed(self.layers)}"] if self.layers else []
         fact = f"Of the voxels in {model.source.name}, only {' and '.join(parts)} were read"
-        model.warnings.append(f"{fact}; an export will lack the rest.")
-        model.source.notes.append(f"{fact}; {LACKS_THE_REST}")
+        model.warnings.append(warning("part-read", f"{fact}; an export will lack the rest."))
+        model.source.notes.append(warning("source-partly-read", f"{fact}; {LACKS_THE_REST}"))

@@ -12,13 +12,14 @@ import numpy as np
 from ...model.grid import Box, unique_name
 from ...model.legends.colours import Colour
 from ...support.arrays import Array, transformed
+from ...support.diagnostics import Diagnostic, warning
 from ..interface import Outline
 from .axes import Axis, square_frame
 from .fields import Field
 from .frames import upright_axes
 from .selection import Window, corners_of
 
-_DOUBT_WORTH_A_NOTE = 0.005
+_DOUBT_WORTH_A_WARNING = 0.005
 
 
 def _name_apart(fields: list[Field]) -> None:
@@ -50,18 +51,29 @@ class Volume:
     occupied: Callable[[Box], Array] | None = None
     is_ours: bool = False  # then `occupied` alone decides, and the layers keep their order
     colour: Colour | None = None
-    notes: list[str] = field(default_factory=list)  # warnings that apply if it is read
+    warnings: list[Diagnostic] = field(default_factory=list)  # apply if it is read
 
     def __post_init__(self) -> None:
         self.matrix, lengths = square_frame(self.matrix, repr(self.name))
         self.axes = [axis.scaled(float(length)) for axis, length in zip(self.axes, lengths)]
-        self.notes += [
-            f"The coordinates along {letter} are stored so coarsely that the cells' length, "
-            f"taken as {axis.step:g} m, may be off by {axis.doubt:.1%}."
-            for letter, axis in zip("XYZ", self.axes)
-            if axis.doubt > _DOUBT_WORTH_A_NOTE
-        ]
         _name_apart(self.fields)
+
+    def scaled(self, metres: float) -> Volume:
+        """Return it as it is in a file whose unit of length is so many metres."""
+        return replace(self, matrix=np.diag([metres, metres, metres, 1]) @ self.matrix)
+
+    def rounding_warnings(self) -> list[Diagnostic]:
+        """Return a warning for each axis whose cell size the file's numbers leave open."""
+        return [
+            warning(
+                "coarse-coordinates",
+                f"The coordinates along {letter} are stored so coarsely that the cells' length, "
+                f"taken as {axis.step:g} m, may be off by {axis.doubt:.1%}. Save them in double precision.",
+                self.name,
+            )
+            for letter, axis in zip("XYZ", self.axes)
+            if axis.doubt > _DOUBT_WORTH_A_WARNING
+        ]
 
     def stand_upright(self) -> None:
         """The same cells in the same places, with Z up if any axis is vertical."""
@@ -93,10 +105,16 @@ class Boxes:
     high: Array
     matrix: Array
     fields: list[Field]
-    notes: list[str] = field(default_factory=list)
+    warnings: list[Diagnostic] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         _name_apart(self.fields)
+
+    def scaled(self, metres: float) -> Boxes:
+        """Return them as they are in a file whose unit of length is so many metres."""
+        matrix = self.matrix.copy()
+        matrix[:3, 3] *= metres
+        return replace(self, low=self.low * metres, high=self.high * metres, matrix=matrix)
 
     @property
     def corners(self) -> Array:
@@ -107,6 +125,15 @@ class Boxes:
         if (reach := _reach(self, window)) is None:
             return np.zeros(len(self.low), bool)
         return ((self.high > reach[0]) & (self.low < reach[1])).all(1)
+
+
+def values_on_points(name: str) -> Diagnostic:
+    """Return the warning for a volume that has a cell around each point of a lattice."""
+    text = (
+        f"The values of {name!r} are given at points; each point has become a cell around it, "
+        "so the grid reaches half a cell further on every side."
+    )
+    return warning("values-on-points", text, name)
 
 
 def names_in(bodies: Sequence[Volume | Boxes]) -> list[str]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...model.frame import Georeference
 from ...support.arrays import Array
+from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import VoxelError, excerpt
 from ...support.lengths import metres_in
 from ...support.limits import MAX_LENGTH
@@ -105,7 +106,7 @@ class Axes:
 
     dataset: Dataset
     voxel_size: Sequence[float] | None  # the user's, for an axis of which the file does not tell it
-    notes: list[str]
+    notes: list[Diagnostic]
     reference: Georeference | None
 
     def along(self, axis: int, dimension: str, count: int) -> Axis:
@@ -114,9 +115,8 @@ class Axes:
         variable = coordinate(self.dataset, dimension)
         if variable is None:
             size = self._size(axis, f"the dimension {excerpt(dimension)} has no coordinates")
-            self.notes.append(
-                f"The dimension {dimension!r} has no coordinates; its cells are counted from 0."
-            )
+            text = f"The dimension {dimension!r} has no coordinates; its cells are counted from 0."
+            self.notes.append(warning("origin-assumed", text, dimension))
             return Axis.even(0.0, size, count)
         if variable.shape != (count,):
             raise VoxelError(
@@ -125,7 +125,7 @@ class Axes:
         metres, centres = metres_of(variable), variable.unpacked()
         metres = metres or self._unit_of_map(axis, variable)
         found = self._bounded(variable) or self._centred(axis, variable, centres, metres)
-        is_depth = axis == 2 and self._points_down(variable, found)
+        is_depth = axis == 2 and self._points_down(variable, centres)
         return found.scaled(metres * (-1 if is_depth else 1))
 
     def _unit_of_map(self, axis: int, variable: Variable) -> float:
@@ -133,7 +133,10 @@ class Axes:
             raise VoxelError(ADVICE_ON_DEGREES)
         if self.reference and (metres := crs.stated_unit(self.reference.well_known_text, axis == 2)):
             return metres
-        self.notes.append(f"The coordinate {variable.name!r} has no unit; it is taken as metres.")
+        text = (
+            f"The coordinate {variable.name!r} has no unit; it is taken as metres. {crs.ADVICE_ON_THE_UNIT}"
+        )
+        self.notes.append(warning("unit-assumed", text, variable.name))
         return 1.0
 
     def _size(self, axis: int, lack: str) -> float:
@@ -160,10 +163,11 @@ class Axes:
         if geotop.is_geotop(self.dataset):
             if metres == 1 and (found := geotop.axis_through(centres, axis)):
                 return found
-            self.notes.append(
+            text = (
                 f"{what} is not on GeoTOP's lattice, so it is taken as the cells' centres; "
                 "GeoTOP itself gives their lower corners."
             )
+            self.notes.append(warning("centres-assumed", text, variable.name))
         if found := self._sized(variable, centres):
             return found
         if len(centres) == 1:
@@ -171,7 +175,8 @@ class Axes:
             return Axis.even(float(centres[0]) - size / 2, size, 1)
         found = Axis.around(centres, what)
         if found.step is None:
-            self.notes.append(f"{what} is unevenly spaced and has no bounds; its cells end halfway between.")
+            text = f"{what} is unevenly spaced and has no bounds; its cells end halfway between."
+            self.notes.append(warning("bounds-assumed", text, variable.name))
         return found
 
     def _sized(self, variable: Variable, centres: Array) -> Axis | None:
@@ -188,7 +193,7 @@ class Axes:
             return None
         return Axis.between(np.append(starts, ends[-1]), excerpt(variable.name), rounding_of(centres))
 
-    def _points_down(self, variable: Variable, axis: Axis) -> bool:
+    def _points_down(self, variable: Variable, centres: Array) -> bool:
         positive = variable.attributes.text("positive").lower()
         titles = (
             variable.name,
@@ -196,11 +201,15 @@ class Axes:
             variable.attributes.text("long_name"),
             variable.unit,
         )
-        is_depth = any(map(_DOWNWARDS.search, titles))
-        if positive == "up" or (positive != "down" and not is_depth):
+        is_named_depth = any(map(_DOWNWARDS.search, titles)) and not geotop.is_geotop(self.dataset)
+        if positive == "up" or (positive != "down" and not is_named_depth):
             return False
-        if positive != "down" and axis.edges.mean() < 0:
-            self.notes.append(f"The depths in {variable.name!r} are negative, so they are taken as heights.")
+        if centres.max() <= 0 > centres.min():
+            text = (
+                f"The depths in {variable.name!r} are all negative, so they are taken as levels below zero."
+            )
+            self.notes.append(warning("depths-negative", text, variable.name))
             return False
-        self.notes.append(f"{variable.name!r} is a depth; Z is its negative, with 0 where the depth is 0.")
+        text = f"{variable.name!r} is a depth; Z is its negative, with 0 where the depth is 0."
+        self.notes.append(warning("depths-down", text, variable.name))
         return True

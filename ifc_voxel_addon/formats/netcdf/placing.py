@@ -9,6 +9,7 @@ import numpy as np
 
 from ...model.frame import Georeference
 from ...support.arrays import Array, translation
+from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import VoxelError
 from ..common import extras, frames
 from ..common.axes import Axis, check_coordinates, rounding_of, tidy
@@ -23,7 +24,7 @@ _PLAN_NAMES = (("easting", "xc", "x", "east"), ("northing", "yc", "y", "north"))
 _SAMPLED_ROWS = 9
 
 
-def georeference(dataset: Dataset, variable: Variable, warnings: list[str]) -> Georeference | None:
+def georeference(dataset: Dataset, variable: Variable, warnings: list[Diagnostic]) -> Georeference | None:
     names = [*variable.attributes.text("grid_mapping").split(":")[:1], "crs", "spatial_ref"]
     mappings = [dataset.variables[name].attributes for name in names if name in dataset.variables]
     axes = [own.attributes for name in variable.dimensions if (own := dataset.variables.get(name))]
@@ -34,7 +35,11 @@ def georeference(dataset: Dataset, variable: Variable, warnings: list[str]) -> G
         if name := attributes.text("projected_crs_name"):
             return georeference_described(name)
         if name := attributes.text("grid_mapping_name"):
-            warnings.append(f"The CRS ({name[:60]}) is given by its parameters only, and is not kept.")
+            text = (
+                f"The CRS ({name[:60]}) is given by its parameters only, and is not kept. "
+                "Give its code as the file's CRS (--file-crs)."
+            )
+            warnings.append(warning("crs-not-read", text))
             break
     return None
 
@@ -47,13 +52,12 @@ def latest(ours: Georeference | None, stated: Georeference | None) -> Georeferen
     return ours if stated.name in (ours.name, as_written.name) else stated
 
 
-def ignored(dataset: Dataset, variable: Variable) -> list[str]:
+def ignored(dataset: Dataset, variable: Variable) -> list[Diagnostic]:
     """Notes on coordinates that are given cell by cell."""
     named = (dataset.variables.get(name) for name in variable.attributes.text("coordinates").split())
     names = [own.name for own in named if own and len(own.dimensions) >= 3]
-    return (
-        [f"The cells are placed by their axes; the coordinates {listed(names)} are ignored."] if names else []
-    )
+    text = f"The cells are placed by their axes; the coordinates {listed(names)} are ignored."
+    return [warning("coordinates-ignored", text)] if names else []
 
 
 def _starts_at_zero(variable: Variable) -> bool:

@@ -11,6 +11,7 @@ import numpy as np
 from ...model.frame import Project
 from ...model.grid import Box
 from ...support.arrays import Array
+from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import VoxelError
 from ..common import extras
 from ..common.axes import check_coordinates
@@ -57,7 +58,7 @@ def _data_variables(dataset: Dataset) -> list[Variable]:
     return [own for own in variables if own.name not in placers]
 
 
-def _by_lattice(dataset: Dataset, warnings: list[str]) -> dict[Lattice, list[Variable]]:
+def _by_lattice(dataset: Dataset, warnings: list[Diagnostic]) -> dict[Lattice, list[Variable]]:
     """The lattice with the most variables comes first."""
     found: dict[Lattice, list[Variable]] = {}
     unread, variables = [], _data_variables(dataset)
@@ -71,7 +72,9 @@ def _by_lattice(dataset: Dataset, warnings: list[str]) -> dict[Lattice, list[Var
     if not found:
         raise _no_lattice(variables)
     if unread:
-        warnings.append(f"Not read, having no value for each cell: {listed(unread)}.")
+        warnings.append(
+            warning("layers-not-read", f"Not read, having no value for each cell: {listed(unread)}.")
+        )
     return dict(sorted(found.items(), key=lambda item: -len(item[1])))
 
 
@@ -95,7 +98,7 @@ class Reader:
 
     def _volume(self, lattice: Lattice, variables: list[Variable]) -> Volume:
         names, counts = zip(*lattice)
-        notes: list[str] = []
+        notes: list[Diagnostic] = []
         finder = coordinates.Axes(self.dataset, self.voxel_size, notes, self.project.georeference)
         matrix = placing.stated_matrix(self.dataset, names[:2])
         is_placed = placing.MATRIX in self.dataset.attributes or not np.array_equal(matrix[:3, :3], np.eye(3))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...support.arrays import Array
+from ...support.diagnostics import Diagnostic
 from ...support.text.encodings import eight_bit_text
 
 Part = tuple[slice, ...]  # each with its start and stop, and no step
@@ -69,4 +70,4 @@ class Variable:
 class Dataset:
     variables: dict[str, Variable]
     attributes: Attributes
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Diagnostic] = field(default_factory=list)

@@ -19,6 +19,7 @@ from ...model.legends.value_classes import Classes
 from ...model.site import Model
 from ...support import parallel, progress
 from ...support.arrays import Array, integer_type
+from ...support.diagnostics import note
 from ...support.version import VERSION
 from ..common import extras, outgoing
 from ..common.selection import listed
@@ -205,12 +206,12 @@ def netcdf(model: Model) -> Written:
     grid = outgoing.only_grid(model, "a NetCDF file")
     layers, notes = _variable_names(grid), []
     if renamed := {layer.name: name for name, layer in layers.items() if name != layer.name}:
-        notes.append(
-            f"NetCDF cannot have variables named {listed(renamed)}; they are {listed(renamed.values())}."
-        )
+        text = f"NetCDF cannot have variables named {listed(renamed)}; they are {listed(renamed.values())}."
+        notes.append(note("layers-renamed", text))
     if _is_turned(model.project.to_map() @ grid.matrix):
-        notes.append(
+        text = (
             "NetCDF has no turned axes: x, y and z run along the grid, and the variables easting, northing "
             "and height give each cell's place. Programs that ignore them show it unturned, at the origin."
         )
+        notes.append(note("format-lacks", text))
     return Written(_pieces(model.project, grid, layers), notes + outgoing.left_out(model, [grid]))

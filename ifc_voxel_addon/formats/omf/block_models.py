@@ -12,6 +12,7 @@ import numpy as np
 from ...model.grid import Box
 from ...model.legends.colours import Colour, as_colour
 from ...support.arrays import Array, translation
+from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import excerpt
 from ...support.limits import check_counts
 from ..common import extras
@@ -20,16 +21,13 @@ from ..common.extras import Extras
 from ..common.fields import Field
 from ..common.selection import listed
 from ..common.unpacking import damage_in
-from ..common.volumes import Volume
+from ..common.volumes import Volume, values_on_points
 from .container import Archive, Record
 from .ordering import Order, smoother_order
 
 OCCUPANCY = "Says which blocks exist"  # the description of the data that does so in our own files
 _FEWEST_TO_JUDGE = 500  # blocks
 _MOST_LEGEND_ENTRIES = 1 << 24
-_POINTS_NOTE = (
-    "The values of {} are given at the corners of its blocks; each corner has become a cell around it."
-)
 
 
 def _colour(channels: Any) -> Colour:
@@ -61,7 +59,7 @@ class Ordering:
     """The order of the blocks, as the user states it or else as Leapfrog has it."""
 
     stated: str | None
-    warnings: list[str]
+    warnings: list[Diagnostic]
 
     @property
     def order(self) -> Order:
@@ -72,10 +70,11 @@ class Ordering:
             return
         if smoother_order(values, counts) == "F":
             self.stated = "w"  # one warning is enough
-            self.warnings.append(
+            text = (
                 f"{name!r} is read with W running fastest, as Leapfrog writes it, but is far smoother "
                 "with U. If it looks scrambled, set Block Order (--block-order) to U."
             )
+            self.warnings.append(warning("order-doubtful", text, name))
 
 
 class _Data:
@@ -195,12 +194,13 @@ def volumes(
             else:
                 unread.append(data.name)
         colour = own.colour if own.is_ours or not element.get("color") else _colour(element["color"])
-    notes = [f"Not read, being of an unknown kind: {listed(unread)}."] if unread else []
+    text = f"Not read, being of an unknown kind: {listed(unread)}."
+    warnings = [warning("layers-not-read", text, name)] if unread else []
     found_volumes = []
     if on_cells or not on_corners:
-        found_volumes.append(Volume(name, axes, matrix, on_cells, occupied, own.is_ours, colour, notes))
+        found_volumes.append(Volume(name, axes, matrix, on_cells, occupied, own.is_ours, colour, warnings))
     if on_corners:
         title, around = f"{name} (points)" if on_cells else name, [axis.around_edges() for axis in axes]
-        notes = [_POINTS_NOTE.format(repr(name)), *([] if on_cells else notes)]
-        found_volumes.append(Volume(title, around, matrix, on_corners, colour=colour, notes=notes))
+        warnings = [values_on_points(name), *([] if on_cells else warnings)]
+        found_volumes.append(Volume(title, around, matrix, on_corners, colour=colour, warnings=warnings))
     return found_volumes, own

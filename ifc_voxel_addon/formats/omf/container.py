@@ -13,8 +13,10 @@ from typing import Any
 import numpy as np
 
 from ...support.arrays import Array
+from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import VoxelError, excerpt
 from ...support.lengths import metres_in
+from ..common.crs import ADVICE_ON_THE_UNIT
 from ..common.unpacking import check_unpacked, damage_in, inflated
 
 MAGIC = b"\x84\x83\x82\x81"
@@ -55,11 +57,14 @@ class Archive:
     def of_kind(self, kind: str) -> list[Record]:
         return [element for element, own in zip(self.elements, self.kinds) if own == kind]
 
-    def metres(self, warnings: list[str]) -> float:
+    def metres(self, warnings: list[Diagnostic]) -> float:
         """The length of the project's unit."""
         length = metres_in(self.unit) if self.unit else 1.0
         if length is None:
-            warnings.append(f"The unit {excerpt(self.unit)} is unknown; lengths are taken as metres.")
+            text = (
+                f"The unit {excerpt(self.unit)} is unknown; lengths are taken as metres. {ADVICE_ON_THE_UNIT}"
+            )
+            warnings.append(warning("unit-assumed", text))
         return length or 1.0
 
     def values(self, key: str, most: int) -> Array:

@@ -10,6 +10,7 @@ from ...model.frame import Project
 from ...model.grid import unique_name
 from ...model.mesh import Mesh
 from ...model.site import Model
+from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import NothingFound, VoxelError
 from ...support.limits import MAX_GRIDS
 from ...support.options import Choice, Option
@@ -36,14 +37,16 @@ _BLOCK_ORDER = Option(
 )
 
 
-def _lines_and_points(archive: Archive) -> list[str]:
+def _lines_and_points(archive: Archive) -> list[Diagnostic]:
     kinds = zip(archive.elements, archive.kinds)
     names = [str(element.get("name")) for element, kind in kinds if kind not in (_VOLUME, _SURFACE)]
-    return [f"Not read, being lines or points: {listed(names)}."] if names else []
+    return (
+        [warning("objects-not-read", f"Not read, being lines or points: {listed(names)}.")] if names else []
+    )
 
 
 def _block_models(
-    archive: Archive, warnings: list[str], block_order: str | None = None
+    archive: Archive, warnings: list[Diagnostic], block_order: str | None = None
 ) -> tuple[list[list[Volume]], Project]:
     elements = archive.of_kind(_VOLUME)
     if not elements and archive.of_kind(_SURFACE):

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...model.mesh import Mesh
 from ...support.arrays import Array, transformed
+from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import VoxelError, excerpt
 from ..common.axes import check_coordinates
 from ..common.unpacking import damage_in
@@ -16,19 +17,22 @@ from .ordering import smoother_order
 _MOST_ROWS = 1 << 26  # of vertices, and of triangles
 
 
-def _heights(values: Array, counts: tuple[int, int], name: str, warnings: list[str]) -> Array:
+def _heights(values: Array, counts: tuple[int, int], name: str, warnings: list[Diagnostic]) -> Array:
     if order := smoother_order(values, counts):
         return values.reshape(counts, order=order)
     u_fastest = values.reshape(counts, order="F")
     if not np.array_equal(u_fastest, values.reshape(counts), equal_nan=True):
-        warnings.append(
+        text = (
             f"The gridded surface {name!r} does not show in which order its heights run; "
             "U is taken as fastest. Check it, or export it as triangles."
         )
+        warnings.append(warning("order-doubtful", text, name))
     return u_fastest
 
 
-def _gridded(archive: Archive, geometry: Record, name: str, warnings: list[str]) -> tuple[Array, Array]:
+def _gridded(
+    archive: Archive, geometry: Record, name: str, warnings: list[Diagnostic]
+) -> tuple[Array, Array]:
     """Its vertices along its own axes, and its triangles. Nodes without a height leave holes."""
     u, v = edges_of(geometry["tensor_u"]), edges_of(geometry["tensor_v"])
     counts, nodes = (len(u), len(v)), len(u) * len(v)
@@ -44,7 +48,7 @@ def _gridded(archive: Archive, geometry: Record, name: str, warnings: list[str])
     return vertices[is_known], (np.cumsum(is_known) - 1)[triangles[is_known[triangles].all(1)]]
 
 
-def mesh(archive: Archive, element: Record, metres: float, warnings: list[str]) -> Mesh:
+def mesh(archive: Archive, element: Record, metres: float, warnings: list[Diagnostic]) -> Mesh:
     name = str(element.get("name") or archive.path.stem)
     with damage_in(f"the surface {excerpt(name)}"):
         geometry = archive.records[element["geometry"]]

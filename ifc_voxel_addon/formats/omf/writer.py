@@ -10,6 +10,7 @@ from ...model.legends import colours
 from ...model.legends.value_classes import Classes
 from ...model.site import Model
 from ...support.arrays import Array
+from ...support.diagnostics import note
 from ..common import extras, outgoing
 from ..common.axes import square_frame
 from ..interface import Written
@@ -131,5 +132,6 @@ def block_models(model: Model) -> Written:
     has_units = any(layer.unit for grid in grids for layer in grid.layers.values())
     notes = outgoing.kept_for_us(model, "OMF 1", ["units"] if has_units else [])
     if not all(grid.occupancy.all() for grid in grids):
-        notes.append("OMF 1 has no empty blocks; other programs see them as blocks without values.")
+        text = "OMF 1 has no empty blocks; other programs see them as blocks without values."
+        notes.append(note("format-lacks", text))
     return Written(builder.file(project), notes + outgoing.left_out(model, grids))

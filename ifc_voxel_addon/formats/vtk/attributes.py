@@ -20,7 +20,6 @@ HIDDEN_CELL = 32
 _DUPLICATE_CELL, _REFINED_CELL, _HIDDEN_POINT = 1, 8, 2
 _VALID = "vtkValidPointMask"  # from Resample To Image and Probe
 BOOKKEEPING = (GHOSTS, _VALID, "vtkOriginalCellIds", "vtkOriginalPointIds")
-POINTS_NOTE = "The values are given at points; each point has become a cell around it."
 
 # Lays one array, given as it is in each piece, out over a box: [x, y, z, component].
 Layout = Callable[[list[DataArray], Box], Array]

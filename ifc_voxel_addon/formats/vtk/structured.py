@@ -13,10 +13,10 @@ from ...support.limits import check_counts
 from ..common.axes import Axis
 from ..common.extras import Extras
 from ..common.frames import lattice_through
-from ..common.volumes import Volume
+from ..common.volumes import Volume, values_on_points
 from ..interface import ADVICE_ON_A_RASTER, ADVICE_ON_A_VTK_MESH
 from . import dataset
-from .attributes import POINTS_NOTE, Attributes
+from .attributes import Attributes
 from .dataset import DataArray, Dataset
 
 
@@ -123,7 +123,7 @@ def volumes(source: Dataset, name: str, extras: Extras) -> list[Volume]:
         occupied = partial(points.allowed, partial(structure.layout, True)) if points.masks() else None
         around = [axis.around_edges() for axis in axes]
         title = f"{name} (points)" if found else name
-        found.append(Volume(title, around, matrix, point_fields, occupied, notes=[POINTS_NOTE]))
+        found.append(Volume(title, around, matrix, point_fields, occupied, warnings=[values_on_points(name)]))
     if source.kind == dataset.STRUCTURED:
         # It states no axes, only an order of points; in GemPy's, the first index runs upwards.
         for volume in found:

@@ -12,15 +12,16 @@ import numpy as np
 from ...model.grid import Box
 from ...support import progress
 from ...support.arrays import Array, flat, translation
+from ...support.diagnostics import warning
 from ...support.errors import VoxelError
 from ...support.limits import MAX_CELLS, check_counts
 from ..common import frames
 from ..common.axes import Axis, check_coordinates, rounding_of, tidy
 from ..common.extras import Extras
 from ..common.selection import listed
-from ..common.volumes import Boxes, Volume
+from ..common.volumes import Boxes, Volume, values_on_points
 from ..interface import ADVICE_ON_A_VTK_MESH
-from .attributes import POINTS_NOTE, Attributes
+from .attributes import Attributes
 from .dataset import TEXT, DataArray, Dataset, Piece
 
 _EMPTY, _VOXEL, _HEXAHEDRON = 0, 11, 12
@@ -205,8 +206,8 @@ def volumes(source: Dataset, name: str, extras: Extras) -> list[Volume | Boxes]:
     if len(fits) < 3:
         fields = cell_data.fields(partial(_by_row, cells, source), extras)
         names = point_data.names()
-        notes = [f"Not read, being on the points of unequal cells: {listed(names)}."] if names else []
-        return [Boxes(name, low, high, matrix, fields, notes)]
+        text = f"Not read, being on the points of unequal cells: {listed(names)}."
+        return [Boxes(name, low, high, matrix, fields, [warning("layers-not-read", text)] if names else [])]
     counts = [fit.cells for fit in fits]
     lattice = _row_lattice(np.stack([fit.places for fit in fits], 1), cells.rows, counts)
     if (doubles := len(cells.rows) - np.count_nonzero(lattice >= 0)) > 0:
@@ -221,6 +222,6 @@ def volumes(source: Dataset, name: str, extras: Extras) -> list[Volume | Boxes]:
         lattice = _row_lattice(np.rint(steps).astype(np.int64), used, [count + 1 for count in counts])
         around = [axis.around_edges() for axis in axes]
         volume = _volume(f"{name} (points)" if found else name, around, matrix, lattice, point_data, Extras())
-        volume.notes.append(POINTS_NOTE)
+        volume.warnings.append(values_on_points(name))
         found.append(volume)
     return found

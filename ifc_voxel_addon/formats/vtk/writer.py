@@ -14,6 +14,7 @@ from ...model.layer import Layer
 from ...model.site import Model
 from ...support import parallel
 from ...support.arrays import Array
+from ...support.diagnostics import warning
 from ..common import extras, outgoing
 from ..interface import Written
 from .attributes import BOOKKEEPING, GHOSTS, HIDDEN_CELL
@@ -102,7 +103,6 @@ def image_data(model: Model) -> Written:
     for layer in (layer for layer in layers if layer.is_discrete):
         if (layer.missing(layer.data) & grid.occupancy).any():
             mark = outgoing.marked(grid, layer)[1]
-            notes.append(
-                f"VTK has no mark for a missing whole number; in {layer.name!r}, {mark} stands for none."
-            )
+            text = f"VTK has no mark for a missing whole number; in {layer.name!r}, {mark} stands for none."
+            notes.append(warning("no-data-written", text, layer.name))
     return Written(_file(model, grid), notes + outgoing.left_out(model, [grid]))

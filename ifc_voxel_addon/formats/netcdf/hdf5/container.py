@@ -13,6 +13,7 @@ import numpy as np
 
 from ....support import parallel, progress
 from ....support.arrays import Array
+from ....support.diagnostics import warning
 from ....support.errors import VoxelError, excerpt
 from ....support.limits import MAX_NESTING
 from ....support.text.encodings import eight_bit_text
@@ -179,9 +180,8 @@ def _dataset(path: Path, file: Any) -> Dataset:
         Attributes(_attributes(file) | _attributes(group)),
     )
     if others:
-        found.warnings.append(
-            f"Only the group {group.name!r} is read, not {listed(own.name for own, _ in others)}."
-        )
+        text = f"Only the group {group.name!r} is read, not {listed(own.name for own, _ in others)}."
+        found.warnings.append(warning("layers-not-read", text))
     return found
 
 
