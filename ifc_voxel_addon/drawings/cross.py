@@ -18,6 +18,7 @@ from ..model.legends.value_classes import Category
 from ..model.site import Model
 from ..support import progress
 from ..support.arrays import Array
+from ..support.diagnostics import warning
 from ..support.errors import VoxelError
 from .arguments import as_levels, optional_profile, placed_line
 from .drawing import Drawing
@@ -160,14 +161,13 @@ def cross_sections(
     for chainage, distance in zip(*(own.tolist() for own in _distances(line, chainages))):
         progress.report()
         figures.append(_figure(model, ground, line, shape, distance, size, span))
-        figures[-1].title = f"Cross section at {chainage_label(chainage)}"
+        place = chainage_label(chainage)
+        figures[-1].title = f"Cross section at {place}"
         if not figures[-1].section.patches:
-            warnings.append(f"The cross section at {chainage_label(chainage)} shows no ground.")
+            warnings.append(warning("section-empty", f"The cross section at {place} shows no ground.", place))
         elif (shares := figures[-1].shares) is not None and (empty := 1 - sum(shares.values())) > 10 * _TRACE:
-            warnings.append(
-                f"At {chainage_label(chainage)}, {empty:.1%} of the face "
-                "is in empty cells or outside the grids."
-            )
+            text = f"At {place}, {empty:.1%} of the face is in empty cells or outside the grids."
+            warnings.append(warning("face-not-in-ground", text, place))
     if not any(figure.section.patches for figure in figures):
         raise VoxelError(f"there is no ground around alignment {line.name!r} at the chainages given")
     return Drawing(figures, Credits(model.project, ground.layer, title), sizing, warnings)

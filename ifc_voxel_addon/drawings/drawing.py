@@ -11,6 +11,7 @@ from ..formats import writing
 from ..formats.writing import Name
 from ..support import progress
 from ..support.arguments import as_inputs
+from ..support.diagnostics import Diagnostic, note, warning
 from ..support.errors import VoxelError, naming, wrong_type
 from .figure import Figure
 from .layout import sheets
@@ -34,13 +35,15 @@ def _sheet_name(file: Path, number: int) -> Path:
     return file if number == 1 else file.with_stem(f"{file.stem}-sheet-{number}")
 
 
-def _about_sheets(file: Path, count: int) -> list[str]:
+def _about_sheets(file: Path, count: int) -> list[Diagnostic]:
     found = []
     if count > 1:
         names = dict.fromkeys(_sheet_name(file, number).name for number in (2, count))
-        found.append(f"An SVG file holds one sheet, and there are {count}; see also {' to '.join(names)}.")
+        text = f"An SVG file holds one sheet, and there are {count}; see also {' to '.join(names)}."
+        found.append(note("svg-sheets", text))
     if (stale := _sheet_name(file, count + 1)).exists():
-        found.append(f"{stale.name} and any later sheets are left from an earlier drawing.")
+        text = f"{stale.name} and any later sheets are left from an earlier drawing; delete them."
+        found.append(warning("old-sheets", text, stale.name))
     return found
 
 
@@ -49,12 +52,12 @@ class Drawing:
     figures: list[Figure]
     credits: Credits
     sizing: Sizing
-    warnings: list[str]
+    warnings: list[Diagnostic]
 
     def __post_init__(self) -> None:
         if not isinstance(self.credits.title, str | None):
             raise wrong_type("a text for the title", self.credits.title)
-        found = [warning for figure in self.figures for warning in figure.section.warnings]
+        found = [each for figure in self.figures for each in figure.section.warnings]
         self.warnings = list(dict.fromkeys([*self.warnings, *found]))
 
     @cached_property
@@ -65,15 +68,17 @@ class Drawing:
     def title(self) -> str:
         return self.credits.title or self.figures[0].title
 
-    def _as_dxf(self, notes: list[str]) -> bytes:
+    def _as_dxf(self, notes: list[Diagnostic]) -> bytes:
         if self.sizing.exaggeration not in (None, 1):
-            notes.append("A DXF is in true metres, so it is not exaggerated.")
+            notes.append(note("dxf-not-exaggerated", "A DXF is in true metres, so it is not exaggerated."))
         page, scale = sheets.in_model_space(self.figures, self.credits, self.sizing)
         return dxf.content(page, 1 / scale.along, notes)
 
-    def save(self, path: Name, fonts: Iterable[Name] = (), inputs: Iterable[Name | None] = ()) -> list[str]:
+    def save(
+        self, path: Name, fonts: Iterable[Name] = (), inputs: Iterable[Name | None] = ()
+    ) -> list[Diagnostic]:
         """Returns all warnings. `fonts` are files or folders to try first for a PDF's rarer letters."""
-        inputs, notes = as_inputs(inputs), list[str]()
+        inputs, notes = as_inputs(inputs), list[Diagnostic]()
         file = check_name(path, inputs)
         with naming(file):
             if file.suffix.lower() == ".dxf":

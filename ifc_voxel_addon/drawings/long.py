@@ -19,6 +19,7 @@ from ..model.alignment.stationing import chainage_text
 from ..model.arguments import as_model
 from ..model.site import Model
 from ..support.arrays import Array
+from ..support.diagnostics import warning
 from ..support.errors import VoxelError
 from .arguments import as_levels, optional_profile, placed_line
 from .drawing import Drawing
@@ -128,14 +129,14 @@ def long_section(
     warnings = line.warnings
     if start is None and end is None and np.ptp(section.bounds[::2]) < _LEAST_IN_GROUND * line.length:
         first, last = _around(section.bounds[::2], line)
-        warnings.append(
-            f"Most of alignment {line.name!r} is beyond the ground; only the part near it is drawn."
-        )
+        text = f"Most of alignment {line.name!r} is beyond the ground; only the part near it is drawn."
+        warnings.append(warning("section-clipped", text, line.name))
     traces = _tunnel_traces(model, line, shape, first, last)
     heights = np.concatenate([section.bounds[1::2], *(own[:, 1] for trace in traces for own in trace.lines)])
     runs = runs_between(ground, line, first, last)
     if line.spans(first, last) and not runs:
-        warnings.append(f"Alignment {line.name!r} lies in empty cells or outside the grids all the way.")
+        text = f"Alignment {line.name!r} lies in empty cells or outside the grids all the way."
+        warnings.append(warning("axis-not-in-ground", text, line.name))
 
     def ticks(step: float, low: float, high: float) -> Array:
         found = line.stationing.round_distances(step)

@@ -12,7 +12,7 @@ from ...support.errors import VoxelError, naming
 from ..files import add_input, read_input
 from ..flags import Arguments
 from ..lines import add_line_arguments, add_profile_arguments, kinds_for, pairs, read_line, read_profile
-from ..output import say
+from ..output import report
 
 _PROFILE = ("diameter", "horseshoe", "box", "profile")
 _FLAGS = {"start": "from", "end": "to"}
@@ -90,8 +90,7 @@ def run(arguments: Arguments) -> None:
     _check_flags(arguments)
     inputs = [arguments.file, arguments.alignment]
     check_name(arguments.out, inputs)
-    say(
-        "warning",
+    report(
         _drawing(read_input(arguments, kinds=kinds_for(arguments)), arguments).save(
             arguments.out, arguments.font, inputs
         ),

@@ -11,6 +11,7 @@ import numpy as np
 from ...model.grid import unique_name
 from ...model.legends.colours import Colour, to_bytes
 from ...support import progress
+from ...support.diagnostics import Diagnostic, warning
 from ..page import BLACK, CAPITAL_HEIGHT, Area, Line, Page, Text, printable
 
 _STYLE = "IFC Voxel"
@@ -105,8 +106,8 @@ class _Writer:
         self.document.set_modelspace_vport(1.15 * max(height, width / 1.5), tuple((low + high) / 2))
 
 
-def content(page: Page, metres: float, notes: list[str]) -> bytes:
-    """`metres` is what a millimetre of the page stands for."""
+def content(page: Page, metres: float, found: list[Diagnostic]) -> bytes:
+    """Return the page as DXF. A millimetre of it stands for `metres`; `found` gets warnings."""
     writer = _Writer(metres)
     for area in page.areas:
         progress.report()
@@ -117,10 +118,11 @@ def content(page: Page, metres: float, notes: list[str]) -> bytes:
         writer.text(text)
     writer.open_on(page)
     if writer.spaced:
-        notes.append(
+        cause = (
             f"CAD would take a part of {writer.spaced[0]!r} for a control code; "
             "a space is put into each such part."
         )
+        found.append(warning("cad-control-code", cause))
     stream = io.StringIO()
     writer.document.write(stream)
     return bytes(writer.document.encode(stream.getvalue()))

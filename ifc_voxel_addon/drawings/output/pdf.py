@@ -7,14 +7,19 @@ from collections.abc import Iterator
 from contextlib import nullcontext
 from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, TypeVar
 
 from ...model.legends.colours import Colour, to_bytes
 from ...support import progress
 from ...support.arrays import Array
+from ...support.diagnostics import Diagnostic, warning
 from ..page import Page, Pen, Text, printable
 from . import fonts
 
+if TYPE_CHECKING:
+    from fpdf import FPDF
+
+Item = TypeVar("Item")
 _POINTS = 72 / 25.4  # in a millimetre
 _UNITS = 100  # of a path, in a millimetre; whole numbers are quick to write
 _BUILT_IN = "helvetica"
@@ -36,19 +41,28 @@ def _pen(pen: Pen) -> str:
     return f"{_colour(pen.colour)} RG {pen.width * _UNITS:.0f} w [{dashes}] 0 d"
 
 
-def _shapes(page: Page) -> Iterator[str]:
-    """As PDF's own operators: fpdf2's paths take many times as long, and know no chain line."""
-    yield f"q {_POINTS / _UNITS:.8f} 0 0 {_POINTS / _UNITS:.8f} 0 0 cm 0 J 1 j"
+def _operators(page: Page) -> Iterator[str]:
+    yield f"{1 / _UNITS} 0 0 {-1 / _UNITS} 0 {page.height} cm 0 J 1 j"  # fpdf2's Y runs down
     for (colour, edge), areas in groupby(page.areas, lambda area: (area.colour, area.edge)):
         yield f"{_colour(colour)} rg {_pen(edge)}"
         yield from ("h ".join(map(_path, area.rings)) + "b*" for area in areas)
     for pen, lines in groupby(page.inked_lines(), lambda line: line.pen):
         yield _pen(pen)
         yield from (_path(line.points) + "S" for line in lines)
-    yield "Q"
 
 
-def _write(document: Any, text: Text, page: Page, families: dict[str, str]) -> None:
+class _Shapes:
+    """A page's areas and lines as one of fpdf2's `Renderable`; its own paths take many times as long."""
+
+    def __init__(self, page: Page) -> None:
+        self._page = page
+
+    def render(self, resources: object, style: object, last: Item, start: object) -> tuple[str, Item, object]:
+        """Return PDF's operators, and the state of fpdf2's path as it was."""
+        return "\n".join(_operators(self._page)), last, start
+
+
+def _write(document: FPDF, text: Text, page: Page, families: dict[str, str]) -> None:
     parts = []
     for family, letters in groupby(text.text, lambda letter: families.get(letter, _BUILT_IN)):
         part = "".join(
@@ -69,7 +83,9 @@ def _listed(letters: set[str]) -> str:
     return " ".join(sorted(letters)[:_MOST_NAMED]) + " ..." * (len(letters) > _MOST_NAMED)
 
 
-def _add_fonts(document: Any, pages: list[Page], given: list[Path], notes: list[str]) -> dict[str, str]:
+def _add_fonts(
+    document: FPDF, pages: list[Page], given: list[Path], found: list[Diagnostic]
+) -> dict[str, str]:
     """The family of each letter that is not built in."""
     letters = set("".join(text.text for page in pages for text in page.texts))
     rare = {letter for letter in letters if not fonts.is_built_in(letter)}
@@ -78,32 +94,38 @@ def _add_fonts(document: Any, pages: list[Page], given: list[Path], notes: list[
     for file, family in families.items():
         document.add_font(family, fname=file)
     if lacking := rare - files.keys():
-        notes.append(
+        text = (
             f"No font was found for {_listed(lacking)}, so the PDF has ? instead. "
             "Name a font that has them, or save as SVG or DXF."
         )
+        found.append(warning("font-missing", text))
     if unshaped := set(filter(fonts.needs_shaping, files)):
-        notes.append(
+        text = (
             f"The PDF sets {_listed(unshaped)} one by one from left to right, which garbles that script. "
             "Save as SVG or DXF instead."
         )
+        found.append(warning("script-garbled", text))
     return {letter: families[file] for letter, file in files.items()}
 
 
-def content(pages: list[Page], title: str, font_files: list[Path], notes: list[str]) -> bytes:
+def content(pages: list[Page], title: str, font_files: list[Path], found: list[Diagnostic]) -> bytes:
+    """Return the pages as a PDF. `font_files` are tried first for rarer letters; `found` gets warnings."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Pillow could not be imported")
         from fpdf import FPDF
+        from fpdf.drawing import GraphicsContext
 
     document = FPDF(unit="mm")
     document.core_fonts_encoding = fonts.BUILT_IN_ENCODING
     document.set_title(printable(title))
     document.set_creator("IFC Voxel")
-    families = _add_fonts(document, pages, font_files, notes)
+    families = _add_fonts(document, pages, font_files, found)
     for number, page in enumerate(pages):
         progress.report(fraction=number / len(pages))
         document.add_page(format=(page.width, page.height))
-        document._out("\n".join(_shapes(page)))
+        shapes = GraphicsContext()
+        shapes.add_item(_Shapes(page), clone=False)
+        document.draw_path(shapes, copy=False)
         for text in page.texts:
             _write(document, text, page, families)
     return bytes(document.output())

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...model.frame import Project
 from ...support.arrays import Array, transformed
+from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import VoxelError
 from ..page import BLACK, GREY, Page, Pen, printable, rectangle, shortened, text_width
 from . import marks
@@ -60,7 +61,7 @@ class Sheet:
     zoom: float = 1.0  # millimetres for a unit of the view, at its middle
     origin: Array = field(default_factory=lambda: np.zeros(2))  # where the view's middle is on the page
     window: Array = field(default_factory=lambda: np.zeros((2, 2)))  # the view's low and high corner on it
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Diagnostic] = field(default_factory=list)
 
     @classmethod
     def of(cls, subject: Subject, viewpoint: Viewpoint, points: Array, size: tuple[int, int]) -> Sheet:
@@ -87,7 +88,8 @@ class Sheet:
             lines += textwrap.wrap(note, int(len(note) * room / max(text_width(note, _NOTE_SIZE), 1)) or 1)
         if len(lines) > _MOST_NOTE_LINES:
             lines[_MOST_NOTE_LINES - 3 : -2] = ["…"]
-            self.warnings.append("The picture has no room to name all its sections and filters.")
+            text = "The picture has no room to name all its sections and filters."
+            self.warnings.append(warning("picture-notes-cut", text))
         rule = _MARGIN + max(len(lines) * _NOTE_ROW + 1, 1.6 * marks.COMPASS)
         page.line(_LAYER, [(_MARGIN, rule), (page.width - _MARGIN, rule)], Pen(0.15, GREY))
         for number, line in enumerate(lines, 1):
@@ -105,7 +107,8 @@ class Sheet:
                 level -= key.height + ROW
             left += width
         if unlisted:
-            self.warnings.append(f"The legend has no room for {unlisted:,} entries; make the picture taller.")
+            text = f"The legend has no room for {unlisted:,} entries; make the picture taller."
+            self.warnings.append(warning("picture-legend-cut", text))
         return start - _MARGIN
 
     def _add_view(self, subject: Subject, viewpoint: Viewpoint, points: Array, room: Array) -> None:
@@ -137,7 +140,8 @@ class Sheet:
         low, high = transformed(to_map, ends)[:, 2] / metres
         x, (bottom, top), pen = on_page[0, 0] - 1.5, on_page[:, 1], Pen(0.18)
         if top - bottom < _SHORTEST_RULER:
-            self.warnings.append("The ground is too flat to show its elevations; exaggerate its heights.")
+            text = "The ground is too flat to show its elevations; exaggerate its heights."
+            self.warnings.append(warning("picture-too-flat", text))
             return
         self.page.line(_LAYER, [(x, bottom), (x, top)], pen)
         slack = 1e-6 * (high - low)
