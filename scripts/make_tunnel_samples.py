@@ -10,11 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ifc_voxel_addon import Alignment, Grid, Layer, Legend, Model, write
+from ifc_voxel_addon import Alignment, Grid, Layer, Legend, Model
 from ifc_voxel_addon.formats.ifc.alignments.line_writing import LineRecords
 from ifc_voxel_addon.formats.ifc.destination import Destination
 from ifc_voxel_addon.formats.ifc.writing.options import Options
 from ifc_voxel_addon.formats.step.values import Ref
+from ifc_voxel_addon.formats.writing import write_model
 from ifc_voxel_addon.model.alignment.horizontal import HorizontalSegment, Plan
 from ifc_voxel_addon.model.alignment.stationing import Station
 from ifc_voxel_addon.model.alignment.vertical import VerticalSegment
@@ -146,7 +147,7 @@ def main() -> None:
         "Ridge tunnel", "Ridge", georeference=Georeference(crs, [514e3, 5406e3, 0.0, 1.0, 0.0, 1.0])
     )
     (ASSETS / "ridge.ifczip").unlink(missing_ok=True)
-    write(Model([ridge()], project), ASSETS / "ridge.ifczip", additions=[_WithLine(ridge_line())])
+    write_model(Model([ridge()], project), ASSETS / "ridge.ifczip", {}, [_WithLine(ridge_line())])
     (ASSETS / "line.xml").write_text(hillside_line(), encoding="utf-8", newline="\n")
 
 

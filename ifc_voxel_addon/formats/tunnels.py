@@ -3,36 +3,66 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
 
 from ..analysis.tunnel import Survey, tables
+from ..model.grid import Grid
+from ..model.layer import Layer
 from ..model.site import Model
-from ..support.arguments import as_switch
-from ..support.errors import VoxelError, wrong_type
+from ..support.arguments import as_one, as_switch
+from ..support.diagnostics import Diagnostic
+from ..support.errors import VoxelError
 from . import registry, writing
 from .ifc.alignments.tunnel_writing import TunnelProducts
 from .table.writer import report_table
 from .writing import Name
 
 
-def _checked(survey: Survey) -> Survey:
-    if not isinstance(survey, Survey):
-        raise wrong_type("what tunnel.survey returns", survey)
-    return survey
-
-
 def write_survey(
     survey: Survey, path: Name, runs: bool = False, inputs: Iterable[Name | None] = ()
-) -> list[str]:
-    """As CSV: the volumes by stretch, or the runs on the centre line. Returns warnings."""
-    runs = as_switch(runs, "runs")
-    table = tables.run_table(_checked(survey).runs) if runs else tables.volume_table(_checked(survey))
+) -> list[Diagnostic]:
+    """Write the ground along a tunnel as CSV.
+
+    Args:
+        survey: What `tunnel.survey` returns.
+        path: The file.
+        runs: Write the runs of ground along the line, in place of the volumes by stretch.
+        inputs: Files that it must not replace.
+
+    Returns:
+        A warning that names the old file's backup, if one is kept.
+    """
+    as_one(survey, Survey, "what tunnel.survey returns")
+    table = tables.run_table(survey.runs) if as_switch(runs, "runs") else tables.volume_table(survey)
     return writing.save(report_table(table), path, writing.REPORT_ENDINGS, inputs)
 
 
-def write_tunnel(model: Model, survey: Survey, path: Name, **options: Any) -> list[str]:
-    """As `write` saves IFC, with the tunnel's excavation and its stretches added."""
+def write_tunnel(
+    model: Model | Grid | Iterable[Grid],
+    survey: Survey,
+    path: Name,
+    *,
+    schema: str = "IFC4X4",
+    alternate: str | None = None,
+    by: str | Layer | None = None,
+    voids: str | None = None,
+    colour_map: bool = False,
+    carrier: bool = True,
+    into: Name | None = None,
+    split: bool = False,
+    property_set: str | None = None,
+) -> list[Diagnostic]:
+    """Write a model as IFC, with a tunnel's excavation, its stretches and, but for IFC4, its alignment.
+
+    Args:
+        model: The ground.
+        survey: What `tunnel.survey` returns for it.
+        path: An .ifc, .ifczip or .ifcxml file. The further arguments are those of `write`.
+
+    Returns:
+        What `write` returns.
+    """
+    options = {name: value for name, value in locals().items() if name in registry.WRITE_OPTIONS}
     writing.check_output(path, registry.IFC.written_endings)
-    if not _checked(survey).stretches:
+    if not as_one(survey, Survey, "what tunnel.survey returns").stretches:
         raise VoxelError(f"alignment {survey.line.name!r} meets no ground, so there is no tunnel to write")
-    return writing.write(model, path, additions=[TunnelProducts(survey)], **options)
+    return writing.write_model(model, path, options, [TunnelProducts(survey)])

@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 from ..analysis.quantities import Quantity
 from ..model.arguments import as_model
+from ..model.grid import Grid
+from ..model.layer import Layer
 from ..model.site import Model
 from ..support import progress
 from ..support.arguments import as_inputs, as_list, as_one, as_path
+from ..support.diagnostics import Diagnostic, note
 from ..support.errors import VoxelError, naming
-from . import backups, registry
-from .common import exports
+from . import registry
+from .backups import Output
+from .ifc import revisions
 from .ifc.writing.options import Addition
-from .interface import Format, Written
+from .interface import Format
 from .table.writer import quantity_table
 
 Name = str | os.PathLike[str]
@@ -30,8 +31,7 @@ _FOREIGN_ENDINGS = (
     *(".png", ".jpg", ".jpeg", ".tif", ".tiff", ".svg", ".pdf"),
     *(".json", ".xls", ".xlsx", ".ods", ".doc", ".docx", ".py", ".xml", ".zip"),
 )
-_LONGEST_FIRST_LINE = 4096
-_NO_GRIDS = frozenset(["a report or drawing"])
+_OPTIONS_OF_CONTENT = ("schema", "carrier", "property_set", "into")  # the others change only its form
 
 
 def _check_ending(path: Path, endings: Sequence[str]) -> None:
@@ -43,7 +43,13 @@ def _check_ending(path: Path, endings: Sequence[str]) -> None:
 
 
 def check_output(path: Name, endings: Sequence[str], inputs: Iterable[Name | None] = ()) -> Path:
-    """Refuse an ending of another format than `endings` are of, and a file that is one of the inputs."""
+    """Return an output's path, or raise VoxelError if it ends like another format or is an input.
+
+    Args:
+        path: The output.
+        endings: Those of its format. An ending that belongs to no format will do too.
+        inputs: Files that it must not replace; None stands for one that was not given.
+    """
     file = as_path(path)
     with naming(file):
         _check_ending(file, endings)
@@ -53,110 +59,127 @@ def check_output(path: Name, endings: Sequence[str], inputs: Iterable[Name | Non
     return file
 
 
-def _may_be_data(path: Path, content: bytes) -> bool:
-    """Whether the old file may be a model or a mesh, and not an earlier report or drawing."""
-    ending = path.suffix.lower()
-    if (earlier := exports.contents_at(path)) is not None and earlier <= _NO_GRIDS:
-        return False
-    if ending in registry.MESH_ENDINGS:
-        return True  # a drawing in DXF starts just as a geologist's surfaces do
-    if ending in _FOREIGN_ENDINGS:
-        return False
-    with path.open("rb") as old:
-        return not content.startswith(old.readline(_LONGEST_FIRST_LINE))
+def save(
+    content: bytes, path: Name, endings: Sequence[str], inputs: Iterable[Name | None] = ()
+) -> list[Diagnostic]:
+    """Save a report, drawing or picture. The other arguments are those of `check_output`.
 
-
-def save(content: bytes, path: Name, endings: Sequence[str], inputs: Iterable[Name | None] = ()) -> list[str]:
-    """Save a report, drawing or picture, after `check_output`. Returns warnings for the user."""
+    Returns:
+        A warning that names the old file's backup, if one is kept.
+    """
     file = check_output(path, endings, inputs)
+    columns = content.partition(b"\n")[0] if file.suffix.lower() in REPORT_ENDINGS else b""
     with naming(file):
-        warnings = backups.replace(
-            file, [content], lambda: ["its content"] if _may_be_data(file, content) else []
-        )
-        exports.remember(file, _NO_GRIDS)
-        return warnings
+        return Output(file, f"report {columns!r}").write([content])
 
 
 def format_for(path: Path) -> Format:
+    """Return the format that a model is written in under this name; IFC unless its ending says otherwise."""
     form = registry.by_ending(path)
     return form if form and form.write else registry.IFC
 
 
-@dataclass
-class Pending:
-    """An export that has not touched the disk yet."""
-
-    path: Path
-    written: Written
-    contents: exports.Contents
-
-    def _may_lose(self) -> bool:
-        """Not where there is no file, or only our own earlier export of no more than this."""
-        earlier = exports.contents_at(self.path)
-        return backups.has_content(self.path) and (earlier is None or not earlier <= self.contents)
-
-    @cached_property
-    def losses(self) -> list[str]:
-        """What only the file that is now at the path holds."""
-        if not self._may_lose():
-            return []
-        if not self.written.losses:
-            return ["whatever it holds beside these grids as they are now"]
-        progress.report("Looking at the old file")
-        return self.written.losses()
-
-    def save(self) -> list[str]:
-        """Where there are losses, the old file is kept beside the new one. Returns the notes."""
-        with naming(self.path):
-            progress.report("Writing")
-            warnings = backups.replace(self.path, self.written.pieces, lambda: self.losses, self._may_lose)
-            exports.remember(self.path, self.contents)
-        return [*self.written.notes, *warnings]
+def _job(model: Model, options: Mapping[str, object], additions: Sequence[Addition]) -> str:
+    """What an export holds, but for edits of cells."""
+    grids = sorted((grid.identity, sorted(grid.layers)) for grid in model.grids)
+    chosen = [str(options[name]) for name in _OPTIONS_OF_CONTENT if name in options]
+    return ascii((grids, model.source and model.source.identity, chosen, [a.property_set for a in additions]))
 
 
-def _is_given(name: Any) -> bool:
-    return name is not None and as_path(name) != Path()
+def _in_present_source(model: Model, output: Output, found: list[Diagnostic]) -> Model:
+    """Return the model as an edit of the file that it replaces, if that is its source and has changed."""
+    if output.is_repeat() or not (revised := revisions.rebased(model, output.path)):
+        return model
+    output.job += " in a later revision"
+    if not output.is_repeat():
+        name = output.path.name
+        text = f"{name} has changed since it was read; the grids are written into it as it is now."
+        found.append(note("source-changed", text, name))
+    return revised
 
 
-def prepare(model: Model, path: Name, additions: Sequence[Addition] = (), **options: Any) -> Pending:
-    """The first half of `write`, for a caller that asks before anything is lost."""
-    model, file = as_model(model), as_path(path)
+def write_model(
+    model: Model | Grid | Iterable[Grid],
+    path: Name,
+    options: Mapping[str, object],
+    additions: Sequence[Addition] = (),
+) -> list[Diagnostic]:
+    """Do as `write` does, with its keywords in `options`, and with further products for an IFC file."""
+    found: list[Diagnostic] = []
+    model, file = as_model(model, found), as_path(path)
     with naming(file):
-        # IFC may go by these plain endings, unless that would replace another program's file.
-        is_plain = file.suffix.lower() in (".xml", ".zip")
-        if not is_plain or file.exists() and exports.contents_at(file) is None:
-            _check_ending(file, registry.WRITTEN_ENDINGS)
-        form = format_for(file)
+        form, given = format_for(file), registry.checked(registry.WRITE_OPTIONS, dict(options))
         assert form.write
-        given = registry.checked(registry.WRITE_OPTIONS, options)
-        own = {option.name: given[option.name] for option in form.write_options}
+        arguments = {option.name: given[option.name] for option in form.write_options}
+        output = Output(file, _job(model, arguments, additions))
+        # IFC may go by these plain endings, unless that would replace another program's file.
+        if file.suffix.lower() not in (".xml", ".zip") or file.exists() and not output.is_repeat():
+            _check_ending(file, registry.WRITTEN_ENDINGS)
+        has_project = given["into"] is not None and as_path(given["into"]) != Path()
         if form is registry.IFC:
-            own["additions"] = additions
-        elif as_list(additions, Addition, "a list of further products") or _is_given(options.get("into")):
+            model = model if has_project else _in_present_source(model, output, found)
+            arguments["additions"] = additions
+        elif additions or has_project:
             raise VoxelError(f"only IFC can hold a project or a tunnel beside the grids; this is {form.name}")
-        written = form.write(model, file, **own)
-        return Pending(file, written, exports.contents_of(model) | written.contents)
+        written = form.write(model, file, **arguments)
+        progress.report("Writing")
+        backup = output.write(written.pieces)
+    return [*found, *written.notes, *backup]
 
 
 def write(
-    model: Model,
+    model: Model | Grid | Iterable[Grid],
     path: Name,
     schema: str = "IFC4X4",
     alternate: str | None = None,
-    by: str | None = None,
+    by: str | Layer | None = None,
     voids: str | None = None,
-    **options: Any,
-) -> list[str]:
-    """The manual lists each format's options. Returns notes on what was changed in form or left out."""
-    return prepare(model, path, schema=schema, alternate=alternate, by=by, voids=voids, **options).save()
+    *,
+    colour_map: bool = False,
+    carrier: bool = True,
+    into: Name | None = None,
+    split: bool = False,
+    property_set: str | None = None,
+) -> list[Diagnostic]:
+    """Write a model's grids to a file. A file that is there is kept as a backup, unless this only repeats it.
+
+    Args:
+        model: A model, a grid or several grids. Grids from another CRS are converted to the first one's.
+        path: Its ending chooses the format. The further arguments are for IFC.
+        schema: "IFC4X4", "IFC4X3" or "IFC4".
+        alternate: The solids: "none", "blocks", "brep" or "faces". By default none for IFC4X4, else B-reps.
+        by: The layer that divides the solids; by default the first integer or label layer, and "" for none.
+        voids: "keep" or "split" the cavities of B-reps. By default they are kept only for IFC4X4.
+        colour_map: For IFC4X4: also write each cell's colour.
+        carrier: For IFC4X3 and IFC4: carry the grid in a property set, so that the file imports again.
+        into: An IFC4X3 or IFC4 file. That project is written, with the ground added.
+        split: Write a grid that is mostly empty as a chain of tight grids.
+        property_set: "sizes" or "block": write only one layer of numbers, as Pset_VoxelDensity.
+
+    Returns:
+        What was converted, changed in form or left out; last, the name of the backup if one is kept.
+    """
+    options = {name: value for name, value in locals().items() if name in registry.WRITE_OPTIONS}
+    return write_model(model, path, options)
 
 
-def write_quantities(rows: list[Quantity], path: Name, grid_name: str = "") -> list[str]:
+def write_quantities(rows: Iterable[Quantity], path: Name, grid_name: str = "") -> list[Diagnostic]:
+    """Write quantities as CSV.
+
+    Args:
+        rows: What `quantities` or `cut_and_fill` returns.
+        path: The file.
+        grid_name: For the table's column of grids.
+
+    Returns:
+        A warning that names the old file's backup, if one is kept.
+    """
     listed = as_list(rows, Quantity, "a list of rows from quantities or cut_and_fill")
     return write_reports([(as_one(grid_name, str, "a text for the grid's name"), listed)], path)
 
 
 def write_reports(
     reports: list[tuple[str, list[Quantity]]], path: Name, inputs: Iterable[Name | None] = ()
-) -> list[str]:
+) -> list[Diagnostic]:
+    """Write the quantities of several grids, each after its name, as one CSV file; the rest is as `save`."""
     return save(quantity_table(reports), path, REPORT_ENDINGS, inputs)

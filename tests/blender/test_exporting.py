@@ -4,7 +4,6 @@ import bpy
 
 from ifc_voxel_addon import read
 from ifc_voxel_addon.blender.scene import add_model, exported_files
-from ifc_voxel_addon.formats.common import exports
 from tests.kit.blender import load
 from tests.kit.models import model_of
 from tests.kit.projects import WALL, project
@@ -44,14 +43,13 @@ def test_the_file_at_the_path_is_written_back_whichever_grid_is_active(saved):
     load(saved(ifc(), "other.ifc"))
     export(path)
     assert not changed(saved(ifc(WALL), "before.ifc"), path) and len(read(path).grids) == 2
-    assert backups(path) == []
+    assert backups(path) == [ifc(WALL)]
 
 
 def test_a_reopened_scene_knows_its_own_exports(saved, tmp_path):
     load(saved(TABLE, "blocks.csv"))
     export(path := tmp_path / "out.csv")
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "scene.blend"))
-    exports._exports.clear()
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "scene.blend"))
     bpy.context.view_layer.objects.active.location.x += 2
     before = path.read_text()
@@ -61,7 +59,7 @@ def test_a_reopened_scene_knows_its_own_exports(saved, tmp_path):
 
 def test_into(saved, out):
     load(saved(ifc()))
-    export(out, into=str(theirs := saved(project(), "project.ifc")))
+    export(out, would_go="", into=str(theirs := saved(project(), "project.ifc")))
     assert not changed(theirs, out) and read(out).grids[0].occupied == 3
 
 

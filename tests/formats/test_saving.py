@@ -1,7 +1,11 @@
+import inspect
+import typing
+
 import pytest
 
-from ifc_voxel_addon import VoxelError, read, write, write_quantities
+from ifc_voxel_addon import VoxelError, read, write, write_quantities, write_survey, write_tunnel
 from ifc_voxel_addon.cli import main
+from ifc_voxel_addon.formats import registry
 from ifc_voxel_addon.formats.writing import save
 from tests.kit.models import box_mesh, model_of, obj_text
 from tests.kit.text import ifc
@@ -66,3 +70,22 @@ def test_an_option_of_the_wrong_type(options, out):
 def test_something_else_for_rows_of_quantities(rows, tmp_path):
     with pytest.raises(VoxelError, match="a list of rows"):
         write_quantities(rows, tmp_path / "rows.csv")
+
+
+@pytest.mark.parametrize("function", [write, write_tunnel])
+def test_the_keywords_are_the_declared_options(function):
+    parameters = inspect.signature(function).parameters.values()
+    defaults = {each.name: each.default for each in parameters if each.default is not each.empty}
+    assert defaults == {name: option.default for name, option in registry.WRITE_OPTIONS.items()}
+
+
+@pytest.mark.parametrize("function", [write, write_tunnel, write_survey, write_quantities])
+def test_each_parameter_has_a_type(function):
+    assert set(typing.get_type_hints(function)) == {*inspect.signature(function).parameters, "return"}
+
+
+@pytest.mark.parametrize("name", ["a.ifc", "a.vti", "a.csv"])
+def test_a_wrong_choice_is_refused_in_any_format(name, tmp_path):
+    with pytest.raises(VoxelError, match="`schema` is one of .* not 'IFC9'"):
+        write(model_of([[[1]]]), tmp_path / name, schema="IFC9")
+    assert not list(tmp_path.iterdir())

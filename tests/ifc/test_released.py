@@ -162,7 +162,7 @@ def test_without_the_carrier_there_is_no_grid_to_read(out):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("'FormatVersion',$,IFCINTEGER(2)", "'FormatVersion',$,IFCINTEGER(3)", "newer IFC Voxel"),
+        ("'FormatVersion',$,IFCINTEGER(3)", "'FormatVersion',$,IFCINTEGER(4)", "newer IFC Voxel"),
         ("[4,3,2]", "[4,3,3]", "damaged"),
         ("'Data',$,(IFCTEXT('", "'Data',$,(IFCTEXT('AAAA", "damaged"),
     ],

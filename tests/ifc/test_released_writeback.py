@@ -5,6 +5,7 @@ import ifcopenshell.api.pset
 import ifcopenshell.util.element as element
 import ifcopenshell.util.geolocation as geolocation
 import numpy as np
+import pyproj
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -12,11 +13,12 @@ from hypothesis import strategies as st
 from ifc_voxel_addon import Layer, VoxelError, read, write
 from ifc_voxel_addon.cli import main
 from ifc_voxel_addon.formats.ifc.properties import property_sets
+from ifc_voxel_addon.formats.writing import write_model
 from tests.ifc.test_released import assert_valid, each_schema, meshes
 from tests.ifc.test_writeback import CHANGES, apply, world_cells
 from tests.kit.models import assert_same, every_kind, model_of, turned
 from tests.kit.places import FIXTURES
-from tests.kit.projects import edited, element_named, give_properties, project
+from tests.kit.projects import WALL, edited, element_named, give_properties, project
 from tests.kit.text import assert_tidy, changed, ifc
 
 MILLIMETRES = """#1=IFCSIUNIT(*,.LENGTHUNIT.,.MILLI.,.METRE.);
@@ -182,9 +184,8 @@ def test_into_again_replaces_our_own_and_keeps_the_rest(saved, out, tmp_path):
     assert_valid(second)
     assert_tidy(out, second)
     other = every_kind()
-    other.grids[0].matrix, other.grids[0].voxel_size = np.eye(4), (2, 2, 4)
-    other.grids[0].occupancy[0, 0, 0] = True
-    assert "'Test'" in write(other, third := tmp_path / "third.ifc", into=second)[0]
+    other.grids[0].name, other.grids[0].matrix = "Test", np.eye(4)
+    assert write(other, third := tmp_path / "third.ifc", into=second)[0].code == "ground-replaced"
     (grid,) = read(third).grids
     assert_same(grid, other.grids[0])
 
@@ -196,13 +197,55 @@ def test_the_command_takes_into(saved, out):
 
 
 @pytest.mark.parametrize(
-    ("corner", "placed"), [((500_010, 6_000_020, 0), (10, 20, 0)), ((7, 8, 9), (7, 8, 9))]
+    ("corner", "placed", "code"),
+    [((500_010, 6_000_020, 0), (10, 20, 0), "placed-by-map"), ((7, 8, 9), (7, 8, 9), "placed-by-project")],
 )
-def test_a_model_without_a_crs_goes_where_it_is_near(corner, placed, saved, out):
+def test_a_model_without_a_crs_goes_where_it_is_near(corner, placed, code, saved, out):
     model = model_of([[[1]]])
     model.grids[0].matrix = turned(0, corner)
     notes = write(model, out, into=saved(project(on_map("500000.,6000000.,0.,$,$,$"))))
-    assert "names no CRS" in notes[0] and np.allclose(read(out).grids[0].matrix[:3, 3], placed)
+    assert [note.code for note in notes] == [code]
+    assert np.allclose(read(out).grids[0].matrix[:3, 3], placed)
+
+
+@pytest.mark.parametrize("way", ["into", "together"])
+def test_a_ground_in_another_crs_is_converted(way, saved, out):
+    model = read(saved(ifc(on_map("700000.,5800000.,0.,1.,0.,1."), without=[40])))
+    there = pyproj.Transformer.from_crs(25832, 25833, always_xy=True).transform(700_010, 5_800_020)
+    other = on_map("291000.,5800000.,0.,1.,0.,1.", "EPSG:25833")
+    if way == "into":
+        notes = write(model, out, into=saved(project(other), "project.ifc"))
+    else:
+        notes = write([*read(saved(ifc(other), "other.ifc")).grids, *model.grids], out)
+    assert "crs-converted" in [note.code for note in notes]
+    written = read(out)
+    assert written.frame.crs == "EPSG:25833"
+    corner = written.frame.to_map() @ written.grids[-1].matrix[:, 3]
+    assert corner[:2] == pytest.approx(there, abs=1e-3)
+
+
+@pytest.mark.parametrize(("crs", "code"), [("Site grid", "crs-unknown"), ("EPSG:25832", "far-from-site")])
+def test_a_project_that_the_ground_may_not_belong_to_gets_a_warning(crs, code, saved, out):
+    model = read(saved(ifc(on_map("500000.,6000000.,100.,1.,0.,1."))))
+    notes = write(model, out, into=saved(project(on_map("400000.,6000000.,0.,$,$,$", crs)), "project.ifc"))
+    assert code in [note.code for note in notes]
+
+
+def test_a_new_file_names_what_it_lacks_of_the_source_and_says_what_to_do(annotated, saved, out):
+    (note,) = write(read(saved(ifc(WALL))), out, "IFC4")
+    assert note.code == "source-left-out"
+    assert "sets: 'Portal'. Keep in.ifc for them" in note
+    (note,) = write(read(annotated("IFC4X3")), out.with_stem("other"), "IFC4")
+    assert "sets: 'Geotechnics'. " in note
+
+
+def test_a_quantity_that_goes_with_ours_is_named(annotated, out):
+    with edited(path := annotated("IFC4X3")) as file:
+        ours = element.get_pset(element_named(file, "Value 2"), "IFCVoxel_Quantities")
+        ifcopenshell.api.pset.edit_qto(file, file.by_id(ours["id"]), properties={"Area": 2.0})
+    model = read(path)
+    model.grids[0].layers["Value"].data[...] = 1
+    assert [note.code for note in write(model, out, "IFC4X3")] == ["quantity-left-out", "stratum-emptied"]
 
 
 @pytest.mark.parametrize(
@@ -210,7 +253,6 @@ def test_a_model_without_a_crs_goes_where_it_is_near(corner, placed, saved, out)
     [
         (project(schema="IFC2X3"), {}, "this is IFC2X3"),
         (project(), {"schema": "IFC4"}, "cannot be written as IFC4"),
-        (project(on_map("0.,0.,0.,$,$,$", "EPSG:27700")), {}, "nothing is transformed"),
         ("x,y,z", {}, "not an IFC file"),
     ],
 )
@@ -240,9 +282,9 @@ class Marker:
 
 
 def test_additions_replace_their_earlier_products_and_inherit_from_them(out, tmp_path):
-    write(model_of([[[1]]]), out, "IFC4X3", additions=[Marker()])
+    write_model(model_of([[[1]]]), out, {"schema": "IFC4X3"}, [Marker()])
     with edited(out) as file:
         give_properties(file, "Marker", Cost=3.0)
-    write(read(out), second := tmp_path / "second.ifc", "IFC4X3", additions=[Marker()])
+    write_model(read(out), second := tmp_path / "second.ifc", {"schema": "IFC4X3"}, [Marker()])
     assert set(psets(second, "Marker")) == {"Geotechnics", "IFCVoxel_Marker"}
     assert_tidy(out, second)

@@ -183,7 +183,7 @@ def test_another_programs_alternate_stays_until_the_grid_changes(saved, out):
     model = read(path)
     assert write(model, out) == [] and not changed(path, out)
     model.grids[0].occupancy[1, 0, 0] = True
-    assert "#61 no longer matches" in write(model, out)[0] and changed(path, out) == {20, 22, 30, 60, 61}
+    assert "(#61) are left out" in write(model, out)[0] and changed(path, out) == {20, 22, 30, 60, 61}
 
 
 def test_a_deleted_grid_leaves_its_host_without_a_shape(saved, out):
@@ -207,7 +207,7 @@ def test_an_emptied_grid_keeps_its_layers_as_dense_lists(saved, out):
 def test_grids_of_another_file_become_new_products(saved, out):
     model = read(saved(ifc()))
     model.grids += read(saved(ifc(f"#60=IFCWALL({guid(60)},$,$,$,$,$,$,$,$);"), "other.ifc")).grids
-    assert write(model, out) == ["Left out of other.ifc: 1 IFCWALL, and their relationships."]
+    assert [(note.code, note.place) for note in write(model, out)] == [("source-left-out", "other.ifc")]
     assert len(read(out).grids) == 2 and not changed(saved(ifc()), out)
     assert_tidy(saved(ifc()), out)
 

@@ -138,7 +138,7 @@ def test_a_second_tunnel_replaces_only_one_on_the_same_line(schema, tmp_path):
     assert "along Röhre Süd are replaced" in note and stretch_count(three) == 3 + 5
     assert count(three, "IFCALIGNMENT") == (2 if schema == "IFC4X4" else 0)
     notes = add(read(one), twin, 100, other, "IFC4X3" if schema == "IFC4" else "IFC4")
-    assert stretch_count(other) == 2 and any(note.startswith("Left out of one.ifc") for note in notes)
+    assert stretch_count(other) == 2 and any(note.code == "source-left-out" for note in notes)
 
 
 def test_a_files_own_alignment_is_used_and_not_written_again(out):

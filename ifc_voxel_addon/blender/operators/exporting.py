@@ -1,8 +1,8 @@
 """File > Export > IFC Voxels."""
 
-import textwrap
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,8 @@ from ...formats.ifc.writing.estimates import estimated_bytes
 from ...formats.ifc.writing.options import DRAFT, Options
 from ...formats.interface import Format
 from ...model.grid import Grid
-from ...support.errors import VoxelError, naming
+from ...support.diagnostics import Diagnostic
+from ...support.errors import VoxelError
 from .. import scene
 from ..editing.session import Session
 from ..scene import exported_files
@@ -25,7 +26,6 @@ from .options import values_of, with_properties
 
 HUGE_MEGABYTES = 200
 _SUFFIXES = {ending[1:].upper(): ending for ending in registry.WRITTEN_ENDINGS}
-_QUESTION_WIDTH, _QUESTION_LETTERS, _MOST_LOSSES_SHOWN = 460, 70, 8
 
 
 def _format_of(ending: str) -> Format:
@@ -69,10 +69,7 @@ class EXPORT_SCENE_OT_ifc_voxel(Job, bpy.types.Operator, ExportHelper):
     last_ending: StringProperty(
         description="The name's ending when the dialog last looked", options={"HIDDEN", "SKIP_SAVE"}
     )
-    would_go: StringProperty(
-        description="What the old file would lose, one thing a line; set while the export asks",
-        options={"HIDDEN", "SKIP_SAVE"},
-    )
+    would_go: StringProperty(description="Has no effect", options={"HIDDEN", "SKIP_SAVE"})
 
     @property
     def filename_ext(self) -> str:
@@ -103,7 +100,7 @@ class EXPORT_SCENE_OT_ifc_voxel(Job, bpy.types.Operator, ExportHelper):
             given = values_of(self, {option.name: option for option in registry.IFC.write_options})
             given["carrier"] = True  # so that a passing state of the dialog is no error
             options = Options.checked(**given)
-            options = options.in_schema("IFC4X3") if self.into else options
+            options = replace(options, schema="IFC4X3") if self.into else options
             self.megabytes = sum(estimated_bytes(grid, options) for grid in self._grids(context)) // 10**6
 
     def _follow_typed_ending(self) -> None:
@@ -125,18 +122,9 @@ class EXPORT_SCENE_OT_ifc_voxel(Job, bpy.types.Operator, ExportHelper):
             self._estimate(context)
             return set(ExportHelper.invoke(self, context, event))
 
-        def ask() -> Result:
-            title = f"Replace {bpy.path.basename(self.filepath)}?"
-            answer = context.window_manager.invoke_props_dialog(
-                self, width=_QUESTION_WIDTH, title=title, confirm_text="Replace and Keep a Backup"
-            )
-            return set(answer)
-
-        return self.attempt(ask if self.would_go else browse)
+        return self.attempt(browse)
 
     def check(self, context: Context) -> bool:
-        if self.would_go:
-            return False
         self._follow_typed_ending()
         self.attempt(lambda: self._estimate(context))
         ExportHelper.check(self, context)
@@ -144,9 +132,6 @@ class EXPORT_SCENE_OT_ifc_voxel(Job, bpy.types.Operator, ExportHelper):
         return True
 
     def draw(self, _: Context) -> None:
-        if self.would_go:
-            self._draw_question(self.layout)
-            return
         layout, chosen = form(self.layout), _format_of(self.filename_ext)
         layout.prop(self, "file_format")
         if chosen is registry.IFC:
@@ -184,17 +169,6 @@ class EXPORT_SCENE_OT_ifc_voxel(Job, bpy.types.Operator, ExportHelper):
             layout.prop(self, "colour_map" if self._writes_draft() else "carrier")
         layout.prop(self, "split")
 
-    def _draw_question(self, layout: bpy.types.UILayout) -> None:
-        losses = self.would_go.splitlines()
-        column = layout.column(align=True)
-        column.label(text="The new file would lack:", icon="ERROR")
-        for loss in losses[:_MOST_LOSSES_SHOWN]:
-            for number, line in enumerate(textwrap.wrap(loss, _QUESTION_LETTERS)):
-                column.label(text=line, icon="BLANK1" if number else "DOT")
-        if len(losses) > _MOST_LOSSES_SHOWN:
-            column.label(text=f"and {len(losses) - _MOST_LOSSES_SHOWN} more", icon="BLANK1")
-        layout.label(text="The old file will be kept beside the new one.")
-
     def _path(self) -> Path:
         if not self.filepath:
             raise VoxelError("Choose a file to export to")
@@ -212,7 +186,7 @@ class EXPORT_SCENE_OT_ifc_voxel(Job, bpy.types.Operator, ExportHelper):
         is_ifc = writing.format_for(path) is registry.IFC
         return options | {"into": path.parent / project if is_ifc else None, "schema": DRAFT}
 
-    def begin(self, context: Context) -> Callable[[], tuple[writing.Pending, list[str] | None]]:
+    def begin(self, context: Context) -> Callable[[], list[Diagnostic]]:
         path = self._path()
         chosen = writing.format_for(path)
         context.view_layer.update()
@@ -221,32 +195,11 @@ class EXPORT_SCENE_OT_ifc_voxel(Job, bpy.types.Operator, ExportHelper):
         )
         if chosen is registry.IFC:
             exported_files.adopt_source(model, path)
-        exported_files.recall(context.scene)
         options = self._options(path)
-        may_ask = self.options.is_invoke and not bpy.app.background and not self.would_go
+        return lambda: [*model.warnings, *writing.write_model(model, path, options)]
 
-        def export() -> tuple[writing.Pending, list[str] | None]:
-            pending = writing.prepare(model, path, **options)
-            with naming(path):
-                must_ask = may_ask and bool(pending.losses)
-            return pending, None if must_ask else pending.save()
-
-        return export
-
-    def finish(self, context: Context, outcome: tuple[writing.Pending, list[str] | None]) -> None:
-        pending, notes = outcome
-        if notes is None:
-            given = {
-                name: getattr(self, name)
-                for name in self.as_keywords()
-                if self.properties.is_property_set(name)
-            }
-            bpy.ops.export_scene.ifc_voxel(
-                "INVOKE_DEFAULT", **given | {"would_go": "\n".join(pending.losses)}
-            )
-            return
-        exported_files.remember(context.scene, pending.path)
-        self.report({"INFO"}, f"Exported {pending.path.name}")
+    def finish(self, context: Context, notes: list[Diagnostic]) -> None:
+        self.report({"INFO"}, f"Exported {self._path().name}")
         # The warning that names a backup comes last, and must not be among those that are only counted.
         self.warn(notes[:-1])
         self.warn(notes[-1:])

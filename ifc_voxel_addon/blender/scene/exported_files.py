@@ -1,17 +1,14 @@
-"""What a scene knows of the files that it came from and went to."""
+"""The file that an export writes back into, and the name that its dialog proposes."""
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 import bpy
-import numpy as np
 
-from ...formats.common import exports
 from ...model.site import Model
 from ...model.source import Source
 from ...support.errors import VoxelError
@@ -19,27 +16,7 @@ from ..store import storage
 from .gathering import exported_objects
 from .targeting import target
 
-_KEY = "ifc_voxel_exports"
-_MOST_REMEMBERED = 16
 _NOT_IN_NAMES = re.compile(r'[\x00-\x1f<>:"/\\|?*]')
-
-
-def _stored(scene: bpy.types.Scene) -> dict[str, object]:
-    return dict(json.loads(scene.get(_KEY, "{}")))
-
-
-def recall(scene: bpy.types.Scene) -> None:
-    """A damaged list costs no more than a needless backup."""
-    with suppress(ValueError, TypeError, KeyError):
-        exports.recall(_stored(scene))
-
-
-def remember(scene: bpy.types.Scene, path: Path) -> None:
-    latest, earlier = exports.to_json(path), {}
-    with suppress(ValueError, TypeError):
-        earlier = {key: export for key, export in _stored(scene).items() if key not in latest}
-    if not scene.library:
-        scene[_KEY] = json.dumps(dict([*earlier.items(), *latest.items()][-_MOST_REMEMBERED:]))
 
 
 def _source_of(mesh: bpy.types.Mesh) -> Source | None:
@@ -62,8 +39,7 @@ def adopt_source(model: Model, path: Path) -> None:
     for mesh, source in _sources():
         if source.is_at(path) and (source.identity in linked or not model.source):
             project = storage.load_state(mesh).project
-            has_same_coordinates = np.allclose(project.to_map(), model.project.to_map(), rtol=1e-12)
-            if has_same_coordinates:
+            if project.agrees_with(model.frame):
                 model.source, model.project = source, project
                 return
 
@@ -74,7 +50,7 @@ def _last_import(context: bpy.types.Context) -> str:
 
 
 def proposal(context: bpy.types.Context, ending: str) -> Path:
-    """Named after the active grid's file or the grid; beside that file, the .blend or the last import."""
+    """Return a name after the active grid's file or the grid, beside it, the .blend or the last import."""
     obj = target(context) or exported_objects(context.scene)[0]
     source = _source_of(obj.data) if storage.holds_grid(obj) else None
     name = Path(source.name).stem if source else _NOT_IN_NAMES.sub("_", obj.name).strip(". ") or "ground"
@@ -82,6 +58,4 @@ def proposal(context: bpy.types.Context, ending: str) -> Path:
     folders = (Path(own).parent for own in neighbours if own)
     folder = next(filter(Path.is_dir, folders), Path.home())
     path = folder / f"{name}{ending}"
-    recall(context.scene)
-    is_others = path.exists() and exports.contents_at(path) is None
-    return folder / f"{name}-edited{ending}" if is_others else path
+    return folder / f"{name}-edited{ending}" if path.exists() else path

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...model.frame import Project
 from ...support.arrays import Array
+from ...support.diagnostics import Diagnostic, deliver, note
 from ...support.errors import VoxelError, excerpt
 from ..step.document import Document
 from ..step.patch import Patch
@@ -52,18 +53,23 @@ class Destination:
         self.has_id = _KeptIds(document, self.patch).has
         self.guids = guids.Guids(seed, self.has_id)
         self.added_ids: dict[str, Ref] = {}
-        self.notes: list[str] = []
-        self.losses: list[str] = []  # what the document holds, and the patched one lacks
+        self.notes: list[Diagnostic] = []
+        self.alignments: set[str] = set()  # the names of those that the export has put in the file
         self.from_model = np.eye(4)  # from the model's project coordinates to the file's
         self.kernel = Kernel(document)
         self.placements = placement.Placements(document, self.unit, self.kernel, Findings())
         self._subcontexts: dict[str, Ref] = {}
         self._containment: Ref | None = None
 
+    def tell(self, *diagnostics: Diagnostic) -> None:
+        """Add to what the export reports, once each."""
+        deliver(diagnostics, self.notes)
+
     def label(self, text: str) -> str:
-        note = f"The name {excerpt(text)} is cut to the {labels.LONGEST} characters that IFC allows."
-        if len(text) > labels.LONGEST and note not in self.notes:
-            self.notes.append(note)
+        """Return a name as IFC can hold it, with a note if it is cut."""
+        if len(text) > labels.LONGEST:
+            cut = f"The name {excerpt(text)} is cut to the {labels.LONGEST} characters that IFC allows."
+            self.tell(note("name-cut", cut))
         return labels.cut(text)
 
     def add_rooted(
@@ -123,6 +129,15 @@ class Destination:
         except VoxelError:
             parent = None
         return self.patch.add("IFCLOCALPLACEMENT", parent, placement.add_axes(self.patch, matrix, self.unit))
+
+    def move(self, host: Ref, matrix: Array) -> None:
+        """Give a host a placement of its own: other products may share the old one or hang from it."""
+        old = self.patch.get(host, IfcProduct.ObjectPlacement)
+        if old is not None and self.patch.type_of(old) == "IFCLINEARPLACEMENT":
+            text = f"#{host} was moved, so a local placement replaces its linear one."
+            self.tell(note("linear-placement-replaced", text, f"#{host}"))
+        parent = None if old is None else self.placements.parent_and_axes(old)[0]
+        self.patch.set(host, IfcProduct.ObjectPlacement, self.add_placement(matrix, parent))
 
     @cached_property
     def site(self) -> Ref | None:

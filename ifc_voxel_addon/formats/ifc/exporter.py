@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import zlib
-from contextlib import closing
-from dataclasses import dataclass, replace
+from contextlib import closing, suppress
+from dataclasses import replace
 
 from ...analysis import splitting
 from ...model.frame import Project
@@ -12,54 +11,29 @@ from ...model.grid import Grid
 from ...model.site import Model
 from ...model.source import Source
 from ...support import progress
+from ...support.diagnostics import Diagnostic, note, warning
 from ...support.errors import VoxelError
 from ...support.limits import MAX_GRIDS
-from ..common.selection import LACKS_THE_REST
 from ..step.document import Document
 from ..step.values import Ref
-from . import inventory, joining, predecessors
+from . import projects
 from .destination import Destination
 from .index_cache import document_of
-from .properties import density
+from .loading import listed
+from .properties import density, property_sets
+from .records import guids
+from .records.attributes import IfcRelAggregates, IfcRoot
 from .records.entries import entries_of, entry_of, global_id
 from .records.findings import Findings
 from .records.project_records import read_project
-from .writeback import additions, grounds, patching
+from .writeback import grounds, ownership, patching
 from .writeback.leftovers import tidy
 from .writing import header, products, released
-from .writing.options import DRAFT, Options, schema_of
+from .writing.options import DRAFT, Addition, Options, schema_of
 from .writing.skeleton import skeleton
 
 
-def added_ground(grid: Grid) -> str:
-    """Its name among the contents of a project that it was added to."""
-    return f"ground {grid.identity}"
-
-
-@dataclass
-class Export:
-    """A file that is ready to be turned into text."""
-
-    destination: Destination
-    options: Options
-    grids: list[Grid]  # as they are written
-    sources: dict[Source, Document]
-    base: Source | None  # the one that is written back
-    taken_over: dict[Grid, Ref]  # the hosts of earlier grounds in the project that is added to
-
-    def contents(self) -> frozenset[str]:
-        """Names for what it holds beside the grids' solids."""
-        names = ["cells"] if self.options.holds_cells else []
-        names += [addition.property_set for addition in self.options.additions]
-        if self.base:
-            names.append(f"records of {self.base.identity}")
-        if self.options.into:
-            names.append(f"project {zlib.crc32(self.destination.document.data)}")
-            names += map(added_ground, self.grids)
-        return frozenset(names)
-
-
-def can_write_back(source: Source, document: Document, options: Options) -> bool:
+def _can_write_back(source: Source, document: Document, options: Options) -> bool:
     forms = {entry.form for entry in entries_of(source)}
     if options.property_set or options.into:
         return False
@@ -100,36 +74,94 @@ def _project_of(model: Model, documents: dict[str, Document]) -> Project:
     return replace(model.project, site_position=stated.site_position)
 
 
-def _chains(grids: list[Grid], options: Options, notes: list[str]) -> list[list[Grid]]:
-    """For each grid, the grids that are written for it."""
+def _pieces(destination: Destination, grid: Grid, options: Options) -> list[Grid]:
+    """The grids that are written for this one."""
     if not options.split:
-        lists_every_cell = options.schema == DRAFT
-        for grid in filter(splitting.is_nearly_empty, grids if lists_every_cell else []):
-            notes.append(
+        if options.schema == DRAFT and splitting.is_nearly_empty(grid):
+            text = (
                 f"{grid.name!r} has {grid.occupied:,} occupied cells of {grid.occupancy.size:,}, "
                 "so its list is nearly all empty flags. "
                 "The option Split Sparse Grids (split, --split) writes a chain of tight grids instead."
             )
-        return [[grid] for grid in grids]
-    chains = list(map(splitting.split, grids))
-    if sum(map(len, chains)) > MAX_GRIDS:
-        raise VoxelError(f"splitting gives more than the limit of {MAX_GRIDS:,} grids")
-    for grid, chain in zip(grids, chains):
-        if len(chain) > 1:
-            notes.append(f"{grid.name!r} is written as {len(chain):,} tight grids.")
-        if chain != [grid] and any(layer.dense for layer in grid.layers.values()):
-            notes.append(f"Values in the empty cells that splitting cuts from {grid.name!r} are left out.")
-    return chains
+            destination.tell(note("sparse-grid", text, grid.name))
+        return [grid]
+    pieces = splitting.split(grid)
+    if len(pieces) > 1:
+        destination.tell(note("grid-split", f"{grid.name!r} is written as {len(pieces):,} tight grids."))
+    if pieces != [grid] and any(layer.dense for layer in grid.layers.values()):
+        text = f"Values in the empty cells that splitting cuts from {grid.name!r} are left out."
+        destination.tell(warning("empty-cells-lose-values", text, grid.name))
+    return pieces
 
 
-def _left_out(source: Source, document: Document, destination: Destination, options: Options) -> list[str]:
-    """What another file lacks of a source: its objects and property sets, apart from the grids' own."""
-    own = inventory.records_of(entries_of(source))
-    others = inventory.others(document, inventory.remade(document, own, options))
-    missing = (number for key, number in others.items() if not destination.has_id(key))
-    listed = inventory.summary(document, inventory.objects_among(document, missing))
-    notes = [f"Left out of {source.name}: {listed}, and their relationships."] if listed else []
-    return [*notes, *(note for note in source.notes if note.endswith(LACKS_THE_REST))]
+def _add_products(destination: Destination, addition: Addition, hosts: list[Ref], options: Options) -> None:
+    """In place of an earlier export's. One that gets an earlier GlobalId gets what others have given that."""
+    document = destination.document
+    earlier = property_sets.products_with(document, addition.property_set)
+    ours = {*earlier, *hosts, *(grounds.our_hosts(document) if earlier else [])}
+    if earlier:
+        text = f"The file's {len(earlier):,} products with {addition.property_set} are replaced."
+        destination.tell(note("products-replaced", text))
+    for product in earlier:
+        ownership.remove_product(destination, product)
+    addition.add_to(destination, hosts, options)
+    for product in earlier:
+        relationships = ownership.their_relationships(document, product)
+        theirs = [number for number in relationships if not ownership.links_only(document, number, ours)]
+        if heir := destination.added_ids.get(global_id(document, product)):
+            for relationship in theirs:
+                destination.patch.exchange(relationship, product, heir)
+        elif theirs:
+            name = document[product].text(IfcRoot.Name)
+            text = f"#{product} ({name!r}) is left out, with what other programs have given it."
+            destination.tell(warning("product-left-out", text, f"#{product}"))
+
+
+def _made_again(source: Source, document: Document, options: Options) -> set[int]:
+    """The objects of a source that any export of its grids has: the project, the site, hosts and layers."""
+    marks = [property_sets.OF_A_VALUE, *(addition.property_set for addition in options.additions)]
+    found: set[int] = {*document.of_type("IFCPROJECT")[:1], *document.of_type("IFCSITE")[:1]}
+    for entry in entries_of(source):
+        found.update(filter(None, [entry.host, entry.record, *(layer.record for layer in entry.layers)]))
+    return found.union(property_sets.products_with(document, *marks))
+
+
+def _missing(source: Source, document: Document, destination: Destination, options: Options) -> list[int]:
+    """What a user would miss of a source: whole objects, and others' property sets on those that stay."""
+    kept = _made_again(source, document, options)
+    parts, sets = set[int](), list[int]()
+    for number in document.of_type("IFCRELNESTS"):
+        with suppress(VoxelError):
+            parts.update(document[number].refs(IfcRelAggregates.RelatedObjects))
+    for number in sorted(kept):
+        with suppress(VoxelError):
+            sets += (each.number for each in property_sets.of_others(document, number))
+    absent = [number for key, number in guids.in_file(document).items() if not destination.has_id(key)]
+    objects = (
+        number
+        for number, kind in zip(absent, map(document.type_at, document.rows(absent).tolist()))
+        if not kind.startswith(("IFCREL", *property_sets.DEFINITIONS)) and number not in parts
+    )
+    return [number for number in dict.fromkeys([*sorted(objects), *sets]) if number not in kept]
+
+
+def _left_out(
+    source: Source, document: Document, destination: Destination, options: Options
+) -> list[Diagnostic]:
+    """What to say of a source that is not written back."""
+    names = []
+    for number in _missing(source, document, destination, options):
+        name, kind = None, "A damaged record"
+        with suppress(VoxelError):
+            name, kind = document[number].text(IfcRoot.Name), document.type_of(number)
+        if kind != "IFCALIGNMENT" or name not in destination.alignments:
+            names.append(name or f"{kind} #{int(number)}")
+    text = (
+        f"Only the ground of {source.name} is in this file, not its other objects and property sets: "
+        f"{listed(names)}. Keep {source.name} for them, or export its grids alone, in its own schema, "
+        "which keeps all the rest."
+    )
+    return [warning("source-left-out", text, source.name)] * bool(names) + source.unread
 
 
 def _check(model: Model, options: Options) -> None:
@@ -143,37 +175,44 @@ def _check(model: Model, options: Options) -> None:
 
 def _finish(destination: Destination, hosts: list[Ref], options: Options) -> None:
     for addition in options.additions:
-        additions.add(destination, addition, hosts, replace(options, schema=options.written_schema))
+        _add_products(destination, addition, hosts, replace(options, schema=options.written_schema))
     tidy(destination.patch)
     header.mend_view(destination, options)
     if destination.patch.drops_signature:
-        destination.notes.append("The SIGNATURE section no longer matches the file and is left out.")
+        text = "The SIGNATURE section no longer matches the file and is left out; have it signed again."
+        destination.tell(warning("signature-left-out", text))
 
 
-def prepare(model: Model, name: str, options: Options, afresh: bool) -> Export:
-    """`afresh` asks for a new file even where the source could be written back."""
+def export(model: Model, name: str, options: Options, afresh: bool) -> Destination:
+    """Return the file for a model, ready to be turned into text.
+
+    Args:
+        model: With all its grids in its frame.
+        name: The file's name, for its header.
+        options: The choices of the export.
+        afresh: Make a new file even where the source could be written back.
+    """
     _check(model, options)
     linked = [grid.link.source for grid in model.grids if grid.link]
     sources = {source.identity: source for source in [*linked, *filter(None, [model.source])]}
     progress.report("Indexing the source file")
     documents = {identity: document_of(source) for identity, source in sources.items()}
     base, seed, grids = model.source, model.grids[0].identity, model.grids
-    if base and (afresh or not can_write_back(base, documents[base.identity], options)):
+    if base and (afresh or not _can_write_back(base, documents[base.identity], options)):
         base = None
     if options.into:
-        destination, options = joining.open_project(options.into, model, options)
-        grids = [replace(grid, matrix=destination.from_model @ grid.matrix) for grid in grids]
+        destination, options, grids = projects.open_project(options.into, model, options)
     elif base:
         destination = Destination(documents[base.identity], model.project, seed)
     else:
         destination = skeleton(_project_of(model, documents), name, options, seed)
-    chains = _chains([grid.unscaled() for grid in grids], options, destination.notes)
+    chains = [_pieces(destination, grid.unscaled(), options) for grid in grids]
     grids = [grid for chain in chains for grid in chain]
-    taken_over: dict[Grid, Ref] = {}
+    if options.split and len(grids) > MAX_GRIDS:
+        raise VoxelError(f"splitting gives more than the limit of {MAX_GRIDS:,} grids")
     with closing(destination.kernel):
         if options.into:
-            replaced, taken_over = predecessors.find(destination, grids)
-            hosts = grounds.write(destination, replaced, taken_over, grids, options)
+            hosts = projects.add_grids(destination, grids, options)
         elif base:
             write_back = patching.write_back if options.schema == DRAFT else grounds.write_back
             hosts = write_back(destination, base, grids, options)
@@ -184,9 +223,8 @@ def prepare(model: Model, name: str, options: Options, afresh: bool) -> Export:
         first_pieces = {chain[0] for chain in chains}
         _finish(destination, [host for grid, host in zip(grids, hosts) if grid in first_pieces], options)
     for identity, source in sources.items():
-        is_base = base is not None and identity == base.identity
-        destination.notes += (
-            source.notes if is_base else _left_out(source, documents[identity], destination, options)
-        )
-    by_source = {source: documents[identity] for identity, source in sources.items()}
-    return Export(destination, options, grids, by_source, base, taken_over)
+        if base and identity == base.identity:
+            destination.tell(*source.notes)
+        elif documents[identity].data != destination.document.data:
+            destination.tell(*_left_out(source, documents[identity], destination, options))
+    return destination

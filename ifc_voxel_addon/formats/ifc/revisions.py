@@ -3,53 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
-
-import numpy as np
+from pathlib import Path
 
 from ...model.grid import Grid
-from ...model.layer import Layer
 from ...model.site import Model
-from ...model.source import Source
-from ...support.arrays import Array
-from ..common import exports
+from ...support.errors import Cancelled, VoxelError
+from .loading import load
 from .reading.reader import read_step
 from .records import guids
-
-
-def _texts(layer: Layer, cells: Array) -> Array:
-    return np.array([*layer.labels, ""], object)[cells]
-
-
-def _has_values(layer: Layer | None, other: Layer, occupancy: Array) -> bool:
-    if layer is None or layer.kind != other.kind:
-        return False
-    if not set(other.legend.names.values()) <= set(layer.legend.names.values()):
-        return False
-    mine, theirs = layer.data[occupancy], other.data[occupancy]
-    if layer.kind == "label":
-        return np.array_equal(_texts(layer, mine), _texts(other, theirs))
-    given = ~other.missing(theirs)
-    if layer.is_discrete:
-        return np.array_equal(mine[given], theirs[given])
-    return bool(np.allclose(mine[given], theirs[given], rtol=1e-12, atol=0))
-
-
-def holds_all_of(grid: Grid, other: Grid) -> bool:
-    """Whether a grid has the other's cells, in the same place and with all their values."""
-    if grid.counts != other.counts:
-        return False
-    grid, other = grid.handed(), other.handed()
-    return (
-        np.allclose(grid.cell_matrix, other.cell_matrix, rtol=1e-12, atol=1e-8)
-        and np.array_equal(grid.occupancy, other.occupancy)
-        and all(
-            _has_values(grid.layers.get(name), own, other.occupancy) for name, own in other.layers.items()
-        )
-    )
-
-
-def as_imported(source: Source) -> list[Grid]:
-    return read_step(source.load(), source.name).grids
 
 
 def _linked_like(grid: Grid, twin: Grid, imported: Grid | None) -> Grid:
@@ -64,28 +25,35 @@ def _linked_like(grid: Grid, twin: Grid, imported: Grid | None) -> Grid:
     return replace(grid, name=twin.name if keeps_name else grid.name, layers=layers, link=twin.link)
 
 
-def rebased(model: Model, revision: Model, ours: exports.Contents | None) -> tuple[Model, list[str]] | None:
-    """The model as an edit of its source's new revision, and what that loses; None if they share no grid.
-
-    `ours` is what we have written into the revision, if nobody has changed it since.
-    """
-    assert model.source
-    source, imported = model.source, as_imported(model.source)
-    twins = {grid.identity: grid for grid in revision.grids}
-    if not any(grid.identity in twins for grid in imported):
+def rebased(model: Model, path: Path) -> Model | None:
+    """Return the model as an edit of the file at `path`; None unless that is its source, and has changed."""
+    source = model.source
+    if not source or not path.is_file() or not source.is_at(path):
         return None
-    grids, losses = [], []
+    try:
+        file = load(path)
+        if file.was_xml or file.text == source.load():
+            return None
+        revision = read_step(file.text, path.name)
+    except Cancelled:
+        raise
+    except VoxelError:
+        return None
+    imported = read_step(source.load(), source.name).grids
+    twins = {grid.identity: grid for grid in revision.grids}
+    has_same_unit = revision.frame.length_unit == model.frame.length_unit
+    if not revision.source or not has_same_unit or not any(grid.identity in twins for grid in imported):
+        return None
+    revision.source.notes = [*file.notes, *source.unread]
+    grids = []
     for grid in model.grids:
-        link = grid.link
-        was = imported[link.index] if link and link.source.identity == source.identity else None
+        grid = replace(grid, frame=revision.frame)
+        was = (
+            imported[grid.link.index] if grid.link and grid.link.source.identity == source.identity else None
+        )
         twin = twins.pop(was.identity, None) if was else None
-        twin = twin or twins.pop(guids.of_identity(grid.identity), None)
-        if twin is None:
+        if twin := twin or twins.pop(guids.of_identity(grid.identity), None):
+            grids.append(_linked_like(grid, twin, was))
+        else:
             grids.append(replace(grid, link=None) if was else grid)
-            continue
-        grids.append(_linked_like(grid, twin, was))
-        if ours is None and not any(holds_all_of(own, twin) for own in (was, grid) if own):
-            losses.append(f"the changes that {twin.name!r} has had in the file since it was read")
-    known = {grid.identity for grid in imported} | set(map(guids.of_identity, exports.identities(ours)))
-    theirs = [twin for identity, twin in twins.items() if identity not in known]
-    return replace(model, grids=[*grids, *theirs], project=revision.project, source=revision.source), losses
+    return Model(grids, revision.project, source=revision.source)

@@ -205,15 +205,6 @@ class Document:
         """These records and all they refer to, in file order."""
         return [Ref(number) for number in self.index.numbers[self.reachable(self.rows(numbers))].tolist()]
 
-    def same_in(self, other: Document, rows: Array) -> Array:
-        """Which of these rows the other file has too, under the same number and with the same text."""
-        mine, theirs, twins = self.index, other.index, other.rows(self.index.numbers[rows])
-        same = twins >= 0
-        rows, twins = rows[same], twins[same]
-        spans = np.stack([mine.starts[rows], mine.ends[rows], theirs.starts[twins], theirs.ends[twins]], 1)
-        same[same] = [self.data[a:b] == other.data[c:d] for a, b, c, d in spans.tolist()]
-        return same
-
     def numbers_in(self, rows: Array) -> tuple[Array, Array]:
         """All arguments of records that hold only numbers and references, and how many each has."""
         starts, ends = self.index.starts[rows], self.index.ends[rows] + 1

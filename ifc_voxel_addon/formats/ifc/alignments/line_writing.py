@@ -13,6 +13,7 @@ from ....model.alignment.horizontal import CUBIC_ALONG_X, HorizontalSegment, Sid
 from ....model.alignment.stationing import Stationing, chainage_text
 from ....model.alignment.vertical import VerticalSegment
 from ....support.arrays import translation
+from ....support.diagnostics import note
 from ...step.values import Enum, Ref, Typed
 from ..destination import Destination
 from ..properties import property_sets
@@ -59,6 +60,7 @@ class LineRecords:
         self.products: list[Ref] = []  # those that are new
         self._line = _in_place(line) or self._straightened()
         self.alignment = self._existing() or self._add_alignment()
+        destination.alignments.add(line.name)
 
     @cached_property
     def _place(self) -> Ref:
@@ -163,7 +165,8 @@ class LineRecords:
         for station in self._given.stationing.stations:
             self.referent(station.distance, "STATION")
         if self._written_nodes is not self._nodes:
-            destination.notes.append(f"Alignment {self._line.name!r} is written as short straights.")
+            text = f"Alignment {self._line.name!r} is written as short straights."
+            destination.tell(note("line-straightened", text, self._line.name))
         return alignment
 
     def _add_linear_placement(self, distance: float) -> Ref:

@@ -11,7 +11,6 @@ from ....model import packing
 from ....model.grid import Grid
 from ....support.errors import VoxelError
 from ....support.limits import Budget
-from ...step.document import Document
 from ...step.values import Ref, Typed, untyped
 from ..destination import Destination
 from ..records import guids
@@ -77,11 +76,3 @@ def read(properties: Properties, budget: Budget) -> Grid:
     for layer in grid.layers.values():
         layer.record = None
     return grid
-
-
-def grid_of(document: Document, host: int) -> Grid | None:
-    """In the host's coordinates. None if it carries no grid, or a damaged one."""
-    with suppress(VoxelError):
-        for carried in property_sets.named(document, host, PROPERTY_SET)[:1]:
-            return read(Properties(document, carried), Budget())
-    return None

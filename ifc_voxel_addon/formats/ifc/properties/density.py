@@ -10,6 +10,7 @@ import numpy as np
 from ....model.grid import Grid
 from ....model.layer import Layer
 from ....support.arrays import Array, flat, text_rows
+from ....support.diagnostics import warning
 from ....support.errors import RecordError, VoxelError
 from ....support.limits import check_counts, check_voxel_size
 from ....support.parallel import in_order, slices
@@ -25,7 +26,6 @@ from . import property_sets
 from .property_sets import Properties
 
 PROPERTY_SET = "Pset_VoxelDensity"
-FORMS = ("sizes", "block")
 _VALUE_TYPE = "IFCARRAY3DOFDENSITYMEASURE"
 _NOT_PUNCTUATION = bytes(set(range(256)) - set(b"(),"))
 _BESIDE_A_LIST = re.compile(rb"\)\s*+[^\s,)]|[^\s,(]\s*+\(")
@@ -144,10 +144,14 @@ def write(destination: Destination, host: Ref, grid: Grid, by: str | None, form:
     )
     others = "".join(f", layer {other!r}" for other in grid.layers if other != name)
     lost = held.size - np.count_nonzero(held)
-    destination.notes += [
+    text = (
         f"{PROPERTY_SET} needs the type IfcArray3dOfDensityMeasure, which no schema has yet; "
-        "other programs may refuse the file.",
+        "other programs may refuse the file."
+    )
+    destination.tell(warning("type-in-no-schema", text))
+    text = (
         f"It holds layer {name!r} of {grid.name!r} as densities. "
         f"It cannot hold that layer's name, unit or legend{others}, or occupancy: "
-        f"{lost:,} cells that are empty or have no value are written as 0.",
-    ]
+        f"{lost:,} cells that are empty or have no value are written as 0."
+    )
+    destination.tell(warning("densities-only", text, grid.name))

@@ -62,6 +62,11 @@ def ours(document: Document, product: int) -> list[Record]:
     return [own for _, own in _definitions(document, product) if is_ours(own)]
 
 
+def of_others(document: Document, product: int) -> list[Record]:
+    """Return the product's sets that other programs have given it."""
+    return [definition for _, definition in _definitions(document, product) if not is_ours(definition)]
+
+
 def products_with(document: Document, *names: str) -> list[Ref]:
     """The products that have a property set of one of these names."""
     sets = (own for own in document.of_type("IFCPROPERTYSET") if _is_named(document, own, names))

@@ -27,7 +27,7 @@ from .attributes import (
 from .findings import Findings
 from .guids import Guids
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 ORIGINATING_SYSTEM = f"IFC Voxel developers - IFC Voxel - {VERSION}"  # the form that buildingSMART checks
 CONTEXT = "IFCGEOMETRICREPRESENTATIONCONTEXT"
 _OPERATIONS = ("IFCMAPCONVERSION", "IFCMAPCONVERSIONSCALED", "IFCRIGIDOPERATION")

@@ -8,6 +8,7 @@ import numpy as np
 
 from ....model.grid import Grid
 from ....model.source import Source
+from ....support.diagnostics import warning
 from ...step.document import Document
 from ...step.values import Ref
 from .. import labels
@@ -17,7 +18,7 @@ from ..records.attributes import IfcProduct, IfcRelAggregates, IfcRoot, IfcShape
 from ..records.entries import entries_of, global_id
 from ..writing import released, solids
 from ..writing.options import RELEASED, Options
-from . import hosts, ownership, strata
+from . import ownership, strata
 from .changes import originals_of
 
 
@@ -33,11 +34,8 @@ class _Ground:
         """The host stays only where it has something of other programs."""
         destination, document = self.destination, self.document
         if self.carried or any(stratum.has_cells for stratum in self.strata):
-            destination.notes.append(
-                f"{self.name!r} (#{self.host}) is left out: the exported grids replace it."
-            )
-            destination.losses.append(f"the grid {self.name!r}")
-        strata.note_remodellings(destination, self.host)
+            text = f"{self.name!r} (#{self.host}) is left out: the exported grids replace it."
+            destination.tell(warning("grid-left-out", text, f"#{self.host}"))
         self._drop_carrier()
         gone = [stratum for stratum in self.strata if not strata.retire(destination, stratum)]
         has_parts = len(gone) < len(strata.parts_of(document, self.host))
@@ -50,13 +48,11 @@ class _Ground:
             property_sets.detach(self.destination, self.host, self.carried.number)
 
     def _follow_layers(self, grid: Grid) -> None:
-        """One layer that has gone, and one that is new at its place, count as renamed. Others are lost."""
+        """One layer that has gone, and one that is new at its place, count as renamed."""
         old, new = carrier.layer_names(self.carried) if self.carried else [], list(grid.layers)
         renamed = {was: now for was, now in zip(old, new) if was not in new and now not in old}
         for stratum in self.strata:
             stratum.layer = renamed.get(stratum.layer, stratum.layer)
-        lost = (name for name in old if name not in new and name not in renamed)
-        self.destination.losses += [f"the layer {name!r} of {self.name!r}" for name in lost]
 
     def _divided_by(self) -> str | None:
         return next((stratum.layer for stratum in self.strata if stratum.has_cells), None)
@@ -80,7 +76,7 @@ class _Ground:
         place = destination.placements.matrix(self.document[self.host].ref(IfcProduct.ObjectPlacement))
         if np.allclose(grid.matrix, place, rtol=1e-15, atol=1e-9):
             return False
-        hosts.move(destination, self.host, grid.matrix)
+        destination.move(self.host, grid.matrix)
         return True
 
     def update(self, grid: Grid, options: Options) -> None:
@@ -98,7 +94,6 @@ class _Ground:
             if texts is None:
                 self._drop_carrier()
                 released.note_uncarried(destination, grid)
-                destination.losses += [f"the cells and layers of {self.name!r}"] if self.carried else []
             elif not is_unchanged:
                 property_sets.add_versioned(destination, self.host, carrier.PROPERTY_SET, texts)
 

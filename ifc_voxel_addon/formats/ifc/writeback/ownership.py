@@ -8,9 +8,10 @@ from ...step.document import Document
 from ...step.values import Ref, refs_in
 from ..destination import Destination
 from ..properties import property_sets
-from ..records.attributes import IfcRelDefinesByProperties, IfcRoot
-from . import amendments
+from ..records.attributes import IfcElement, IfcProduct, IfcRelDefinesByProperties, IfcRoot
+from ..writing.released import OWN_PROPERTIES
 
+_LEFT_UNSET = (IfcRoot.Description, IfcProduct.ObjectType, IfcElement.Tag)
 _STRUCTURE = ("IFCRELAGGREGATES", "IFCRELCONTAINEDINSPATIALSTRUCTURE")
 
 
@@ -32,10 +33,22 @@ def their_relationships(document: Document, product: int) -> list[Ref]:
     return [own for own in document.referrers(product) if not _is_ours(document, own)]
 
 
+def their_properties(document: Document, element: int, *set_names: str) -> list[str]:
+    """Return the names of others' properties and quantities in these of our sets on a value's element."""
+    return [
+        name
+        for set_name in set_names
+        for definition in property_sets.named(document, element, set_name)
+        for name in property_sets.item_names(document, definition)
+        if name not in OWN_PROPERTIES[set_name]
+    ]
+
+
 def has_their_data(document: Document, product: int) -> bool:
+    """Return whether another program has given one of our products anything."""
     return bool(
-        amendments.stated(document, product, amendments.OF_ELEMENT)
-        or list(amendments.added_properties(document, product))
+        any(document[product].value(attribute) for attribute in _LEFT_UNSET)
+        or their_properties(document, product, *OWN_PROPERTIES)
         or their_relationships(document, product)
     )
 

@@ -5,25 +5,45 @@ The steps here are the rows of the manual's table, under "Writing back".
 
 from __future__ import annotations
 
-from collections import Counter
-
 import numpy as np
 
 from ....model.grid import Grid
 from ....model.source import Source
-from ....support.limits import Budget
+from ....support.diagnostics import note, warning
 from ...step.values import Ref
 from ..destination import Destination
-from ..reading import moments
-from ..records import voxel_grid
+from ..properties import property_sets
 from ..records.attributes import IfcProduct, IfcProductDefinitionShape, IfcRoot, IfcShapeRepresentation
 from ..records.entries import Entry, entries_of
-from ..records.findings import Findings
 from ..writing import alternates, layer_writing, products
-from ..writing.options import Options
-from . import amendments, cells, hosts, property_forms
+from ..writing.options import DRAFT, Options
+from . import cells, strata
 from .chains import SHAPE_STEP, Chain, Chains
 from .changes import Edited, originals_of
+
+
+def _remove_property_set(destination: Destination, entry: Entry) -> None:
+    host = entry.host or 0
+    property_sets.detach(destination, host, entry.record)
+    for stratum in strata.of_host(destination.document, host) if entry.form == "carrier" else []:
+        strata.retire(destination, stratum)
+
+
+def _replace_property_set(destination: Destination, grid: Grid, entry: Entry, options: Options) -> Ref:
+    """A grid that the file holds in a property set becomes its host's shape."""
+    host, grid, document = Ref(entry.host or 0), grid.handed(), destination.document
+    _remove_property_set(destination, entry)
+    is_offset_from_host = not np.array_equal(entry.mapping, np.eye(4))
+    if is_offset_from_host or Edited(grid, entry).moved:
+        destination.move(host, grid.matrix)
+    if grid.name != entry.name:
+        destination.patch.set(host, IfcRoot.Name, destination.label(grid.name))
+    products.add_shape(destination, host, grid, options)
+    if document.schema_span and not document.schema.upper().startswith(DRAFT):
+        destination.patch.replace_text(document.schema_span, DRAFT.encode())
+    text = f"#{entry.record} held {grid.name!r} as a property set; an IfcVoxelGrid replaces it."
+    destination.tell(note("property-set-replaced", text, f"#{entry.record}"))
+    return host
 
 
 class _WriteBack:
@@ -35,7 +55,6 @@ class _WriteBack:
             for index, entry in enumerate(entries_of(source))
             if entry.form == "grid" and entry.host is not None
         }
-        self.grids_on_host = Counter(entry.host for entry in entries_of(source))  # in the file
         self.on_host: dict[Ref, list[tuple[Edited, Chain]]] = {}
         self.reshaped_hosts: set[Ref] = set()  # one of whose grids has gone, or has other cells or sizes
 
@@ -51,7 +70,7 @@ class _WriteBack:
         for layer in [*(layer.record for layer in entry.layers), *entry.refused_layers]:
             self.patch.remove(layer)
         if entry.form != "grid":
-            property_forms.remove(self.destination, entry)
+            _remove_property_set(self.destination, entry)
         elif chain := self.chain_of.pop(index, None):
             self.reshaped_hosts.add(chain.host)
             self._replace_alternates(chain, alternates.existing(self.destination, chain.shape), [])
@@ -76,7 +95,7 @@ class _WriteBack:
 
     def _move_and_rename(self, host: Ref, edited: Edited) -> None:
         if edited.moved:
-            hosts.move(self.destination, host, edited.host_matrix)
+            self.destination.move(host, edited.host_matrix)
         if edited.renamed:
             self.patch.set(host, IfcRoot.Name, self.destination.label(edited.grid.name))
 
@@ -99,7 +118,8 @@ class _WriteBack:
         self.patch.set(host, IfcProduct.Representation, shape)
         for layer in edited.kept.values():
             layer_writing.assign(destination, Ref(layer.record), host)
-        destination.notes.append(f"#{entry.record} had no host; it now has an IfcGeomodel.")
+        text = f"#{entry.record} had no host; it now has an IfcGeomodel."
+        destination.tell(note("host-added", text, f"#{entry.record}"))
         return self.chains.add(entry, [host, shape, body, entry.record])
 
     def _write_cells(self, edited: Edited, chain: Chain | None) -> None:
@@ -121,28 +141,23 @@ class _WriteBack:
     def _write_known_layers(self, edited: Edited) -> None:
         for layer in edited.deleted_layers:
             self.patch.remove(layer.record)
-            self.destination.losses.append(f"the layer {layer.name!r} of {edited.entry.name!r}")
         for name, known in edited.kept.items():
             layer_writing.update(self.destination, edited.grid, name, known)
 
     def _note(self, edited: Edited) -> None:
         entry = edited.entry
         if entry.run_length:
-            self.destination.notes.append(
-                f"The run-length lists of #{entry.record} and its layers are written as standard lists."
-            )
+            text = f"The run-length lists of #{entry.record} and its layers are written as standard lists."
+            self.destination.tell(note("run-lengths-expanded", text, f"#{entry.record}"))
         for layer in entry.refused_layers if edited.recut else []:
-            self.destination.notes.append(
-                f"#{layer} could not be read and is kept as it was, though its grid has changed."
-            )
+            text = f"#{layer} could not be read and is kept as it was, though its grid has changed."
+            self.destination.tell(warning("unread-layer-kept", text, f"#{layer}"))
 
     def finish_host(self, host: Ref) -> None:
         """Alternates and new layers come last, once the host's shape is settled."""
         members = self.on_host[host]
         _, any_chain = members[0]
         outdated = self._outdated_alternates(any_chain)
-        for alternate in outdated:
-            self._note_what_goes_with(alternate, members[0][0].entry)
         grids = [(edited.grid, edited.to_host) for edited, _ in members]
         self._replace_alternates(any_chain, outdated, alternates.add(self.destination, grids, self.options))
         for edited, chain in members:
@@ -152,32 +167,15 @@ class _WriteBack:
     def _outdated_alternates(self, chain: Chain) -> list[Ref]:
         """New solids replace all earlier ones. Else ours go, and others stay until the grid changes."""
         existing = alternates.existing(self.destination, chain.shape)
-        if self.options.alternate != "none":
-            return existing
         ours = [own for own in existing if alternates.is_ours(self.destination, own)]
-        if chain.host not in self.reshaped_hosts:
+        if self.options.alternate == "none" and chain.host not in self.reshaped_hosts:
             return ours
         for theirs in (own for own in existing if own not in ours):
-            self.destination.notes.append(
-                f"The alternate #{theirs} no longer matches its grid and is left out."
+            text = (
+                f"Another program's solids (#{theirs}) are left out: their grid has changed or has new ones."
             )
+            self.destination.tell(warning("solids-left-out", text, f"#{theirs}"))
         return existing
-
-    def _note_what_goes_with(self, alternate: Ref, entry: Entry) -> None:
-        """Only our own solids, as we wrote them, can be made again."""
-        if not alternates.is_ours(self.destination, alternate):
-            self.destination.losses.append(f"another program's solids of {entry.name!r}")
-        elif self._is_whole_body(entry) and not self._fills_grid(alternate, entry):
-            amendments.note_undone(self.destination, amendments.remodelling(entry.name))
-
-    def _is_whole_body(self, entry: Entry) -> bool:
-        return self.grids_on_host[entry.host] == 1 and np.array_equal(entry.mapping, np.eye(4))
-
-    def _fills_grid(self, alternate: Ref, entry: Entry) -> bool:
-        document, unit = self.destination.document, self.destination.unit
-        old = voxel_grid.read(document[entry.record], unit, Findings(), Budget())
-        measured = moments.of_bodies(document, [alternate], unit)
-        return moments.agree(measured, moments.of_cells(old.occupancy, old.voxel_size))
 
     def _replace_alternates(self, chain: Chain, dropped: list[Ref], added: list[Ref]) -> None:
         if dropped or added:
@@ -218,15 +216,14 @@ def write_back(destination: Destination, source: Source, grids: list[Grid], opti
         if index in leaving:
             del edits[index]
             added.append(originals[index])
-            destination.notes.append(
+            text = (
                 f"{entry.name!r} was moved apart from the other grids of #{entry.host}; it is a new product."
             )
+            destination.tell(note("grid-left-host", text, f"#{entry.host}"))
             work.delete(index, entry)
         elif index not in originals:
-            destination.notes.append(
-                f"{entry.name!r} (#{entry.record}) is not exported; it and its layers are left out."
-            )
-            destination.losses.append(f"the grid {entry.name!r}")
+            text = f"{entry.name!r} (#{entry.record}) is not exported; it and its layers are left out."
+            destination.tell(warning("grid-left-out", text, f"#{entry.record}"))
             work.delete(index, entry)
     for index, edited in sorted(edits.items()):
         work.update(index, edited, others_added=bool(added))
@@ -235,7 +232,7 @@ def write_back(destination: Destination, source: Source, grids: list[Grid], opti
     host_of = {originals[index]: chain.host for index, chain in work.chain_of.items()}
     for index, grid in originals.items():
         if entries[index].form != "grid":
-            host_of[grid] = property_forms.convert(destination, grid, entries[index], options)
+            host_of[grid] = _replace_property_set(destination, grid, entries[index], options)
     host_of |= {grid: products.add_product(destination, grid, options) for grid in added}
     work.chains.finish()
     return [host_of[grid] for grid in grids if grid in host_of]

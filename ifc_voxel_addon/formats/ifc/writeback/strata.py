@@ -7,28 +7,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....model.grid import Grid
-from ....support.arrays import Array
+from ....support.diagnostics import note, warning
 from ...step.document import Document
 from ...step.values import Ref
 from .. import labels
 from ..destination import Destination
-from ..properties import carrier, property_sets
-from ..reading import moments
+from ..properties import property_sets
 from ..records.appearance import PRESENTATION_LAYERS
 from ..records.attributes import (
-    IfcElementQuantity,
     IfcPresentationLayerAssignment,
     IfcProduct,
     IfcProductDefinitionShape,
-    IfcProperty,
-    IfcQuantityVolume,
     IfcRelAggregates,
     IfcRoot,
 )
 from ..records.grid_uses import identifier_of
 from ..writing import released, solids
 from ..writing.options import Options
-from . import amendments, ownership
+from . import ownership
 
 _AGGREGATES = "IFCRELAGGREGATES"
 _SAME_PLACE = 1e-4  # metres; programs round placements when they save
@@ -42,7 +38,6 @@ class Stratum:
     layer: str
     value: str
     name: str
-    colour: str
     has_cells: bool  # False for one that stays only for the sake of other programs' data
 
 
@@ -63,10 +58,10 @@ def of_host(document: Document, host: int) -> list[Stratum]:
     for part in parts_of(document, host):
         for property_set in property_sets.named(document, part, property_sets.OF_A_VALUE)[:1]:
             properties = property_sets.Properties(document, property_set)
-            stated = map(properties.value, ("Layer", "Value", "Name", "Colour"))
-            layer, value, name, colour = ("" if own is None else str(own) for own in stated)
+            stated = map(properties.value, ("Layer", "Value", "Name"))
+            layer, value, name = ("" if own is None else str(own) for own in stated)
             has_cells = bool(property_sets.named(document, part, released.QUANTITIES))
-            found.append(Stratum(part, layer, value, name, colour, has_cells))
+            found.append(Stratum(part, layer, value, name, has_cells))
     return found
 
 
@@ -79,42 +74,6 @@ def _representations(document: Document, element: Ref) -> list[Ref]:
 
 def bodies(document: Document, element: Ref) -> list[Ref]:
     return [own for own in _representations(document, element) if identifier_of(document, own) == "body"]
-
-
-def _stated_volumes(document: Document, element: Ref) -> list[float]:
-    sets = property_sets.named(document, element, released.QUANTITIES)
-    quantities = (document[own] for one in sets for own in one.refs(IfcElementQuantity.Quantities))
-    volumes = (own for own in quantities if own.text(IfcProperty.Name) == "Volume")
-    return [own.real(IfcQuantityVolume.VolumeValue) for own in volumes]
-
-
-def _fill_carried_grid(document: Document, host: int, measured: Array) -> bool:
-    """True too where no grid tells otherwise."""
-    grid = carrier.grid_of(document, host)
-    return grid is None or moments.agree(measured, moments.of_cells(grid.occupancy, grid.voxel_size))
-
-
-def remodellings(document: Document, host: int, unit: float) -> list[str]:
-    """In words, what other programs have done to the solids of a ground."""
-    names, total = [], np.zeros(4)
-    for stratum in of_host(document, host):
-        if not (own := bodies(document, stratum.element)):
-            continue
-        measured = moments.of_bodies(document, own, unit)
-        total += measured
-        stated = _stated_volumes(document, stratum.element)
-        has_its_volume = bool(stated) and moments.agree(measured[0], stated[0])
-        if not has_its_volume or any(amendments.is_restyled(document, body, stratum.colour) for body in own):
-            names.append(stratum.name)
-    if not names and total.any() and not _fill_carried_grid(document, host, total):
-        names.append(document[host].text(IfcRoot.Name) or f"#{host}")
-    return list(map(amendments.remodelling, names))
-
-
-def note_remodellings(destination: Destination, host: int) -> None:
-    """Before the ground's solids are replaced or removed."""
-    for remodelling in remodellings(destination.document, host, destination.unit):
-        amendments.note_undone(destination, remodelling)
 
 
 def _replace_body(destination: Destination, element: Ref, body: Ref | None) -> None:
@@ -135,8 +94,8 @@ def _note_move(destination: Destination, host: Ref, stratum: Stratum) -> None:
     places = (destination.document[own].ref(IfcProduct.ObjectPlacement) for own in (host, stratum.element))
     of_host, of_element = map(destination.placements.matrix, places)
     if not np.allclose(of_element, of_host, rtol=0, atol=_SAME_PLACE):
-        destination.notes.append(f"{stratum.name!r} had been moved off its grid, and is put back.")
-        destination.losses.append(f"the place that another program gave {stratum.name!r}")
+        text = f"{stratum.name!r} had been moved off its grid, and is put back."
+        destination.tell(warning("stratum-put-back", text, f"#{stratum.element}"))
 
 
 def _put_on_host(destination: Destination, host: Ref, element: Ref) -> None:
@@ -159,14 +118,16 @@ def retire(destination: Destination, stratum: Stratum) -> bool:
         ownership.remove_product(destination, element)
         return False
     _replace_body(destination, element, None)
-    theirs = amendments.added_properties(document, element, released.QUANTITIES)
-    destination.losses += [f"the quantity {name!r} of {stratum.name!r}" for name in theirs]
+    for name in ownership.their_properties(document, element, released.QUANTITIES):
+        text = f"{stratum.name!r} has no cells any more, so its quantity {name!r} is left out with ours."
+        destination.tell(warning("quantity-left-out", text, f"#{element}"))
     for quantities in property_sets.named(document, element, released.QUANTITIES):
         property_sets.detach(destination, element, quantities.number)
-        destination.notes.append(
+        text = (
             f"#{element} ({stratum.name!r}) loses its solids and volume; "
             "it stays for what others have given it."
         )
+        destination.tell(note("stratum-emptied", text, f"#{element}"))
     return True
 
 
@@ -175,7 +136,6 @@ def update(destination: Destination, host: Ref, grid: Grid, known: list[Stratum]
     patch, layer = destination.patch, options.dividing_layer(grid)
     by_key = {(stratum.layer, stratum.value): stratum for stratum in reversed(known)}
     used, added = set(), []
-    note_remodellings(destination, host)
     for part in solids.add(destination, grid, options):
         stratum = by_key.pop(released.key_of(layer, part), None)
         if stratum is None:

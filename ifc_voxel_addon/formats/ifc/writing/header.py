@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from datetime import UTC, datetime
 
+from ....support.diagnostics import warning
 from ....support.version import VERSION
 from ...step.builder import Header
-from ...step.document import Document
 from ..destination import Destination
 from ..records.project_records import FORMAT_VERSION, ORIGINATING_SYSTEM
 from .options import Options
@@ -40,10 +40,6 @@ def new(file_name: str, options: Options) -> Header:
     ]
 
 
-def is_ours(document: Document) -> bool:
-    return bool(_OUR_VERSION.search(document.text, 0, document.data_start))
-
-
 def mend_view(destination: Destination, options: Options) -> None:
     """Where new records leave the file's Reference View, our own header changes; another gets a note."""
     document = destination.document
@@ -53,7 +49,11 @@ def mend_view(destination: Destination, options: Options) -> None:
     )
     if not claimed or not leaves_view or not destination.patch.alters_file:
         return
-    if is_ours(document):
+    if _OUR_VERSION.search(document.text, 0, document.data_start):
         destination.patch.replace_text(claimed.span(1), view(options).encode())
     else:
-        destination.notes.append("The header names a Reference View, which the added records do not keep to.")
+        text = (
+            "The header names a Reference View, which the added records do not keep to; "
+            "face sets (alternate, --alternate faces) keep to it."
+        )
+        destination.tell(warning("model-view-left", text))

@@ -9,6 +9,7 @@ import numpy as np
 from ....model.grid import Grid
 from ....model.layer import Layer
 from ....support.arrays import Array, flat
+from ....support.diagnostics import note
 from ...step import list_reading, list_writing
 from ...step.record import Record
 from ...step.values import Raw, Ref
@@ -50,19 +51,19 @@ def _value_data(
     elif missing.any() and not layer.dense and layer.kind != "label":
         reason = f"{np.count_nonzero(missing):,} occupied cells have no value, which is written as $"
     if reason:
-        destination.notes.append(
-            f"Layer {layer.name!r} of {grid.name!r} lists every cell, as earlier drafts did: {reason}."
-        )
+        text = f"Layer {layer.name!r} of {grid.name!r} lists every cell, as earlier drafts did: {reason}."
+        destination.tell(note("layer-written-dense", text, grid.name))
         values = flat(layer.data)
         missing = layer.missing(values)
     unset = missing if missing.any() else None
     if layer.kind == "label":
         texts = list(map(labels.cut_distinctly, layer.labels))
         if texts != layer.labels:
-            destination.notes.append(
+            text = (
                 f"Labels of layer {layer.name!r} are cut to {labels.LONGEST} characters; "
                 "its legend has them whole."
             )
+            destination.tell(note("labels-cut", text, grid.name))
         if unset is not None and not layer.dense:
             return list_writing.labels(values, [*texts, ""])
         return list_writing.labels(values, texts, unset)

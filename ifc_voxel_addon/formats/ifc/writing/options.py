@@ -4,33 +4,129 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol, runtime_checkable
+from typing import Protocol
 
 from ....model.grid import Grid
 from ....model.layer import Layer
-from ....support.arguments import as_list, as_switch
+from ....support.arguments import as_switch
 from ....support.errors import VoxelError, wrong_type
+from ....support.options import Choice, Option, declared
 from ...step.document import Document
 from ...step.values import Ref
 from ..destination import Destination
-from ..properties.density import FORMS
 
 DRAFT = "IFC4X4"
 RELEASED = ("IFC4X3", "IFC4")
-SCHEMAS = (DRAFT, *RELEASED)
-ALTERNATES = ("none", "blocks", "brep", "faces")
-VOIDS = ("keep", "split")
+OPTIONS = declared(
+    Option(
+        "schema",
+        "choice",
+        "Schema",
+        "The version of IFC",
+        default=DRAFT,
+        choices=(
+            Choice(
+                DRAFT,
+                DRAFT,
+                "IFC 4.4 (draft)",
+                "The grid itself, in the file it came from. Few programs open this yet",
+            ),
+            Choice("IFC4X3", "IFC4X3", "IFC 4.3", "An element for each value, which today's viewers open"),
+            Choice("IFC4", "IFC4", "IFC 4", "An element for each value, which older viewers open too"),
+        ),
+    ),
+    Option(
+        "alternate",
+        "choice",
+        "Solids",
+        "The solids to write; by default none for IFC 4.4, else B-reps",
+        choices=(
+            Choice(None, "AUTO", "Automatic", "None for IFC 4.4, else B-reps"),
+            Choice("none", "NONE", "None", "No solids: viewers that do not know grids show nothing"),
+            Choice("blocks", "BLOCKS", "Blocks", "Merged IfcBlock solids"),
+            Choice("brep", "BREP", "B-reps", "IfcFacetedBrep solids with merged faces"),
+            Choice(
+                "faces",
+                "FACES",
+                "Face Sets",
+                "The same faces as IfcPolygonalFaceSet: smaller, and in the Reference View of IFC 4",
+            ),
+        ),
+    ),
+    Option(
+        "by",
+        "layer",
+        "Divide By",
+        "The layer that divides the solids; by default the first integer or label layer, and none if empty",
+        metavar="LAYER",
+    ),
+    Option(
+        "voids",
+        "choice",
+        "Cavities",
+        "What becomes of cavities in B-reps; by default they are kept for IFC 4.4, else split",
+        choices=(
+            Choice(None, "AUTO", "Automatic", "Kept for IFC 4.4, else split"),
+            Choice(
+                "keep",
+                "KEEP",
+                "Keep as Voids",
+                "IfcFacetedBrepWithVoids, which viewers built on IfcOpenShell cannot show",
+            ),
+            Choice("split", "SPLIT", "Split Open", "Cut bodies so that none has a void"),
+        ),
+    ),
+    Option(
+        "colour_map",
+        "switch",
+        "Colour Map",
+        "Also write each cell's colour as an IfcIndexedColourMap",
+        default=False,
+    ),
+    Option(
+        "carrier",
+        "switch",
+        "Keep Editable",
+        "Carry the grid in a property set, so that IFC4X3 and IFC4 import again",
+        default=True,
+    ),
+    Option(
+        "into",
+        "text",
+        "Add to Project",
+        "An IFC4X3 or IFC4 file: write that project with the ground added, in its schema, units and map",
+        metavar="PROJECT",
+    ),
+    Option(
+        "split",
+        "switch",
+        "Split Sparse Grids",
+        "Write a grid that is mostly empty, such as a corridor, as a chain of tight grids",
+        default=False,
+    ),
+    Option(
+        "property_set",
+        "choice",
+        "Densities Only",
+        "Write just one layer of numbers, in place of a grid or solids, in the proposed "
+        "Pset_VoxelDensity. Few programs read this",
+        choices=(
+            Choice(None, "NONE", "Off", "Write the grid or its solids"),
+            Choice("sizes", "SIZES", "With Voxel Sizes", "The property set states the size of a cell"),
+            Choice("block", "BLOCK", "With a Block", "A block shows the extent of the grid"),
+        ),
+    ),
+)
 
 
 def schema_of(document: Document) -> str | None:
     """Which of our schemas a file is in, whatever its addendum."""
     family = document.schema.upper().partition("_")[0]
-    return family if family in SCHEMAS else None
+    return family if family in (DRAFT, *RELEASED) else None
 
 
-@runtime_checkable
 class Addition(Protocol):
     """Further products for an export, such as a tunnel's."""
 
@@ -44,15 +140,8 @@ class Addition(Protocol):
         """`hosts` are those of the model's grids, in their order."""
 
 
-def _choice(name: str, given: str | None, choices: tuple[str, ...]) -> str | None:
-    if not isinstance(given, str | bool | None):
-        raise wrong_type(f"one of {', '.join(choices)} for `{name}`", given)
-    if not given:
-        return None
-    for choice in choices:
-        if choice.lower() == str(given).lower():
-            return choice
-    raise VoxelError(f"{name} is one of {', '.join(choices)}, not {given!r}")
+def _choice(name: str, given: str | None) -> str | None:
+    return OPTIONS[name].parse(str(given)) if given else None
 
 
 @dataclass(frozen=True)
@@ -84,6 +173,7 @@ class Options:
         split: bool = False,
         additions: Iterable[Addition] = (),
     ) -> Options:
+        """Return the options for what a script gives `write`, or raise VoxelError."""
         if not isinstance(into, str | os.PathLike | None):
             raise wrong_type("a file's name for `into`", into)
         if not isinstance(by, str | Layer | None):
@@ -91,16 +181,16 @@ class Options:
         if into and property_set:
             raise VoxelError("densities in a property set are written to a new file, not into a project")
         return cls(
-            _choice("schema", schema, SCHEMAS) or DRAFT,
-            _choice("alternate", alternate, ALTERNATES),
+            _choice("schema", schema) or DRAFT,
+            _choice("alternate", alternate),
             by.name if isinstance(by, Layer) else by,
-            _choice("voids", voids, VOIDS),
+            _choice("voids", voids),
             as_switch(colour_map, "colour_map"),
             as_switch(carrier, "carrier"),
-            _choice("property_set", property_set, FORMS),
+            _choice("property_set", property_set),
             Path(into) if into else None,
             as_switch(split, "split"),
-            tuple(as_list(additions, Addition, "a list of further products")),
+            tuple(additions),
         )
 
     def __post_init__(self) -> None:
@@ -108,9 +198,6 @@ class Options:
             raise VoxelError(
                 f"{self.schema} with neither an alternate nor the carried grid would hold no voxels"
             )
-
-    def in_schema(self, schema: str) -> Options:
-        return replace(self, schema=schema)
 
     @property
     def alternate(self) -> str:

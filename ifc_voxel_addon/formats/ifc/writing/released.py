@@ -7,6 +7,7 @@ import numpy as np
 from ....model.grid import Grid
 from ....model.layer import Layer
 from ....model.legends import colours
+from ....support.diagnostics import note
 from ...step import list_writing
 from ...step.values import Enum, Ref, Typed
 from .. import labels
@@ -97,9 +98,8 @@ def aggregate(destination: Destination, host: Ref, elements: list[Ref]) -> None:
 
 
 def note_uncarried(destination: Destination, grid: Grid) -> None:
-    destination.notes.append(
-        f"The cells and layers of {grid.name!r} are not carried: the file will not import as a grid."
-    )
+    text = f"The cells and layers of {grid.name!r} are not carried: the file will not import as a grid."
+    destination.tell(note("grid-not-carried", text, grid.name))
 
 
 def add_product(destination: Destination, grid: Grid, options: Options, earlier: str | None = None) -> Ref:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ....model.frame import Georeference, Project
+from ....support.diagnostics import Diagnostic, warning
 from ...step.builder import Builder, file_text
 from ...step.document import Document
 from ...step.values import DERIVED, Enum, Ref
@@ -20,7 +21,9 @@ from .options import Options
 _HEADER_SCHEMAS = {"IFC4X3": units.RELEASED_SCHEMA}
 
 
-def _add_georeference(builder: Builder, context: Ref, reference: Georeference, schema: str) -> list[str]:
+def _add_georeference(
+    builder: Builder, context: Ref, reference: Georeference, schema: str
+) -> list[Diagnostic]:
     name, description, *rest = reference.crs
     rest = [text and labels.cut(text) for text in rest]
     unit = builder.paste(reference.map_unit_records) if reference.map_unit_records else None
@@ -36,7 +39,8 @@ def _add_georeference(builder: Builder, context: Ref, reference: Georeference, s
         builder.add("IFCMAPCONVERSIONSCALED", context, crs, *conversion, scale, x, y, z)
         return []
     builder.add("IFCMAPCONVERSION", context, crs, *conversion, scale * x)
-    return [] if x == y == z else ["IFC4 has one map scale for all axes; the factor for X is used."]
+    text = "IFC4 has one map scale for all axes, so the factor for X is used; IFC4X3 keeps all three."
+    return [] if x == y == z else [warning("map-factors-left-out", text)]
 
 
 def skeleton(project: Project, file_name: str, options: Options, seed: str) -> Destination:

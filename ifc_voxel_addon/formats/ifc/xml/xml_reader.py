@@ -8,6 +8,7 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from ....support import progress, safe_xml
+from ....support.diagnostics import Diagnostic, warning
 from ....support.errors import RecordError, VoxelError, excerpt
 from ....support.limits import MAX_NESTING
 from ...step import values
@@ -172,7 +173,7 @@ class _Converter:
                     arguments[index] = [*(arguments[index] or []), holder]
 
 
-def to_step(data: bytes) -> tuple[bytes, list[str]]:
+def to_step(data: bytes) -> tuple[bytes, list[Diagnostic]]:
     """The STEP text, and warnings about what it lacks."""
     root = safe_xml.root_of(data)
     if _local(root.tag).lower() not in ("ifcxml", "iso_10303_28"):
@@ -189,8 +190,11 @@ def to_step(data: bytes) -> tuple[bytes, list[str]]:
         for piece in record_text(number, entity.name.upper(), arguments)
     )
     warnings = [
-        f"{count} {excerpt(name)} elements are in no released schema; "
-        "products among them become proxies, others are left out."
+        warning(
+            "ifc-unknown-entity",
+            f"{count} {excerpt(name)} elements are in no released schema; "
+            "products among them become proxies, others are left out.",
+        )
         for name, count in converter.unknown.items()
     ]
     return b"".join(file_text("IFC4X4" if has_grid else converter.schema, records)), warnings
