@@ -133,7 +133,7 @@ def test_decimal_classes_that_differ_as_numbers_stay_numbers(read_columns):
 
 
 def test_codes_stay_apart_under_any_name_and_far_from_each_other(read_columns, monkeypatch):
-    monkeypatch.setattr("ifc_voxel_addon.formats.table.text.source.BLOCK_BYTES", 200)
+    monkeypatch.setattr("ifc_voxel_addon.formats.table.text.layout.BLOCK_BYTES", 200)
     model = read_columns({"Flöz": ["1.1"] * 40 + ["1.10"] * 40, "Wert": ["1.10", "1.25"] * 40})
     codes, numbers = model.grids[0].layers.values()
     assert codes.labels == ["1.1", "1.10"] and numbers.kind == "real" and len(model.warnings) == 1

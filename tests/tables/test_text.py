@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ifc_voxel_addon import VoxelError, read
-from ifc_voxel_addon.formats.table.text import source, splitting
+from ifc_voxel_addon.formats.table.text import splitting
 from ifc_voxel_addon.formats.table.text.distinct import factorised
 from ifc_voxel_addon.formats.table.text.layout import Layout
 from ifc_voxel_addon.formats.table.text.numbers import read_numbers
@@ -81,7 +81,7 @@ def test_the_quick_split_accepts_only_what_the_slow_one_does(delimiter, ending, 
 @pytest.fixture
 def long_rows(monkeypatch):
     """More rows than the first look at a file takes in, cut into many blocks."""
-    monkeypatch.setattr(source, "BLOCK_BYTES", 700)
+    monkeypatch.setattr("ifc_voxel_addon.formats.table.text.layout.BLOCK_BYTES", 700)
     return [[n % 10, n // 10 % 10, n // 100, "marl", n % 7, "1.10"] for n in range(1000)]
 
 

@@ -49,8 +49,8 @@ def _other(mark: str) -> str:
 
 def _proof(mark: str) -> re.Pattern[str]:
     """Matches a number that can only have this decimal mark."""
-    own, other = re.escape(mark), re.escape(_other(mark))
-    fraction = rf"(?![1-9]\d{{0,2}}{own}\d{{3}} *$)[\d{other}{_GAPS}]*{own}\d+(?:[eE][-+]?\d+)?"
+    decimal, other = re.escape(mark), re.escape(_other(mark))
+    fraction = rf"(?![1-9]\d{{0,2}}{decimal}\d{{3}} *$)[\d{other}{_GAPS}]*{decimal}\d+(?:[eE][-+]?\d+)?"
     return re.compile(rf"^ *[-+\u2212]?(?:{fraction}|\d{{1,3}}(?:{other}\d{{3}}){{2,}}) *$", re.M)
 
 

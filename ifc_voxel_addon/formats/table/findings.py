@@ -13,11 +13,11 @@ from ...support.diagnostics import Diagnostic
 from ...support.errors import VoxelError, one_line
 from ...support.limits import check_counts
 from . import cells
-from .lattice.placing import Lattice
+from .lattice.placing import BlockLattice
 from .names import Header
 from .options import SKIP, TableOptions
 from .reader import TableReading
-from .text.source import source_of
+from .text.layout import source_of
 
 PLACING_ROLES = ("X", "Y", "Z", "DX", "DY", "DZ")
 GROUND, LAYER, MODEL, LEFT_OUT = "GROUND", "LAYER", "MODEL", "SKIP"
@@ -45,7 +45,7 @@ class LatticeFinding:
 def _lattice(reading: TableReading) -> LatticeFinding:
     """Without the layers' cells, and without resampling if that would keep the user waiting."""
     found, layers = reading.find()
-    if isinstance(found, Lattice):
+    if isinstance(found, BlockLattice):
         counts, size, corner = found.occupancy.shape, found.voxel_size, found.matrix[:3, 3]
         volume = len(found.cells) * float(size.prod())
     else:
@@ -120,7 +120,7 @@ def with_column(
     """The options with which this column gets that role and kind. They name columns by number."""
     number, before = str(place + 1), columns[place]
     header = Header([column.name for column in columns])
-    kinds = [own for own in options.kinds if header.named(own.rpartition("=")[0]) != place]
+    kinds = [entry for entry in options.kinds if header.named(entry.rpartition("=")[0]) != place]
     if role == LEFT_OUT:
         kinds.append(f"{number}={SKIP}")
     elif role in (GROUND, LAYER) and (kind != before.kind or before.role not in (GROUND, LAYER)):
@@ -133,7 +133,7 @@ def with_column(
         options, kinds=kinds, ground=number if is_ground else None if was_ground else options.ground
     )
     if role in PLACING_ROLES or before.role in PLACING_ROLES:
-        placing = {column.role: str(own + 1) for own, column in enumerate(columns) if own != place}
+        placing = {column.role: str(other + 1) for other, column in enumerate(columns) if other != place}
         placing[role] = number
-        options = replace(options, columns=[placing.get(own, "") for own in PLACING_ROLES])
+        options = replace(options, columns=[placing.get(axis, "") for axis in PLACING_ROLES])
     return options

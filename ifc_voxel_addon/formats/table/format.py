@@ -9,8 +9,8 @@ from ...model.site import Model
 from ...support.errors import VoxelError
 from ...support.options import Choice, Option
 from ..interface import ALIGNMENTS, GRIDS, NO_DATA, VOXEL_SIZE, Format, Wanted, Written
+from .lines import read_line
 from .options import COLUMN_KINDS, TableOptions
-from .points import read_line
 from .reader import read_table
 from .writer import block_table
 

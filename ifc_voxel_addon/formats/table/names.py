@@ -217,6 +217,6 @@ class Header:
         underscored = [self._underscored.get(name, -1) for name in names]
         after_centres = [[form.format(name) for name in names] for form in ("d{}", "{}size", "size{}")]
         families = map(self.each, [*_SIZES, *after_centres])
-        if whole := [own for own in (underscored, *families) if min(own) >= 0]:
+        if whole := [family for family in (underscored, *families) if min(family) >= 0]:
             return whole[0]
-        return [max(underscored[axis], self.first(*(own[axis] for own in _SIZES))) for axis in range(3)]
+        return [max(underscored[axis], self.first(*(family[axis] for family in _SIZES))) for axis in range(3)]

@@ -17,25 +17,19 @@ from ...support.diagnostics import Diagnostic, note, warning
 from ...support.errors import VoxelError, excerpt
 from ...support.limits import Budget, check_voxel_size
 from .lattice.blocks import Blocks, Misfit
-from .lattice.finding import Finder, Hints
-from .lattice.placing import Lattice
-from .lattice.unequal import Boxes
-from .meaning.angles import StatedTurn
-from .meaning.facts import stated_facts
-from .meaning.frame import Frame, own_frame, stated_frame
+from .lattice.checks import Volumes
+from .lattice.finding import Finder, Hints, UnequalBlocks
+from .lattice.placing import BlockLattice
+from .meaning.comments import StatedTurn, stated_facts
 from .meaning.geometry import Geometry, metres_by_axis
 from .meaning.layers import LayerMaker
-from .meaning.model_rows import model_rows
 from .meaning.no_data import NoData, listed_names
-from .meaning.roles import Roles, asked_kinds, find_roles, missing_roles
-from .meaning.values import Values
-from .meaning.volumes import Volumes
+from .meaning.origin import StatedOrigin, literal_origin, stated_origin
+from .meaning.roles import Roles, asked_kinds, find_roles, missing_roles, model_rows
 from .names import OWN_TURN, Header
 from .options import TableOptions
-from .text.closing import cut_closing_rows
-from .text.layout import find_layout
-from .text.sheet import Sheet
-from .text.source import Source, source_of
+from .text.layout import TableFile, cut_closing_rows, find_layout, source_of
+from .text.sheet import TableRows, Values
 
 _LONGEST_HEADER_FILE = 1 << 16
 _NEAR_ZERO = 1000  # metres, within which centres may be local
@@ -65,7 +59,7 @@ class TableReading:
     """One reading of a table. What it has found so far stays at hand if a later step fails."""
 
     def __init__(
-        self, path: Path, source: Source, options: TableOptions, most_bytes: int | None = None
+        self, path: Path, source: TableFile, options: TableOptions, most_bytes: int | None = None
     ) -> None:
         if isinstance(options.columns, str) or len(options.columns) not in (0, 3, 6):
             raise VoxelError("name three columns (X, Y, Z) or six (also their sizes)")
@@ -77,9 +71,9 @@ class TableReading:
         self.layout = find_layout(source, options.columns)
         self.facts = stated_facts(self.layout, _header_beside(path))
         self.no_data = NoData(self.facts, options.no_data, self.layout.is_literal)
-        self.roles, self.frame = Roles(), Frame()
+        self.roles, self.frame = Roles(), StatedOrigin()
         self.kinds: dict[int, str] = {}  # that the user asks for
-        self.sheet: Sheet | None = None
+        self.sheet: TableRows | None = None
         self.maker: LayerMaker | None = None
         self.ground: int | None = None
 
@@ -115,7 +109,7 @@ class TableReading:
         self._skip_model_rows()
         layout.anchors = self.roles.centres or layout.anchors
         closing = cut_closing_rows(self._source, layout)
-        self.sheet = sheet = Sheet(self._source, layout, self._most_bytes)
+        self.sheet = sheet = TableRows(self._source, layout, self._most_bytes)
         labels = [place for place, kind in kinds.items() if kind not in ("integer", "real")]
         values = Values(sheet, self._options.decimal, self.roles.columns, labels, self.notes)
         for after, word in () if sheet.is_partial else closing.items():
@@ -159,7 +153,7 @@ class TableReading:
     def _row_name(self, row: int) -> str:
         return f"row {self.sheet.row_number(row) if self.sheet else row}"
 
-    def _find(self, finder: Finder) -> Lattice | Boxes:
+    def _find(self, finder: Finder) -> BlockLattice | UnequalBlocks:
         progress.report("Finding the lattice")
         try:
             return finder.find()
@@ -192,7 +186,7 @@ class TableReading:
         hints.axes, hints.are_axes_fixed = None if frame.turn.notes() else frame.axes, turn is not None
         return hints, None
 
-    def _check_unmoved(self, found: Lattice | Boxes) -> None:
+    def _check_unmoved(self, found: BlockLattice | UnequalBlocks) -> None:
         """The centres are taken for world coordinates, although the table may say otherwise."""
         turn, line = self.frame.turn, self.facts.unread_origin
         is_upright = np.array_equal(found.matrix[:3, :3], np.eye(3))
@@ -212,11 +206,13 @@ class TableReading:
                 )
             )
 
-    def _locate(self, geometry: Geometry, blocks: Blocks, volumes: Volumes | None) -> Lattice | Boxes:
+    def _locate(
+        self, geometry: Geometry, blocks: Blocks, volumes: Volumes | None
+    ) -> BlockLattice | UnequalBlocks:
         hints, to_world = self._hints(geometry, blocks, volumes)
         finder = Finder(blocks, hints, self.notes)
         found = self._find(finder)
-        if volumes and isinstance(found, Lattice):
+        if volumes and isinstance(found, BlockLattice):
             self.notes += volumes.check(blocks, found, finder.is_size_inferred, self._row_name)
         if to_world is None:
             self._check_unmoved(found)
@@ -225,7 +221,7 @@ class TableReading:
             found.matrix = to_world @ found.matrix
         return found
 
-    def find(self) -> tuple[Lattice | Boxes, list[Layer]]:
+    def find(self) -> tuple[BlockLattice | UnequalBlocks, list[Layer]]:
         """Where the blocks are, and their layers with one value a row."""
         progress.report("Reading rows")
         self.kinds = asked_kinds(self.layout, self._options)
@@ -242,7 +238,9 @@ class TableReading:
         blocks = geometry.blocks(counts)
         header = Header(values.names, ignored=[*kinds, *roles.columns])
         is_literal = self.layout.is_literal
-        self.frame = own_frame(values) if is_literal else stated_frame(header, values, self.facts, metres)
+        self.frame = (
+            literal_origin(values) if is_literal else stated_origin(header, values, self.facts, metres)
+        )
         layers = self._make_layers(values, kinds)
         if self._source.is_legacy:
             self.notes.append(
@@ -256,9 +254,9 @@ class TableReading:
             values.release(place)
         return self._locate(geometry, blocks, None if is_literal else Volumes.among(layers, metres)), layers
 
-    def grid(self, found: Lattice | Boxes, layers: list[Layer]) -> Grid:
+    def grid(self, found: BlockLattice | UnequalBlocks, layers: list[Layer]) -> Grid:
         name = self._path.stem
-        if isinstance(found, Boxes):
+        if isinstance(found, UnequalBlocks):
             grid, change = resample_boxes(
                 name, found.low, found.high, layers, self.given_size, found.matrix, self._row_name
             )

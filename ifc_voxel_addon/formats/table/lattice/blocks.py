@@ -48,7 +48,7 @@ class Blocks:
         """With this size along the axes that have none."""
         same = [np.broadcast_to(float(length), len(self)) for length in size]
         return replace(
-            self, sizes=[same[axis] if own is None else own for axis, own in enumerate(self.sizes)]
+            self, sizes=[same[axis] if column is None else column for axis, column in enumerate(self.sizes)]
         )
 
     def _neighbourhood(self, scattered: Array) -> Array:
@@ -71,7 +71,7 @@ class Blocks:
             near = self._neighbourhood(scattered)
             rows = np.unique(np.concatenate([near, scattered, [0, len(self) - 1]]))
         rows = rows if also is None else np.union1d(rows, also)
-        sizes = [np.full(len(rows), np.nan) if own is None else own[rows] for own in self.sizes]
+        sizes = [np.full(len(rows), np.nan) if column is None else column[rows] for column in self.sizes]
         by_row = np.stack(sizes, 1).astype(np.float64)
         return Sample(rows, self.points(rows), by_row, np.isin(rows, near), self.written_steps)
 

@@ -10,10 +10,20 @@ import numpy as np
 
 from ....support import progress
 from ....support.arrays import Array
-from . import axis_fit, rotation, searching
-from .axis_fit import Planes
+from .axes import (
+    axis_orders,
+    candidate_angles,
+    in_turned_axes,
+    nearest_steps,
+    shortest_distance,
+    sparse_angles,
+    tidied_angle,
+    tidied_axes,
+    tilted_axes,
+    usual_distance,
+)
 from .blocks import Misfit, Sample
-from .rounding import plan_rounding, rounding_of, with_usual_size
+from .planes import Planes, fit_known, fit_unknown, plan_rounding, rounding_of, with_usual_size
 
 UPRIGHT = np.eye(3)
 _FINEST_DIVISION = 32
@@ -25,7 +35,7 @@ _NO_FINER = 0.9  # of another fit's cell volume
 
 
 @dataclass
-class Fit:
+class LatticeFit:
     axes: Array  # as columns
     pivot: Array  # from which the planes are measured
     planes: list[Planes]  # of the blocks' low faces along an axis with sizes, else of their centres
@@ -77,7 +87,7 @@ def _finest(sizes: Array) -> float:
 
 
 def about_z(angle: float) -> Array:
-    return rotation.turned(UPRIGHT, angle)
+    return in_turned_axes(UPRIGHT, angle)
 
 
 def _plan(centres: Array) -> Array:
@@ -98,7 +108,7 @@ class Fitter:
         self.roundings = [plan_rounding(self.centres[:, :2]), rounding_of(self.centres[:, 2])]
         self.written_steps = sample.written_steps
         self.distance = (
-            rotation.shortest_distance(rotation.nearest_steps(self.centres[sample.is_near], 0))
+            shortest_distance(nearest_steps(self.centres[sample.is_near], 0))
             if np.isnan(self.cell).all()
             else float(np.nanmin(self.cell))
         )
@@ -109,7 +119,7 @@ class Fitter:
         self.is_alike, self.is_near = kinds == distinct[counts.argmax()], sample.is_near
         self.plan = _plan(self.centres[self.is_alike])
         self.near_plan = _plan(self.centres[self.is_alike & self.is_near])
-        self.steps = rotation.nearest_steps(self.near_plan, 0.2 * self.distance)
+        self.steps = nearest_steps(self.near_plan, 0.2 * self.distance)
 
     def _planes(self, local: Array, axis: int, rounding: float, blurred: float) -> Planes:
         """`blurred` is the distance between neighbours where turning has mixed the rounding of two axes."""
@@ -118,12 +128,12 @@ class Fitter:
         noise = max(self.noise, min(0.2 * blurred, 1.5 * rounding))
         if not np.isnan(self.cell[axis]):
             edges = local - self.spans[:, axis] * self.cell[axis] / 2
-            return axis_fit.fit_known(edges, self.cell[axis], noise, rounding)
-        planes = axis_fit.fit_unknown(local, noise, rounding, max(blurred, self.distance, 1e-9) / _SPARSEST)
+            return fit_known(edges, self.cell[axis], noise, rounding)
+        planes = fit_unknown(local, noise, rounding, max(blurred, self.distance, 1e-9) / _SPARSEST)
         step = math.sqrt(2) * rounding if blurred else min(rounding, self.written_steps[axis])
         return with_usual_size(planes, local, step)
 
-    def fit(self, axes: Array) -> Fit:
+    def fit(self, axes: Array) -> LatticeFit:
         progress.report()
         is_tilted, is_turned = axes[2, 2] < 1, not np.array_equal(axes, UPRIGHT)
         # Turning about a far origin would magnify the error of the angle.
@@ -132,63 +142,66 @@ class Fitter:
         if is_tilted:
             roundings, blurs = [1.2 * max(self.roundings)] * 3, [self.distance] * 3
         else:
-            apart = rotation.usual_distance(self.steps) if is_turned else 0.0
+            apart = usual_distance(self.steps) if is_turned else 0.0
             roundings, blurs = [self.roundings[0], self.roundings[0], self.roundings[1]], [apart, apart, 0.0]
         planes = [self._planes(local[:, axis], axis, roundings[axis], blurs[axis]) for axis in range(3)]
-        return Fit(axes, pivot, planes, roundings)
+        return LatticeFit(axes, pivot, planes, roundings)
 
-    def _fills_plan(self, fit: Fit) -> bool:
+    def _fills_plan(self, fit: LatticeFit) -> bool:
         """More than a chessboard does, which is how a lattice turned by 45 degrees looks."""
         extents = np.ptp(self.near_plan, axis=0)
-        counts = [extent / own.spacing + 1 if own.spacing else 1 for extent, own in zip(extents, fit.planes)]
+        counts = [
+            extent / planes.spacing + 1 if planes.spacing else 1
+            for extent, planes in zip(extents, fit.planes)
+        ]
         return len(self.near_plan) < 9 or len(self.near_plan) > 0.6 * counts[0] * counts[1]
 
-    def _turned_by(self, angle: float) -> Fit:
+    def _turned_by(self, angle: float) -> LatticeFit:
         fit = self.fit(about_z(angle))
         error = min(max(fit.planes[0].error, fit.planes[1].error), fit.roundings[0])
-        tidy = rotation.tidied(angle, float(np.ptp(self.plan, axis=0).max()), error)
+        tidy = tidied_angle(angle, float(np.ptp(self.plan, axis=0).max()), error)
         return fit if tidy == angle else self.fit(about_z(tidy))
 
-    def _turned(self) -> list[Fit]:
+    def _turned(self) -> list[LatticeFit]:
         """Stated sizes may belong to the axes either way round."""
         is_oblong = not np.isnan(self.cell[:2]).all() and (
             self.cell[0] != self.cell[1] or np.ptp(self.spans[:, :2], axis=1).any()
         )
-        fits: list[Fit] = []
-        for angle in rotation.candidate_angles(self.plan, self.steps):
+        fits: list[LatticeFit] = []
+        for angle in candidate_angles(self.plan, self.steps):
             options = [angle, angle + math.copysign(math.pi / 2, -angle)] if is_oblong else [angle]
             fits += map(self._turned_by, options)
             if not all((fit.planes[0].misfits | fit.planes[1].misfits).any() for fit in fits):
                 break
         return fits
 
-    def _sparse(self) -> list[Fit]:
+    def _sparse(self) -> list[LatticeFit]:
         if np.isnan(self.cell[:2]).any():
             return []
         # Far enough out, a mistyped coordinate lies on the lattice at some turn.
         if np.ptp(self.plan, axis=0).max() > _REACH_A_BLOCK * len(self.plan) * self.cell[:2].max():
             return []
-        fits = map(self._turned_by, searching.sparse_angles(self.plan, self.cell[:2], self.roundings[0]))
+        fits = map(self._turned_by, sparse_angles(self.plan, self.cell[:2], self.roundings[0]))
         return next(([fit] for fit in fits if fit.is_tight()), [])
 
-    def _tilted(self) -> list[Fit]:
+    def _tilted(self) -> list[LatticeFit]:
         heights, counts = np.unique(self.spans[self.is_alike & self.is_near, 2], return_counts=True)
         is_alike = self.is_alike & (self.spans[:, 2] == heights[counts.argmax()])
         if np.count_nonzero(is_alike) < _FEWEST_TO_TILT:
             return []
         points, noise = self.centres[is_alike], 0.2 * self.distance
-        axes = searching.tilted_axes(points, self.centres[is_alike & self.is_near], noise)
+        axes = tilted_axes(points, self.centres[is_alike & self.is_near], noise)
         # Sizes may show that a lattice along the world's axes lies on its side.
         if axes is None or np.abs(axes[2]).max() > 1 - 1e-12 and np.isnan(self.cell).all():
             return []
         fits, extent = [], float(np.linalg.norm(np.ptp(points, axis=0)))
-        for option in searching.orders(axes)[: 1 if np.isnan(self.cell).all() else None]:
+        for option in axis_orders(axes)[: 1 if np.isnan(self.cell).all() else None]:
             rough = self.fit(option)
-            tidy = self.fit(searching.tidied_axes(option, extent, min(rough.error, rough.roundings[0])))
+            tidy = self.fit(tidied_axes(option, extent, min(rough.error, rough.roundings[0])))
             fits.append(tidy if tidy.is_tight() or tidy.error <= rough.error else rough)
         return fits
 
-    def _coarser_tilted(self, fit: Fit) -> list[Fit]:
+    def _coarser_tilted(self, fit: LatticeFit) -> list[LatticeFit]:
         """Seen along the wrong axes, a lattice tilted by 45 degrees is a finer one that is half empty."""
         near = self.centres[self.is_near]
         if not np.isnan(self.cell).all() or len(near) < _FEWEST_TO_OVERRULE:
@@ -196,10 +209,12 @@ class Fitter:
         spacings = np.array([planes.spacing or np.inf for planes in fit.planes])
         if len(near) > 0.6 * np.prod(np.ptp(near, axis=0) / spacings + 1):
             return []
-        whole = (own for own in self._tilted() if all(planes.spacing for planes in own.planes))
-        return [own for own in whole if own.is_tight() and own.cell_volume > 1.5 * fit.cell_volume]
+        whole = (tilted for tilted in self._tilted() if all(planes.spacing for planes in tilted.planes))
+        return [
+            tilted for tilted in whole if tilted.is_tight() and tilted.cell_volume > 1.5 * fit.cell_volume
+        ]
 
-    def best(self, stated: Array | None) -> list[Fit]:
+    def best(self, stated: Array | None) -> list[LatticeFit]:
         """The fits with fewest misfits, the likeliest first. Stated axes come first if they fit."""
         fits, written = self._ranked(stated), rounding_of(self.centres[:, :2])
         if written == self.roundings[0] or fits[0].error <= written:
@@ -211,7 +226,7 @@ class Fitter:
         is_no_finer = exact[0].cell_volume >= _NO_FINER * fits[0].cell_volume
         return exact if exact[0].is_tight() and is_no_finer else fits
 
-    def _ranked(self, stated: Array | None) -> list[Fit]:
+    def _ranked(self, stated: Array | None) -> list[LatticeFit]:
         upright = self.fit(UPRIGHT)
         fits = [upright] if stated is None else [self.fit(stated), upright]
         # Without sizes, a few blocks fit a fine enough lattice at any turn.
@@ -222,9 +237,9 @@ class Fitter:
         if is_plain and (not np.isnan(self.cell[:2]).any() or self._fills_plan(upright)):
             return self._coarser_tilted(upright) or [upright]
         fits += self._turned()
-        tight = sorted((fit for fit in fits if fit.is_tight()), key=Fit.rank)
+        tight = sorted((fit for fit in fits if fit.is_tight()), key=LatticeFit.rank)
         fits += self._coarser_tilted(tight[0]) if tight else self._tilted()
         if all(fit.misfits.any() for fit in fits):
             fits += self._sparse()
         fewest = min(int(fit.misfits.sum()) for fit in fits)
-        return sorted((fit for fit in fits if fit.misfits.sum() == fewest), key=Fit.rank)
+        return sorted((fit for fit in fits if fit.misfits.sum() == fewest), key=LatticeFit.rank)

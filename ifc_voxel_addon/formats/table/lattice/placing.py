@@ -13,7 +13,7 @@ from ....support.errors import VoxelError
 from ....support.limits import check_counts
 from ....support.parallel import in_order, slices
 from .blocks import Blocks, Misfit, is_broadcast
-from .fitting import Fit, Fitter
+from .fitting import Fitter, LatticeFit
 
 OFF_LATTICE = "does not lie on the lattice of the other blocks"
 # A mistyped coordinate must not turn a few rows into gigabytes.
@@ -26,8 +26,8 @@ _MOST_ROWS_ADDED = 1000
 
 
 @dataclass
-class Lattice:
-    fit: Fit
+class BlockLattice:
+    fit: LatticeFit
     matrix: Array
     voxel_size: Array
     occupancy: Array
@@ -42,7 +42,7 @@ class _RowsOff(Exception):
 
 
 class _Placer:
-    def __init__(self, blocks: Blocks, fit: Fit) -> None:
+    def __init__(self, blocks: Blocks, fit: LatticeFit) -> None:
         self.blocks, self.fit = blocks, fit
         self.size = np.array([planes.spacing for planes in fit.planes])
         self.guessed_axes = np.flatnonzero(self.size == 0).tolist()
@@ -58,7 +58,7 @@ class _Placer:
             return [axis[part] for axis in self.blocks.centres]
         offsets = [axis[part] - start for axis, start in zip(self.blocks.centres, self.fit.pivot)]
         return [
-            np.add.reduce([own * share for own, share in zip(offsets, axis) if share])
+            np.add.reduce([offset * share for offset, share in zip(offsets, axis) if share])
             for axis in self.fit.axes.T
         ]
 
@@ -87,8 +87,9 @@ class _Placer:
     def _counts(self, is_trusted: bool) -> tuple[Array, list[int]]:
         low = self.corners.min(1).astype(np.int64)
         counts = [
-            int(own.max() + 1 if is_broadcast(spans) else (own.astype(np.int64) + spans).max()) - int(start)
-            for own, spans, start in zip(self.corners, self.spans, low)
+            int(corners.max() + 1 if is_broadcast(spans) else (corners.astype(np.int64) + spans).max())
+            - int(start)
+            for corners, spans, start in zip(self.corners, self.spans, low)
         ]
         try:
             cells, rows = check_counts(counts), len(self.blocks)
@@ -110,7 +111,7 @@ class _Placer:
             return cells, None
         return _subdivided(cells, self.spans, counts)
 
-    def lattice(self, is_trusted: bool) -> Lattice:
+    def lattice(self, is_trusted: bool) -> BlockLattice:
         off = np.concatenate(list(in_order(self._measure, slices(len(self.blocks), _ROWS_A_BATCH))))
         if len(off):
             raise _RowsOff(off)
@@ -128,22 +129,22 @@ class _Placer:
             self.fit.axes,
             np.round(self.fit.axes @ corner + self.fit.pivot, 9) + 0.0,
         )
-        return Lattice(self.fit, matrix, self.size, occupancy, cells, sources, self.guessed_axes)
+        return BlockLattice(self.fit, matrix, self.size, occupancy, cells, sources, self.guessed_axes)
 
 
 def _subdivided(starts: Array, spans: list[Array], counts: list[int]) -> tuple[Array, Array]:
     """Each cell of each block, and that block."""
     strides = [1, counts[0], counts[0] * counts[1]]
-    volumes = math.prod(own.astype(np.int64) for own in spans)
+    volumes = math.prod(span.astype(np.int64) for span in spans)
     # More cells than the lattice has must overlap, and these rows are enough to show where.
     ends = np.cumsum(volumes)
     rows = min(int(np.searchsorted(ends, math.prod(counts), side="right")) + 1, len(starts))
     cells, sources = np.empty((2, int(ends[rows - 1])), np.int32)
-    kinds = sum((own[:rows] - 1) * stride for own, stride in zip(spans, strides))
+    kinds = sum((span[:rows] - 1) * stride for span, stride in zip(spans, strides))
     order, done = np.argsort(kinds, kind="stable").astype(np.int32), 0
     for alike in np.split(order, np.flatnonzero(np.diff(np.take(kinds, order))) + 1):
         progress.report()
-        x, y, z = (np.arange(own[alike[0]], dtype=np.int32) * stride for own, stride in zip(spans, strides))
+        x, y, z = (np.arange(span[alike[0]], dtype=np.int32) * stride for span, stride in zip(spans, strides))
         offsets = (z[:, None, None] + y[:, None] + x).ravel()
         part = slice(done, done + len(alike) * len(offsets))
         np.add(starts[alike, None], offsets, out=cells[part].reshape(len(alike), -1))
@@ -161,7 +162,7 @@ def _overlap(cells: Array, sources: Array | None) -> Misfit:
     return Misfit(later, "overlaps the block of", earlier, may_be_free=False)
 
 
-def _placed(blocks: Blocks, fits: list[Fit], rows: Array, is_trusted: bool) -> Lattice:
+def _placed(blocks: Blocks, fits: list[LatticeFit], rows: Array, is_trusted: bool) -> BlockLattice:
     faults = []
     # With X and Y exchanged, sub-blocks may fit the planes and yet overlap.
     for fit in fits:
@@ -174,7 +175,7 @@ def _placed(blocks: Blocks, fits: list[Fit], rows: Array, is_trusted: bool) -> L
     raise faults[0]
 
 
-def on_lattice(blocks: Blocks, axes: Array | None, is_fixed: bool, is_trusted: bool) -> Lattice:
+def on_lattice(blocks: Blocks, axes: Array | None, is_fixed: bool, is_trusted: bool) -> BlockLattice:
     """With `is_fixed` no other axes are tried. Rows that the sample's lattice misses join the sample."""
     missed = np.zeros(0, np.int64)
     for _ in range(_REFITS):

@@ -13,10 +13,10 @@ from ....support.errors import VoxelError
 from ....support.limits import check_counts
 from .. import names
 from ..lattice.blocks import Blocks, compact, is_broadcast
-from .facts import Facts
-from .frame import Frame
+from ..text.sheet import Values
+from .comments import Facts
+from .origin import StatedOrigin
 from .roles import Roles
-from .values import Values
 
 _LARGEST_FIRST_INDEX = 1000
 
@@ -82,12 +82,15 @@ def _scaled(column: Array, factor: float) -> Array:
 
 
 def _are_unit_steps(columns: list[Array]) -> bool:
-    if not all(own.dtype.kind == "i" and own.min() >= 0 for own in columns):
+    if not all(column.dtype.kind == "i" and column.min() >= 0 for column in columns):
         return False
-    if min(own.min() for own in columns) > 1 or max(own.min() for own in columns) > _LARGEST_FIRST_INDEX:
+    if (
+        min(column.min() for column in columns) > 1
+        or max(column.min() for column in columns) > _LARGEST_FIRST_INDEX
+    ):
         return False
-    steps = [np.diff(np.unique(own)) for own in columns]
-    return any(map(len, steps)) and all(own.min() == 1 for own in steps if len(own))
+    steps = [np.diff(np.unique(column)) for column in columns]
+    return any(map(len, steps)) and all(column.min() == 1 for column in steps if len(column))
 
 
 @dataclass
@@ -104,8 +107,8 @@ class Geometry:
     def _sizes(self) -> list[Array | None]:
         sizes: list[Array | None] = []
         for place, unit in zip(self.roles.sizes, self.metres):
-            own_unit = names.metres_per_unit(self.values.names[place]) if place >= 0 else None
-            sizes.append(_scaled(self.values.lengths(place), own_unit or unit) if place >= 0 else None)
+            size_unit = names.metres_per_unit(self.values.names[place]) if place >= 0 else None
+            sizes.append(_scaled(self.values.lengths(place), size_unit or unit) if place >= 0 else None)
         for axis, pair in self.roles.faces.items():
             one, other = (_scaled(self.values.lengths(place), self.metres[axis]) for place in pair)
             sizes[axis] = np.round(np.abs(other - one), 8)
@@ -114,11 +117,11 @@ class Geometry:
     def _by_indices(self, indices: list[Array], sizes: list[Array | None]) -> Blocks:
         stated = self.facts.size_in_metres(self.metres)
         known = stated if self.given_size is None else self.given_size
-        if all(own is not None for own in sizes):
-            columns = [compact(own) for own in sizes if own is not None]
-            if any(own.min() != own.max() for own in columns):
+        if all(column is not None for column in sizes):
+            columns = [compact(column) for column in sizes if column is not None]
+            if any(column.min() != column.max() for column in columns):
                 raise VoxelError("blocks of different sizes need coordinates, not only indices")
-            known = np.array([own[0] for own in columns])
+            known = np.array([column[0] for column in columns])
         self.size = np.ones(3) if known is None else known
         if known is None:
             self.notes.append(
@@ -129,7 +132,7 @@ class Geometry:
             )
         if self.facts.first_centre is not None:
             self.first_cell = self.facts.first_centre * self.metres
-        centres = [(own.astype(np.float64) + 0.5) * length for own, length in zip(indices, self.size)]
+        centres = [(column.astype(np.float64) + 0.5) * length for column, length in zip(indices, self.size)]
         return Blocks(centres, [None] * 3).with_sizes(self.size)
 
     def _by_order(self, counts: Array) -> Blocks:
@@ -175,13 +178,15 @@ class Geometry:
         columns, sizes = [self.values.lengths(place) for place in roles.centres], self._sizes()
         if roles.are_indices or self._are_indices(columns):
             roles.are_indices = True
-            counts_from_one = min(own.min() for own in columns) >= 1
+            counts_from_one = min(column.min() for column in columns) >= 1
             if counts_from_one:
                 self.notes.append(
                     warning("cell-indices-assumed", "No cell index is 0, so they are taken to count from 1.")
                 )
-            return self._by_indices([own.astype(np.int64) - int(counts_from_one) for own in columns], sizes)
-        centres = [_scaled(own, unit) for own, unit in zip(columns, self.metres)]
+            return self._by_indices(
+                [column.astype(np.int64) - int(counts_from_one) for column in columns], sizes
+            )
+        centres = [_scaled(column, unit) for column, unit in zip(columns, self.metres)]
         if roles.high_ends:
             highs = [
                 _scaled(self.values.lengths(place), unit) for place, unit in zip(roles.high_ends, self.metres)
@@ -190,7 +195,7 @@ class Geometry:
             centres = [np.round((low + high) / 2, 9) for low, high in zip(centres, highs)]
         if share := roles.to_centre:
             centres = [
-                np.round(own + share * size, 9) for own, size in zip(centres, sizes) if size is not None
+                np.round(column + share * size, 9) for column, size in zip(centres, sizes) if size is not None
             ]
         if self.facts.is_z_down and not roles.is_depth:
             centres[2] = _scaled(centres[2], -1)
@@ -209,7 +214,7 @@ class Geometry:
         steps = [self.values.written_step(place) for place in roles.centres]
         return Blocks(centres, sizes, steps if (self.metres == 1).all() else (0, 0, 0))
 
-    def index_matrix(self, frame: Frame) -> Array:
+    def index_matrix(self, frame: StatedOrigin) -> Array:
         """Where blocks that are placed by their indices lie in the world."""
         origin = frame.corner if frame.origin is None else frame.origin
         if origin is None and self.first_cell is None:

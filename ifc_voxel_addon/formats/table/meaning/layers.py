@@ -13,10 +13,10 @@ from ....support.diagnostics import Diagnostic, note, warning
 from ....support.errors import VoxelError, excerpt
 from .. import cells, names
 from ..options import SKIP
+from ..text.sheet import NotANumber, Numbers, Values
 from . import ground, no_data
 from .ground import Claim
 from .no_data import NoData, listed_names
-from .values import NotANumber, Numbers, Values
 
 _LOGICALS = {"false": 0, "true": 1, "unknown": 2, "": -1}
 _ASKED_LOGICALS = _LOGICALS | {"0": 0, "1": 1, "f": 0, "t": 1, "no": 0, "yes": 1, "n": 0, "y": 1}
@@ -184,11 +184,11 @@ class LayerMaker:
                 self.left_out.append(place)
             self.values.release(place)
         self.notes += self.no_data.notes()
-        for mark, own in self.suspects.items():
+        for mark, titles in self.suspects.items():
             self.notes.append(
                 warning(
                     "no-data-suspected",
-                    f"In {listed_names(own)}, {mark:.10g} stands out, and counts as a value. "
+                    f"In {listed_names(titles)}, {mark:.10g} stands out, and counts as a value. "
                     f"If it means no value, say so with No Data (no_data, --no-data {mark:.10g}).",
                 )
             )
@@ -270,12 +270,14 @@ class LayerMaker:
                 )
         place = self._likeliest_ground() if wanted is None else wanted
         if place is not None and (first := self._first_of_classes()) is not None:
-            order = sorted(self.layers, key=lambda own: first - 0.5 if own == place else own)
-            self.layers = {own: self.layers[own] for own in order}
+            order = sorted(self.layers, key=lambda column: first - 0.5 if column == place else column)
+            self.layers = {column: self.layers[column] for column in order}
         return place
 
     def _first_of_classes(self) -> int | None:
-        return next((place for place, own in self.layers.items() if own.kind in ("integer", "label")), None)
+        return next(
+            (place for place, layer in self.layers.items() if layer.kind in ("integer", "label")), None
+        )
 
     def with_vectors(self) -> list[Layer]:
         """In a literal table, three columns that end in _x, _y and _z are one layer."""

@@ -9,7 +9,7 @@ import numpy as np
 from ....support.arrays import Array
 from ....support.diagnostics import Diagnostic, note
 from .. import cells
-from .facts import Facts
+from .comments import Facts
 
 OFF = "off"
 HUGE = 0.99e30  # Datamine, Isatis and Geosoft write 1e30 or more, at times in single precision
@@ -129,7 +129,7 @@ def suspects(numbers: Array, low: float, high: float) -> list[float]:
     found: list[float] = []
     # One mark may hide another, as -999 does -99.
     while len(found) < _MOST_SUSPECTS:
-        if (end := next((own for own in (low, high) if _is_suspect(own, numbers)), None)) is None:
+        if (end := next((limit for limit in (low, high) if _is_suspect(limit, numbers)), None)) is None:
             break
         found.append(end)
         if not len(numbers := numbers[numbers != end]):

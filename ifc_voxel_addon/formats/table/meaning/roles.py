@@ -1,12 +1,13 @@
-"""Decide which columns place the blocks."""
+"""Decide which columns place the blocks, and which first rows describe the model instead."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ....support.diagnostics import Diagnostic, note, warning
-from ....support.errors import VoxelError
+from ....support.errors import VoxelError, excerpt
 from .. import cells, names
 from ..names import Header, Triple
 from ..options import COLUMN_KINDS, TableOptions
@@ -15,6 +16,13 @@ from ..text.layout import Layout, Row
 _FAR_LARGER = 10
 _PROBED_ROWS = 20
 _OFF_MIDDLE = 0.02  # of a block
+_MOST_SUB_BLOCKS = 64
+_WIDTH = 6  # the origin and the parent size along each axis in turn; or three angles and their pivot
+_POSITIONS = {  # the share of its size from a row's point to its block's centre
+    r"|1|cent.*": 0.0,
+    r"0|bottom.*": 0.5,
+    r"2|top.*": -0.5,
+}
 
 
 @dataclass
@@ -41,7 +49,9 @@ class Roles:
 
 def asked_kinds(layout: Layout, options: TableOptions) -> dict[int, str]:
     given = [options.kinds] if isinstance(options.kinds, str) else options.kinds or ()
-    pairs = given.items() if isinstance(given, Mapping) else (str(own).rpartition("=")[::2] for own in given)
+    pairs = (
+        given.items() if isinstance(given, Mapping) else (str(entry).rpartition("=")[::2] for entry in given)
+    )
     kinds = {}
     for name, kind in pairs:
         if not str(name).strip() or str(kind).strip().casefold() not in COLUMN_KINDS:
@@ -63,10 +73,10 @@ def _world_first(candidates: list[Triple], layout: Layout, roles: Roles) -> Trip
     rows = layout.sample[:: len(layout.sample) // _PROBED_ROWS + 1]
     reach = [max(map(abs, numbers_of(rows, x) + numbers_of(rows, y)), default=-1) for x, y, _ in candidates]
     best = next(
-        own for own, far in zip(candidates, reach) if far * _FAR_LARGER >= max(reach) or max(reach) < 0
+        triple for triple, far in zip(candidates, reach) if far * _FAR_LARGER >= max(reach) or max(reach) < 0
     )
-    other = next(own for own in candidates if own is not best)
-    used, unused = (", ".join(layout.names[place] for place in own) for own in (best, other))
+    other = next(triple for triple in candidates if triple is not best)
+    used, unused = (", ".join(layout.names[place] for place in triple) for triple in (best, other))
     roles.notes.append(
         warning(
             "columns-chosen",
@@ -108,7 +118,7 @@ def _faces(header: Header, roles: Roles, rows: list[Row]) -> dict[int, tuple[int
 
     def surrounds(pair: tuple[int, int], centre: int) -> bool:
         columns = [numbers_of(rows, place) for place in (*pair, centre)]
-        return all(len(own) == len(rows) for own in columns) and all(
+        return all(len(numbers) == len(rows) for numbers in columns) and all(
             abs((one + other) / 2 - middle) < _OFF_MIDDLE * abs(other - one)
             for one, other, middle in zip(*columns)
         )
@@ -129,8 +139,8 @@ def find_roles(layout: Layout, options: TableOptions, kinds: Mapping[int, str]) 
     elif candidates := header.centres():
         roles.centres = _world_first(candidates, layout, roles)
         roles.is_depth = names.is_depth(layout.names[roles.centres[2]])
-        sizes = [header.sizes(own) for own in (roles.centres, *candidates)]
-        roles.sizes = max(sizes, key=lambda own: sum(place >= 0 for place in own))
+        sizes = [header.sizes(triple) for triple in (roles.centres, *candidates)]
+        roles.sizes = max(sizes, key=lambda triple: sum(place >= 0 for place in triple))
         if min(roles.sizes) < 0 <= max(roles.sizes):
             titles = " and ".join(repr(layout.names[place]) for place in roles.sizes if place >= 0)
             roles.notes.append(
@@ -162,3 +172,57 @@ def missing_roles(layout: Layout) -> VoxelError:
     return VoxelError(
         "no header names X, Y and Z columns (such as X, XC, centroid_x or easting); name them yourself"
     )
+
+
+@dataclass
+class ModelRows:
+    position: str  # which point of each block the rows give
+    angles: list[float] | None  # of a second row
+
+    @property
+    def count(self) -> int:
+        return 1 if self.angles is None else 2
+
+    def to_centre(self, row_number: int) -> float:
+        shares = (share for form, share in _POSITIONS.items() if re.fullmatch(form, self.position, re.I))
+        share = next(shares, None)
+        if share is None or share and any(self.angles or ()):
+            raise VoxelError(
+                f"row {row_number} gives the block position {excerpt(self.position)}; "
+                "export the model again with the blocks' centres"
+            )
+        return share
+
+
+def _leading_numbers(row: Row, most_cells: int) -> list[float] | None:
+    numbers = [number for cell in row[:_WIDTH] if (number := cells.number_in(cell)) is not None]
+    return numbers if len(numbers) == _WIDTH and not "".join(row[most_cells:]).strip() else None
+
+
+def _is_no_block(row: Row, blocks: list[Row], roles: Roles, reach: float) -> bool:
+    """Read as a block, it lacks a size or lies far from the others."""
+    stated = [numbers_of([row], place) for place in roles.columns]
+    others = [numbers_of(blocks, place) for place in roles.columns]
+    if not all(stated):
+        return True
+    away = [min(abs(stated[axis][0] - other) for other in others[axis]) for axis in range(3)]
+    sizes = tuple(numbers[0] for numbers in stated[3:])
+    return (min(sizes) <= 0 or sorted(away)[1] > reach) and sizes not in zip(*others[3:])
+
+
+def model_rows(layout: Layout, roles: Roles) -> ModelRows | None:
+    if len(layout.sample) < 2 or min(roles.sizes) < 0 or roles.ends or not roles.centres:
+        return None
+    first, second, *_ = layout.sample
+    blocks = layout.sample[2:_PROBED_ROWS] or [second]
+    stated = _leading_numbers(first, len(first))
+    if not stated or not all(numbers_of(blocks, place) for place in roles.columns):
+        return None
+    parent, largest = stated[1::2], [max(numbers_of(blocks, place)) for place in roles.sizes]
+    holds_sizes = all(0 < size <= whole <= _MOST_SUB_BLOCKS * size for size, whole in zip(largest, parent))
+    reach = _FAR_LARGER * max(parent)
+    if not holds_sizes or not _is_no_block(first, blocks, roles, reach):
+        return None
+    turn = _leading_numbers(second, _WIDTH)
+    is_turn = turn and max(map(abs, turn[:3])) <= 360 and _is_no_block(second, blocks, roles, reach)
+    return ModelRows("".join(first[_WIDTH : _WIDTH + 1]).strip(), turn[:3] if turn and is_turn else None)

@@ -9,8 +9,8 @@ import numpy as np
 
 from ....support.arrays import Array, narrow
 from .distinct import factorised, runs
+from .layout import TableFile
 from .numbers import Endings, read_numbers
-from .source import Source
 
 PLAIN = -1
 _LONG_REAL = {
@@ -20,7 +20,7 @@ _LONG_REAL = {
 
 
 @dataclass(frozen=True)
-class Reading:
+class ColumnFormat:
     """How to read a column."""
 
     as_numbers: bool = False
@@ -39,7 +39,7 @@ class Column:
 
 
 @dataclass
-class Part:
+class ColumnPart:
     """A block's share of a column. An array with one element stands for all rows."""
 
     numbers: Array
@@ -48,7 +48,7 @@ class Part:
     endings: Endings = Endings.NONE
 
 
-def _with_long_reals(part: Part, mark: int) -> Part:
+def _with_long_reals(part: ColumnPart, mark: int) -> ColumnPart:
     """Python rounds the reals that have too many digits for a machine word."""
     is_real = np.array([*(bool(_LONG_REAL[mark].fullmatch(text)) for text in part.texts), False])
     if not is_real.any():
@@ -61,26 +61,28 @@ def _with_long_reals(part: Part, mark: int) -> Part:
     return replace(part, numbers=numbers, codes=places[part.codes], texts=texts)
 
 
-def _each_cell(text: bytes, starts: Array, ends: Array, reading: Reading) -> Part:
+def _each_cell(text: bytes, starts: Array, ends: Array, reading: ColumnFormat) -> ColumnPart:
     if not reading.as_numbers:
         texts, codes = factorised(text, starts, ends)
-        return Part(np.zeros(1, np.int8), codes, texts)
+        return ColumnPart(np.zeros(1, np.int8), codes, texts)
     mark = ord(reading.mark) if reading.mark else None
     numbers, good, endings = read_numbers(text, starts, ends, mark, reading.may_be_codes)
     if good.all():
-        return Part(narrow(numbers), np.full(1, PLAIN, np.int8), endings=endings)
+        return ColumnPart(narrow(numbers), np.full(1, PLAIN, np.int8), endings=endings)
     odd, codes = np.flatnonzero(~good), np.full(len(good), PLAIN, np.int32)
     texts, codes[odd] = factorised(text, starts[odd], ends[odd])
-    part = Part(narrow(numbers), codes, texts, endings)
+    part = ColumnPart(narrow(numbers), codes, texts, endings)
     return _with_long_reals(part, mark) if mark else part
 
 
-def read_part(text: bytes, starts: Array, ends: Array, reading: Reading) -> Part:
+def read_part(text: bytes, starts: Array, ends: Array, reading: ColumnFormat) -> ColumnPart:
     if (heads := runs(text, starts, ends)) is None:
         return _each_cell(text, starts, ends, reading)
     part = _each_cell(text, starts[heads], ends[heads], reading)
     lengths = np.diff(heads, append=len(starts))
-    numbers, codes = (own.repeat(lengths) if len(own) > 1 else own for own in (part.numbers, part.codes))
+    numbers, codes = (
+        values.repeat(lengths) if len(values) > 1 else values for values in (part.numbers, part.codes)
+    )
     return replace(part, numbers=numbers, codes=codes)
 
 
@@ -113,7 +115,7 @@ class GrowingColumn:
         self._places: dict[bytes, int] = {}
         self._endings = Endings.NONE
 
-    def extend(self, part: Part, count: int, expected: int) -> None:
+    def extend(self, part: ColumnPart, count: int, expected: int) -> None:
         codes = part.codes
         self._endings |= part.endings
         if part.texts:
@@ -122,6 +124,6 @@ class GrowingColumn:
         self._numbers.extend(part.numbers, count, expected)
         self._codes.extend(codes, count, expected)
 
-    def column(self, source: Source) -> Column:
+    def column(self, source: TableFile) -> Column:
         texts, has_twins = list(map(source.decode, self._places)), self._endings == Endings.BOTH
         return Column(self._numbers.array(), self._codes.array(), texts, has_twins)

@@ -1,18 +1,29 @@
-"""Find a table's header, its delimiter and its first row of blocks, however it was saved."""
+"""Open a table's file and find its header, delimiter, first row and closing rows, however it was saved."""
 
 from __future__ import annotations
 
+import codecs
 import csv
+import io
 import re
+import threading
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
+from typing import BinaryIO
 
+from ....support import progress
 from ....support.errors import VoxelError
+from ....support.text.encodings import eight_bit_text, wide_encoding
 from .. import cells
+from ..cells import looks_like_number
 from ..names import OWN_GEOMETRY, Header
-from .source import Source
 
+Span = tuple[int, int]
+BLOCK_BYTES = 3 << 19
+_LOOK_AHEAD = 1 << 12
+_LINE_END = re.compile(rb"\r*\n|\r(?=[^\r\n])")
+_LONGEST_LINE = 1 << 24
 Row = list[str]
 _DELIMITERS = ",;\t| "
 _HEAD_BYTES = 1 << 19
@@ -24,6 +35,71 @@ _SURVEY_LINE = re.compile(r"(?:line|tie|trend) \S+", re.I)
 _QUOTED = r'"(?:[^"]|"")*"'
 _LITERAL_HEADER = re.compile(rf"{','.join(OWN_GEOMETRY)}(?:,{_QUOTED})+\r?\n")
 _CELL = re.compile(rf'(?:^|,)({_QUOTED}|[^,"\r\n]*)')
+_TAIL_BYTES = 1 << 14
+_TOTAL = r"(?:grand |sub-?)?totals?|sum(?:me|a)?|gesamt|totaal"
+_ONLY_TOTAL = re.compile(rf"(?:{_TOTAL})\W*", re.I)
+_CLOSING = re.compile(rf"\W*(?:{_TOTAL}|average|mean|ende?|eof|eod)(?![^\W_]).*", re.I)
+
+
+class TableFile:
+    def __init__(self, stream: BinaryIO) -> None:
+        self._stream, self._lock = stream, threading.Lock()
+        self.size = stream.seek(0, io.SEEK_END)
+        self.is_legacy = False  # some text was not UTF-8
+
+    def read(self, start: int, stop: int) -> bytes:
+        with self._lock:
+            self._stream.seek(start)
+            return self._stream.read(max(0, min(stop, self.size) - start))
+
+    def decode(self, data: bytes) -> str:
+        try:
+            return data.decode()
+        except UnicodeError:
+            self.is_legacy = True
+            return eight_bit_text(data)
+
+    def line_end(self, position: int) -> int:
+        """Just past the next line break."""
+        for start in range(position, self.size, _LOOK_AHEAD):
+            if found := _LINE_END.search(self.read(start, start + _LOOK_AHEAD + 1)):
+                return start + found.end()
+            if start - position > _LONGEST_LINE:
+                raise VoxelError("this is no table: one of its lines is longer than 16 MiB")
+        return self.size
+
+    def spans(self, start: int, stop: int) -> list[Span]:
+        """Blocks of whole lines, up to the line that holds `stop`."""
+        spans = []
+        while start < min(stop, self.size):
+            spans.append((start, self.line_end(min(start + BLOCK_BYTES, stop))))
+            start = spans[-1][1]
+        return spans
+
+
+def _as_utf8(stream: BinaryIO, encoding: str, most_bytes: int | None) -> BinaryIO:
+    try:
+        b"\n".decode(encoding, "ignore")  # refuses codecs that do not give text
+        decoder = codecs.getincrementaldecoder(encoding)()
+    except (LookupError, ValueError):
+        raise VoxelError(f"{encoding!r} is not the name of an encoding") from None
+    converted = io.BytesIO()
+    try:
+        while part := stream.read(BLOCK_BYTES):
+            progress.report()
+            converted.write(decoder.decode(part).encode())
+            if most_bytes and converted.tell() > most_bytes + _LONGEST_LINE:
+                return converted
+        converted.write(decoder.decode(b"", final=True).encode())
+    except UnicodeError:
+        raise VoxelError(f"the file is truncated or is not valid {encoding}") from None
+    return converted
+
+
+def source_of(stream: BinaryIO, encoding: str | None = None, most_bytes: int | None = None) -> TableFile:
+    encoding = encoding or wide_encoding(stream.read(64))
+    stream.seek(0)
+    return TableFile(_as_utf8(stream, encoding, most_bytes) if encoding else stream)
 
 
 @dataclass
@@ -96,7 +172,7 @@ def _names(header: Row, delimiter: str) -> list[str]:
 class _Head:
     """The first lines of the file."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: TableFile) -> None:
         self.raw = source.read(0, source.line_end(_HEAD_BYTES)).splitlines(keepends=True)
         self.raw = self.raw[: 2 * _HEADER_SEARCH_LINES + _SAMPLE_ROWS]
         self.lines = [source.decode(line).replace("\0", "").lstrip("\ufeff") for line in self.raw]
@@ -194,7 +270,7 @@ def _by_numbers(head: _Head) -> Layout | None:
             return head.completed(Layout(names, delimiter, [], head.lines[:line]), line)
         header = head.record(top, delimiter)
         layout = Layout(_names(header, delimiter), delimiter, [], head.lines[:top], header)
-        layout.descriptions = [head.record(own, delimiter) for own in range(top + 1, line)]
+        layout.descriptions = [head.record(below, delimiter) for below in range(top + 1, line)]
         return head.completed(layout, line)
     return None
 
@@ -214,7 +290,7 @@ def _literal(head: _Head) -> Layout | None:
     return head.completed(Layout(names, ",", [0, 1, 2], [], names, literal_labels=labels), 0)
 
 
-def find_layout(source: Source, wanted: Sequence[str | int]) -> Layout:
+def find_layout(source: TableFile, wanted: Sequence[str | int]) -> Layout:
     head = _Head(source)
     if not "".join(head.lines).strip():
         raise VoxelError("the file is empty")
@@ -223,3 +299,32 @@ def find_layout(source: Source, wanted: Sequence[str | int]) -> Layout:
     if layout is None:
         raise VoxelError("this is no table of blocks: it has neither X, Y and Z columns nor rows of numbers")
     return layout
+
+
+def _closing_word(row: Row, layout: Layout) -> str | None:
+    """A block may have a label such as `End moraine`, but then it has a place. A total may add up places."""
+    first, *others = [cell.strip() for cell in row if cell.strip()]
+    is_block = layout.has_place(layout.padded(row)) if layout.anchors else any(map(looks_like_number, others))
+    return first if _ONLY_TOTAL.fullmatch(first) or _CLOSING.fullmatch(first) and not is_block else None
+
+
+def cut_closing_rows(source: TableFile, layout: Layout) -> dict[int, str]:
+    """End the source before them. Returns their first words, by the number of rows after its new end."""
+    start = max(layout.start, source.size - _TAIL_BYTES)
+    lines = source.read(start, source.size).splitlines(keepends=True)
+    end, found = source.size, {}
+    for place in range(len(lines) - 1, 0, -1):
+        text = lines[place].decode(errors="replace").strip("\x1a").replace("\0", "")
+        try:
+            row = next(records([text], layout.delimiter), [])
+        except csv.Error:
+            break
+        end -= len(lines[place])
+        if layout.is_filler(row):
+            continue
+        if text.count('"') % 2 or (word := _closing_word(row, layout)) is None:
+            break
+        found[place], source.size = word, end
+        if layout.sample[-1:] == [layout.padded(row)]:
+            del layout.sample[-1]
+    return {place - min(found): found[place] for place in sorted(found)}

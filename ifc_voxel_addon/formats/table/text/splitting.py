@@ -78,21 +78,21 @@ def _between_spaces(view: Array, quotes: Array) -> tuple[Array, Array] | None:
 
 
 def _trim(view: Array, starts: Array, ends: Array) -> None:
-    for own_starts, own_ends in zip(starts, ends):
-        while (padded := (view.take(own_starts) == _SPACE) & (own_starts < own_ends)).any():
-            own_starts += padded
-        while (padded := (view.take(own_ends - 1) == _SPACE) & (own_starts < own_ends)).any():
-            own_ends -= padded
+    for firsts, lasts in zip(starts, ends):
+        while (padded := (view.take(firsts) == _SPACE) & (firsts < lasts)).any():
+            firsts += padded
+        while (padded := (view.take(lasts - 1) == _SPACE) & (firsts < lasts)).any():
+            lasts -= padded
 
 
 def _unquote(view: Array, starts: Array, ends: Array) -> int:
     """Returns the number of quotes that stood round whole cells."""
     count = 0
-    for own_starts, own_ends in zip(starts, ends):
-        if (quoted := view.take(own_starts) == _QUOTE).any():
-            quoted &= (view.take(own_ends - 1) == _QUOTE) & (own_ends - own_starts > 1)
-            own_starts += quoted
-            own_ends -= quoted
+    for firsts, lasts in zip(starts, ends):
+        if (quoted := view.take(firsts) == _QUOTE).any():
+            quoted &= (view.take(lasts - 1) == _QUOTE) & (lasts - firsts > 1)
+            firsts += quoted
+            lasts -= quoted
             count += 2 * int(np.count_nonzero(quoted))
     return count
 

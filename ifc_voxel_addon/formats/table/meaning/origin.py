@@ -13,9 +13,8 @@ from ....support.diagnostics import Diagnostic, note
 from .. import names
 from ..lattice.blocks import Blocks
 from ..names import Header
-from .angles import StatedTurn, stated_turn
-from .facts import Facts
-from .values import Values
+from ..text.sheet import Values
+from .comments import Facts, StatedTurn, stated_turn
 
 _FAR = 10  # times the blocks' own extent
 _CLEARLY_FEWER = 0.8
@@ -28,7 +27,7 @@ def _count_planes(points: Array) -> int:
 
 
 @dataclass
-class Frame:
+class StatedOrigin:
     axes: Array | None = None
     origin: Array | None = None  # in the world, of the local point `local_origin`
     local_origin: Array = field(default_factory=lambda: np.zeros(3))
@@ -43,17 +42,17 @@ class Frame:
             return False
         points, axes = blocks.sample().centres, np.eye(3) if self.axes is None else self.axes
         reach = _FAR * float(np.ptp(points[:, :2], axis=0).max())
-        to_local, to_world = (np.hypot(*(points[0] - own)[:2]) for own in (self.local_origin, self.origin))
+        to_local, to_world = (np.hypot(*(points[0] - xyz)[:2]) for xyz in (self.local_origin, self.origin))
         if to_world <= reach < to_local:
             return False
         if np.abs(axes).max(0).min() < 1 - 1e-9:
-            as_local, as_world = (_count_planes(own) for own in (points, (points - points[0]) @ axes))
+            as_local, as_world = (_count_planes(xyz) for xyz in (points, (points - points[0]) @ axes))
             if min(as_local, as_world) < _CLEARLY_FEWER * max(as_local, as_world):
                 return as_local < as_world
         if to_local <= reach / 2 and reach < to_world:
             return True
-        local, world = (own.min(0)[:2] for own in (points - self.local_origin, (points - self.origin) @ axes))
-        from_local, from_world = (np.hypot(*own) if own.min() >= 0 else np.inf for own in (local, world))
+        local, world = (xyz.min(0)[:2] for xyz in (points - self.local_origin, (points - self.origin) @ axes))
+        from_local, from_world = (np.hypot(*xyz) if xyz.min() >= 0 else np.inf for xyz in (local, world))
         if self.is_datamine:
             return bool(from_local <= from_world)
         return bool(from_local < from_world and from_world > reach)
@@ -65,8 +64,8 @@ class Frame:
 
     def note(self) -> Diagnostic:
         matrix = self.to_world()
-        place = ", ".join(f"{own:.12g}" for own in matrix[:3, 3] + matrix[:3, :3] @ self.local_origin)
-        local = ", ".join(f"{own:.12g}" for own in self.local_origin)
+        place = ", ".join(f"{number:.12g}" for number in matrix[:3, 3] + matrix[:3, :3] @ self.local_origin)
+        local = ", ".join(f"{number:.12g}" for number in self.local_origin)
         return note(
             "local-coordinates",
             f"The centres are local: their point {local} is put at the stated origin {place}, "
@@ -83,7 +82,9 @@ class _Constants:
         """Those of these columns that have one number, as comments would state them."""
         found = {self._header.first(name): self.take([name], needed=1) for name in plain_names}
         titles = self._header.names
-        return "\n".join(f"{titles[place]}: {own[0]}" for place, own in found.items() if own is not None)
+        return "\n".join(
+            f"{titles[place]}: {value[0]}" for place, value in found.items() if value is not None
+        )
 
     def take(self, family: Sequence[str], needed: int = 3) -> Array | None:
         """These columns' numbers, if the first `needed` are there and no row differs; 0 for the others."""
@@ -106,7 +107,9 @@ def _datamine_axes(angles: Array, numbers: Array | None) -> Array:
     return axes
 
 
-def _add_axes(frame: Frame, constants: _Constants, facts: Facts, header: Header, has_origin: bool) -> None:
+def _add_axes(
+    frame: StatedOrigin, constants: _Constants, facts: Facts, header: Header, has_origin: bool
+) -> None:
     """Columns of angles turn the model only beside those of an origin; else they may describe the ground."""
     frame.turn = facts.turn
     if has_origin and (angles := constants.take(names.ANGLES, needed=1)) is not None:
@@ -116,21 +119,21 @@ def _add_axes(frame: Frame, constants: _Constants, facts: Facts, header: Header,
             frame.turn = stated_turn(
                 f"{heading}\n{constants.statements(names.TILTS)}", " ".join(header.names)
             )
-        elif (own := constants.take(names.TURN)) is not None:
-            frame.axes = axes_of(own.tolist())
+        elif (turn := constants.take(names.TURN)) is not None:
+            frame.axes = axes_of(turn.tolist())
             return
         axes = axes_of(frame.turn.angles)
     frame.axes = None if np.array_equal(axes, np.eye(3)) else axes
 
 
-def stated_frame(header: Header, values: Values, facts: Facts, metres: Array) -> Frame:
-    constants, frame = _Constants(header, values), Frame()
+def stated_origin(header: Header, values: Values, facts: Facts, metres: Array) -> StatedOrigin:
+    constants, frame = _Constants(header, values), StatedOrigin()
     local_origin, origin = constants.take(names.LOCAL_ORIGIN), constants.take(names.WORLD_ORIGIN)
     is_like_datamine = local_origin is not None or origin is not None
     if is_like_datamine:
         constants.take(names.PARENT_COUNTS)
     else:
-        origin = next((own for own in map(constants.take, names.ORIGINS) if own is not None), None)
+        origin = next((point for point in map(constants.take, names.ORIGINS) if point is not None), None)
     _add_axes(frame, constants, facts, header, has_origin=is_like_datamine or origin is not None)
     if not is_like_datamine:
         origin = facts.origin if origin is None else origin
@@ -141,14 +144,14 @@ def stated_frame(header: Header, values: Values, facts: Facts, metres: Array) ->
     else:
         origin = None
     corner = facts.corner if local_origin is None else local_origin
-    frame.origin, frame.corner = (None if own is None else own * metres for own in (origin, corner))
+    frame.origin, frame.corner = (None if point is None else point * metres for point in (origin, corner))
     frame.columns = constants.columns
     return frame
 
 
-def own_frame(values: Values) -> Frame:
+def literal_origin(values: Values) -> StatedOrigin:
     """A literal table states nothing but its turn, in its last columns."""
     if tuple(values.names[-3:]) != names.OWN_TURN:
-        return Frame()
+        return StatedOrigin()
     others = range(len(values.names) - 3)
-    return stated_frame(Header(values.names, ignored=others), values, Facts(), np.ones(3))
+    return stated_origin(Header(values.names, ignored=others), values, Facts(), np.ones(3))

@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 
 from ....geometry.resampling import size_text
 from ....geometry.turn import turn_of, turn_text
+from ....model.layer import Layer
 from ....support.arrays import Array
 from ....support.diagnostics import Diagnostic, warning
 from ....support.errors import VoxelError
-from .placing import Lattice
+from ....support.text.amounts import amount_text
+from ...column_names import VOLUMES
+from .. import names
+from .blocks import Blocks, compact
+from .placing import BlockLattice
 
 _PROBES = 2000
 _BY_CHANCE = 8  # blocks that would touch if they were strewn at random, from which none at all is no chance
@@ -22,12 +29,13 @@ _FEWEST_TO_SPACE = 9
 _SAME_VOLUME = 0.002
 _MOSTLY = 0.75
 _SIZES_NEEDED = "Blocks of different sizes need size columns."
+_SAME_BLOCK = 0.01
 
 
 class _Probes:
     """Some of the occupied cells."""
 
-    def __init__(self, lattice: Lattice) -> None:
+    def __init__(self, lattice: BlockLattice) -> None:
         self._occupancy, cells = lattice.occupancy, lattice.cells
         if len(cells) > _PROBES:
             cells = cells[np.random.default_rng(0).integers(len(cells), size=_PROBES)]
@@ -44,7 +52,7 @@ class _Probes:
         return bool(np.any([self.have_neighbour(step) for step in steps], 0).mean() > _MOSTLY)
 
 
-def skipping_axes(lattice: Lattice) -> list[int]:
+def skipping_axes(lattice: BlockLattice) -> list[int]:
     """The axes along which whole planes of cells are empty."""
     counts, found = lattice.occupancy.shape, []
     if len(lattice.cells) == lattice.occupancy.size:
@@ -62,24 +70,26 @@ def axis_names(axes: list[int]) -> str:
     return " and ".join("XYZ"[axis] for axis in axes).replace("X and Y and", "X, Y and")
 
 
-def _check_untouched(lattice: Lattice, probes: _Probes, is_size_inferred: bool) -> list[Diagnostic]:
+def _check_untouched(lattice: BlockLattice, probes: _Probes, is_size_inferred: bool) -> list[Diagnostic]:
     counts, steps = lattice.occupancy.shape, np.eye(3, dtype=np.int64)
     axes = [axis for axis in range(3) if counts[axis] > 1 and not probes.have_neighbour(steps[axis]).any()]
     planes = [np.unique(probes.cells[:, axis]) for axis in axes]
     finding = f"as blocks of {size_text(lattice.voxel_size)}, no two adjoin along {axis_names(axes)}"
     by_chance = len(probes.cells) * len(lattice.cells) / lattice.occupancy.size
-    is_no_chance = by_chance >= _BY_CHANCE and any(len(own) > 3 for own in planes)
+    is_no_chance = by_chance >= _BY_CHANCE and any(len(levels) > 3 for levels in planes)
     if is_size_inferred and is_no_chance and not all(map(probes.mostly_touch_across, axes)):
         raise VoxelError(
             f"the table gives no sizes, and {finding}; "
             "export sub-blocks with their size columns, name those in `columns`, or give the block size"
         )
     if is_size_inferred:
-        skips_planes = any(len(own) < counts[axis] for axis, own in zip(axes, planes))
+        skips_planes = any(len(levels) < counts[axis] for axis, levels in zip(axes, planes))
         is_doubtful = skips_planes or is_no_chance or len(axes) > 1
     else:
         is_doubtful = (
-            bool(axes) and by_chance >= _BY_CHANCE or any(np.gcd.reduce(np.diff(own)) > 1 for own in planes)
+            bool(axes)
+            and by_chance >= _BY_CHANCE
+            or any(np.gcd.reduce(np.diff(levels)) > 1 for levels in planes)
         )
     return (
         [warning("block-size-doubtful", f"Check the block size: {finding}. {_SIZES_NEEDED}")]
@@ -88,7 +98,7 @@ def _check_untouched(lattice: Lattice, probes: _Probes, is_size_inferred: bool) 
     )
 
 
-def check_fullness(lattice: Lattice, is_size_inferred: bool) -> list[Diagnostic]:
+def check_fullness(lattice: BlockLattice, is_size_inferred: bool) -> list[Diagnostic]:
     """For a table without sizes. Sub-blocks' centres lie on a lattice too, but on far too fine a one."""
     probes = _Probes(lattice)
     if notes := _check_untouched(lattice, probes, is_size_inferred):
@@ -102,21 +112,21 @@ def check_fullness(lattice: Lattice, is_size_inferred: bool) -> list[Diagnostic]
     return []
 
 
-def check_spacing(lattice: Lattice) -> list[Diagnostic]:
+def check_spacing(lattice: BlockLattice) -> list[Diagnostic]:
     """For equal blocks with size columns, which may hold half sizes or be in another unit."""
     if not _FEWEST_TO_SPACE <= len(lattice.cells) < lattice.occupancy.size:
         return []
-    planes = [np.unique(own) for own in _Probes(lattice).cells.T]
-    axes = [axis for axis, own in enumerate(planes) if len(own) > 2 and np.diff(own).min() > 1]
+    planes = [np.unique(levels) for levels in _Probes(lattice).cells.T]
+    axes = [axis for axis, levels in enumerate(planes) if len(levels) > 2 and np.diff(levels).min() > 1]
     if not axes or len(lattice.cells) < math.prod(map(len, planes)) / 4:
         return []
     finding = f"as blocks of {size_text(lattice.voxel_size)}, no two adjoin along {axis_names(axes)}"
     return [warning("block-size-doubtful", f"Check the size columns: {finding}.")]
 
 
-def check_size(lattice: Lattice, columns: list[Array | None]) -> list[Diagnostic]:
+def check_size(lattice: BlockLattice, columns: list[Array | None]) -> list[Diagnostic]:
     """For equal blocks. The spacing of the centres counts, since sizes are often rounded."""
-    stated = np.array([own[0] for own in columns if own is not None], np.float64)
+    stated = np.array([column[0] for column in columns if column is not None], np.float64)
     if abs(lattice.voxel_size.prod() / stated.prod() - 1) <= _SAME_VOLUME:
         return []
     told, found = size_text(stated), size_text(lattice.voxel_size)
@@ -127,7 +137,7 @@ def check_size(lattice: Lattice, columns: list[Array | None]) -> list[Diagnostic
     ]
 
 
-def _check_rounding(lattice: Lattice) -> list[Diagnostic]:
+def _check_rounding(lattice: BlockLattice) -> list[Diagnostic]:
     notes = [
         warning(
             "coordinates-rounded",
@@ -148,7 +158,7 @@ def _check_rounding(lattice: Lattice) -> list[Diagnostic]:
     return notes
 
 
-def check_fit(lattice: Lattice, stated: Array | None) -> list[Diagnostic]:
+def check_fit(lattice: BlockLattice, stated: Array | None) -> list[Diagnostic]:
     fit, notes = lattice.fit, _check_rounding(lattice)
     found = turn_text(turn_of(fit.axes, 3))
     if stated is not None and np.abs(stated.T @ fit.axes).max(0).min() < 1 - 1e-6:
@@ -167,3 +177,45 @@ def check_fit(lattice: Lattice, stated: Array | None) -> list[Diagnostic]:
             )
         )
     return notes
+
+
+@dataclass
+class Volumes:
+    name: str
+    values: Array  # in cubic metres
+
+    @classmethod
+    def among(cls, layers: list[Layer], metres: Array) -> Volumes | None:
+        for layer in layers:
+            if names.plain_name(layer.name) in VOLUMES and layer.kind in ("integer", "real"):
+                values = np.where(layer.missing(layer.data), np.nan, layer.data) * float(np.prod(metres))
+                return cls(layer.name, values) if (values > 0).any() else None
+        return None
+
+    def of_every_block(self) -> float | None:
+        least, most = float(np.nanmin(self.values)), float(np.nanmax(self.values))
+        return most if most <= least * (1 + _SAME_BLOCK) else None
+
+    def check(
+        self, blocks: Blocks, lattice: BlockLattice, is_inferred: bool, row_name: Callable[[int], str]
+    ) -> list[Diagnostic]:
+        sizes = zip(blocks.sizes, lattice.voxel_size)
+        measured = np.broadcast_to(
+            math.prod(size if column is None else compact(column) for column, size in sizes), len(blocks)
+        )
+        stated = self.values[: len(blocks)]
+        if not (differs := np.abs(stated - measured) > _SAME_BLOCK * measured).any():
+            return []
+        row = int(differs.argmax())
+        finding = f"{row_name(row)} has a {self.name!r} of {stated[row]:g} m³, but its block is {measured[row]:g} m³"
+        is_full = len(lattice.cells) == lattice.occupancy.size
+        if is_inferred and not is_full and (stated > 1.5 * measured).any():
+            raise VoxelError(
+                f"{finding} on the lattice of the centres; export sub-blocks with their size columns, "
+                "or give the block size"
+            )
+        text = (
+            f"Column {self.name!r} adds up to {amount_text(np.nansum(stated), 8)} m³, and the blocks to "
+            f"{amount_text(measured.sum(), 8)} m³, which is what counts: {finding}."
+        )
+        return [warning("volume-column-differs", text)]

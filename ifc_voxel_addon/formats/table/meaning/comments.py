@@ -2,18 +2,39 @@
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ....support.arrays import Array
+from ....support.diagnostics import Diagnostic, warning
 from ....support.lengths import FOOT, metres_in, metres_in_word
 from .. import cells, names
+from ..names import Header
 from ..text.layout import Layout
-from .angles import StatedTurn, stated_turn
-from .statements import NUMBER, START, Pairs, as_triple, numbers_after, numbers_in, statement_of
 
+NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
+START = r"(?:^[\s#/!%\"]*|[;,] *)"  # of a line, or of a further statement on it
+_AXIS_NAME = re.compile(
+    r"(?<![a-z])(?:(x|e|east(?:ing)?)|(y|n|north(?:ing)?)|(z|rl|elev(?:ation)?))(?![a-z])", re.I
+)
+_PAIR = re.compile(rf"([a-z][a-z_ ]{{0,20}}0?) ?[:=,;\t][ \t]*({NUMBER})", re.I)
+_OF_MODEL = r"(?:(?:grid|model|rotation)[ _])?"
+_AXIS = r"[xy][ _-]axis"
+_AZIMUTH = rf"{_OF_MODEL}azimuth"
+_BEARING = rf"{_OF_MODEL}(?:{_AXIS} )?bearing(?: of (?:the )?{_AXIS})?"
+_ROTATION = (
+    rf"{_OF_MODEL}(?:z[ _]|[\w-]*clockwise )?rot(?:ation)?(?:[ _]?angle)?"
+    r"(?:[ _]?(?:about |around )?(?:the )?z(?:[ -]axis)?)?"
+)
+_SENSE = re.compile(r"clockwise|\bc?cw\b|from north", re.I)
+_ANTICLOCKWISE = re.compile(r"(?:anti|counter)[ -]?clockwise|\bccw\b", re.I)
+_RADIANS = re.compile(r"(?<![a-z])rad(?:ians?)?\b", re.I)
+# Vulcan states the bearing of the X axis, and Surpac that of the Y axis.
+_OF_X_AXIS = re.compile(r"\bx[ _-]axis|vulcan|\b(?:xcentre|centroid_x|dim_x|xlength)\b", re.I)
+_OF_Y_AXIS = re.compile(r"\by[ _-]axis|surpac|size ?\(y\)", re.I)
 _NONE = r"no[ _-]?data|null|missing|dummy|absent|undefined|ffff"
 _FURTHER_MARK = rf"(?:[,;] | or | and |,(?=-)){NUMBER}(?=[ \t]*(?:[,;]|or |and |$))"
 _NO_DATA = re.compile(
@@ -46,6 +67,124 @@ _Z_DOWN = re.compile(r"\bz[ _-]?(?:axis )?(?:is )?(?:positive[\s:=]+(?:down|dept
 _TITLE_COUNTS = re.compile(
     r"(?<![\d.])(\d{1,9})\s*[x×]\s*(\d{1,9})\s*[x×]\s*(\d{1,9})(?![\d.]|\s*(?:m|ft)\b)"
 )
+
+
+def numbers_in(text: str) -> list[float]:
+    numbers = [float(number) for number in re.findall(NUMBER, text, re.I)]
+    return numbers if all(abs(number) < 1e12 for number in numbers) else []
+
+
+def statement_of(key: str, text: str) -> str:
+    """What follows this key on its line, up to any further statement; then, in brackets, what precedes it."""
+    found = re.search(
+        rf"{START}(?P<key>(?:{key})\b *(?:[(\[][^\d)\]\n]*[)\]])?)[ \t:=,;\"(\[]*"
+        rf"(?P<rest>(?:{_AXIS_NAME.pattern}[ :=]+)?[-+.\d].*)",
+        text,
+        re.I | re.M,
+    )
+    if not found:
+        return ""
+    rest = re.split(rf"[;,] *(?!{_AXIS_NAME.pattern})[a-z][a-z _]+[:=]", found["rest"], flags=re.I)[0]
+    return f"{rest} ({found['key']})"
+
+
+def numbers_after(key: str, text: str) -> list[float]:
+    """The numbers that follow this key; in the order X, Y, Z if their axes are named."""
+    statement = statement_of(key, text)
+    words, figures = re.sub(NUMBER, " ", statement, flags=re.I), re.sub(r"\([^)]*\)", " ", statement)
+    axes = [found.lastindex or 0 for found in _AXIS_NAME.finditer(words)][-3:]
+    if sorted(axes) == [1, 2, 3] and len(numbers := numbers_in(figures)) == 3:
+        return [number for _, number in sorted(zip(axes, numbers))]
+    if _AXIS_NAME.match(statement):  # each axis has a line of its own
+        return []
+    return numbers_in(figures.partition("=")[0])
+
+
+def as_triple(numbers: list[float]) -> Array | None:
+    return np.array(numbers) if len(numbers) == 3 else None
+
+
+class Pairs:
+    """Statements such as `dx = 10`."""
+
+    def __init__(self, text: str) -> None:
+        pairs = [(key, numbers_in(value)) for key, value in _PAIR.findall(text)]
+        self.header = Header([key for key, value in pairs if value])
+        self._values = [value[0] for _, value in pairs if value]
+
+    def at(self, *places: int) -> list[float]:
+        return [self._values[place] for place in places if place >= 0]
+
+    def one(self, *keys: str) -> float:
+        return (self.at(self.header.first(*keys)) or [0.0])[0]
+
+    def triple(self, *families: tuple[str, ...]) -> Array | None:
+        return as_triple(self.at(*next(iter(self.header.complete(families)), [])))
+
+
+@dataclass
+class StatedTurn:
+    angles: tuple[float, float, float] = (0.0, 0.0, 0.0)  # azimuth, dip and pitch
+    doubt: str = ""  # how an angle with several readings is taken
+    passed_over: list[str] = field(default_factory=list)  # tilts whose sense differs between programs
+
+    def notes(self) -> list[Diagnostic]:
+        notes = [warning("turn-assumed", self.doubt)] if self.doubt else []
+        if self.passed_over:
+            notes.append(
+                warning(
+                    "turn-not-applied",
+                    f"The stated {' and '.join(self.passed_over)} is not applied, since programs differ "
+                    "in its sense; give the turn yourself.",
+                )
+            )
+        return notes
+
+
+def _degrees(key: str, text: str, *plain_names: str) -> float | None:
+    """Clockwise, unless the statement says otherwise."""
+    pairs, statement = Pairs(text), statement_of(key, text)
+    if not (numbers := numbers_after(key, text) or pairs.at(pairs.header.first(*plain_names))):
+        return None
+    angle = math.degrees(numbers[0]) if _RADIANS.search(statement) else numbers[0]
+    return -angle if _ANTICLOCKWISE.search(statement) else angle
+
+
+def _from_bearing(bearing: float, statement: str, context: str) -> StatedTurn:
+    for words in (statement, context):
+        if (is_of_x := bool(_OF_X_AXIS.search(words))) != bool(_OF_Y_AXIS.search(words)):
+            return StatedTurn((bearing - 90 if is_of_x else bearing, 0.0, 0.0))
+    doubt = (
+        f"The bearing of {bearing:g}° is taken as that of the Y axis; "
+        f"if it is that of the X axis, as in Vulcan, give a turn of {bearing - 90:g}."
+    )
+    return StatedTurn((bearing, 0.0, 0.0), doubt if bearing else "")
+
+
+def _from_rotation(rotation: float, statement: str) -> StatedTurn:
+    doubt = (
+        f"The rotation of {rotation:g}° is taken as clockwise; if it is not, give a turn of {-rotation:g}."
+    )
+    is_clear = rotation % 180 == 0 or _SENSE.search(statement)
+    return StatedTurn((rotation, 0.0, 0.0), "" if is_clear else doubt)
+
+
+def stated_turn(text: str, context: str) -> StatedTurn:
+    """From lines such as `bearing: 30`. The names in `context` may tell which program wrote them."""
+    tilts = {name: _degrees(name, text, name) or 0.0 for name in names.TILTS}
+    azimuth = _degrees(_AZIMUTH, text, *names.AZIMUTHS)
+    bearing = _degrees(_BEARING, text, "bearing")
+    rotation = _degrees(_ROTATION, text, *names.ROTATIONS)
+    if not azimuth and bearing is not None:
+        turn = _from_bearing(bearing, statement_of(_BEARING, text), context)
+    elif not azimuth and (rotation or any(numbers_after(_ROTATION, text))):
+        turn = _from_rotation(rotation or 0.0, statement_of(_ROTATION, text))
+        tilts["second or third rotation"] = any(numbers_after(_ROTATION, text)[1:])
+    else:
+        # Isatis counts its theta anticlockwise.
+        turn = StatedTurn((azimuth or -Pairs(text).one("theta"), tilts.pop("dip"), tilts.pop("pitch")))
+    turn.passed_over = [name for name, degrees in tilts.items() if degrees]
+    return turn
 
 
 @dataclass
@@ -140,8 +279,8 @@ def _add_geoeas(facts: Facts, title: str, count_line: str) -> None:
     elif re.fullmatch(r"[-+.\deE\s]+", title) and len(numbers := numbers_in(title)) >= 3:
         facts.counts = np.array(numbers[:3])
         # Programs differ in whether sizes or the origin come first; a zero settles it.
-        triples = [own for own in (numbers[3:6], numbers[6:9]) if len(own) == 3]
-        if len(triples) == 2 and sum(min(own) > 0 for own in triples) == 1:
+        triples = [triple for triple in (numbers[3:6], numbers[6:9]) if len(triple) == 3]
+        if len(triples) == 2 and sum(min(triple) > 0 for triple in triples) == 1:
             corner, facts.size = map(np.array, sorted(triples, key=min))
             facts.first_centre = corner + facts.size / 2
 

@@ -17,15 +17,13 @@ from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import VoxelError, excerpt
 from ...support.options import without_plus
 from . import cells
-from .meaning.facts import stated_facts
+from .meaning.comments import stated_facts
 from .meaning.geometry import metres_by_axis
 from .meaning.roles import find_roles
-from .meaning.values import Values
 from .names import metres_per_unit, plain_name
 from .options import TableOptions
-from .text.layout import find_layout
-from .text.sheet import Sheet
-from .text.source import source_of
+from .text.layout import find_layout, source_of
+from .text.sheet import TableRows, Values
 
 _ROUNDING = 0.05  # metres
 _CHAINAGE_NAMES = ("chainage", "station", "stationing", "ch", "sta")
@@ -46,7 +44,7 @@ def read_points(data: bytes) -> Points:
         raise VoxelError("no header names X, Y and Z columns (such as X or easting)")
     chainages = [place for place, name in enumerate(layout.names) if plain_name(name) in _CHAINAGE_NAMES]
     warnings: list[Diagnostic] = []
-    values = Values(Sheet(source, layout), None, roles.centres, chainages, warnings)
+    values = Values(TableRows(source, layout), None, roles.centres, chainages, warnings)
     units = metres_by_axis(layout.names, roles, stated_facts(layout), warnings)
     coordinates = np.stack([values.lengths(place) for place in roles.centres], 1) * units
     if not chainages:
@@ -63,7 +61,7 @@ def _chainages(texts: list[str], unit: float, length: float) -> tuple[float, flo
     numbers = [(float(first) * unit, float(last) * unit) for first, last in readings if first and last]
     if not numbers:
         raise VoxelError(f"the chainages from {excerpt(texts[0])} to {excerpt(texts[-1])} are not numbers")
-    return min(numbers, key=lambda own: abs(abs(own[1] - own[0]) - length))
+    return min(numbers, key=lambda pair: abs(abs(pair[1] - pair[0]) - length))
 
 
 def read_line(path: Path) -> Model:
