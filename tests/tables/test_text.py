@@ -10,10 +10,8 @@ from hypothesis import strategies as st
 
 from ifc_voxel_addon import VoxelError, read
 from ifc_voxel_addon.formats.table.text import splitting
-from ifc_voxel_addon.formats.table.text.distinct import factorised
+from ifc_voxel_addon.formats.table.text.columns import PADDING, PLAIN, ColumnFormat, read_part
 from ifc_voxel_addon.formats.table.text.layout import Layout
-from ifc_voxel_addon.formats.table.text.numbers import read_numbers
-from ifc_voxel_addon.formats.table.text.words import PADDING
 
 SPELLINGS = st.builds(
     format, st.floats(-1e25, 1e25), st.sampled_from(["", ".0f", ".3f", ".6E", ".18e", "g", "+.12f"])
@@ -27,11 +25,18 @@ def laid_out(cells):
     return PADDING + "".join(cells).encode() + PADDING, ends - lengths, ends
 
 
-@given(st.lists(CELLS, min_size=1, max_size=30))
-def test_a_sure_number_is_pythons(cells):
-    numbers, is_sure, _ = read_numbers(*laid_out(cells), ord("."))
-    convert = float if numbers.dtype.kind == "f" else int
-    assert numbers[is_sure].tolist() == [convert(cell) for cell, sure in zip(cells, is_sure) if sure]
+def cells_read(cells, as_numbers=True):
+    """Each as a number, or else as its text."""
+    part = read_part(*laid_out(cells), ColumnFormat(as_numbers, "."))
+    numbers, codes = (np.broadcast_to(each, len(cells)).tolist() for each in (part.numbers, part.codes))
+    return [number if code == PLAIN else part.texts[code].decode() for number, code in zip(numbers, codes)]
+
+
+@given(st.lists(CELLS, min_size=1, max_size=30), st.integers(1, 3))
+def test_a_cell_is_pythons_number_or_stays_its_text(cells, repeats):
+    cells = [cell for cell in cells for _ in range(repeats)]
+    found = cells_read(cells)
+    assert found == [type(value)(cell) for cell, value in zip(cells, found)]
 
 
 def test_usual_numbers_are_sure():
@@ -45,14 +50,12 @@ def test_usual_numbers_are_sure():
         "1.666666666666666572e+02",
         "0.30000000000000004",
     ]
-    assert read_numbers(*laid_out(cells), ord("."))[1].all()
+    assert cells_read(cells) == list(map(float, cells))
 
 
 @given(st.lists(st.text("ab", max_size=20) | st.just("long " * 40), min_size=1, max_size=50))
 def test_distinct_texts(cells):
-    texts, codes = factorised(*laid_out(cells))
-    assert [text.decode() for text in texts] == list(dict.fromkeys(cells))
-    assert [texts[code].decode() for code in codes] == cells
+    assert cells_read(cells, as_numbers=False) == cells
 
 
 def stripped(fields):

@@ -207,7 +207,8 @@ class Volumes:
         if not (differs := np.abs(stated - measured) > _SAME_BLOCK * measured).any():
             return []
         row = int(differs.argmax())
-        finding = f"{row_name(row)} has a {self.name!r} of {stated[row]:g} m³, but its block is {measured[row]:g} m³"
+        finding = f"{row_name(row)} has a {self.name!r} of {stated[row]:g} m³"
+        finding += f", but its block is {measured[row]:g} m³"
         is_full = len(lattice.cells) == lattice.occupancy.size
         if is_inferred and not is_full and (stated > 1.5 * measured).any():
             raise VoxelError(

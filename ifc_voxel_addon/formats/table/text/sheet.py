@@ -85,7 +85,7 @@ class TableRows:
             self._blocks += [block] if block.rows else []
         if not self._blocks:
             raise VoxelError("the table has a header but no rows of numbers")
-        return {place: column.column(self.source) for place, column in zip(readings, growing)}
+        return {place: column.column(self.source.decode) for place, column in zip(readings, growing)}
 
     def _block_of(self, row: int) -> _Block:
         return self._blocks[bisect_right(self._blocks, row, key=lambda block: block.first_index) - 1]
@@ -157,7 +157,6 @@ class Values:
             place: ColumnFormat(
                 place not in labels and _seem_numbers(samples[place]),
                 self._marks[place] or usual,
-                place not in first,
             )
             for place in places
         }

@@ -16,8 +16,8 @@ import numpy as np
 
 from ....support.arrays import Array
 from ....support.errors import excerpt
+from .columns import PADDING
 from .layout import Layout, Row, records
-from .words import PADDING
 
 _SPACE, _QUOTE, _NEWLINE, _RETURN = b' "\n\r'
 _END = "\x01end"
