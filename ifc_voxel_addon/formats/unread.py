@@ -11,48 +11,55 @@ from .interface import ADVICE_ON_A_RASTER
 
 _BLOCKS = "export it as a CSV table of blocks or as OMF 1"
 _SURFACES = "export it as DXF, OBJ or OMF 1"
+_MODFLOW = "export the model with FloPy as NetCDF, or as a CSV table of cells with their tops and bases"
 _CELLS = "export it as .vti, NetCDF or a CSV table of cells"
 
 
-class _Kin(NamedTuple):
+class _Unread(NamedTuple):
     what: str
     instead: str
     endings: str = ""
     start: bytes = b""  # a pattern that shows it whatever the ending
 
 
-_KINDRED = (
-    _Kin("an AutoCAD drawing (DWG)", "save it as DXF", ".dwg", rb"AC10\d\d\x00"),
-    _Kin("a MicroStation drawing", "save it as DXF", ".dgn"),
-    _Kin("a Vulcan block model", _BLOCKS, ".bmf"),
-    _Kin("a Vulcan triangulation", _SURFACES, ".00t"),
-    _Kin("a Datamine file", f"{_BLOCKS}, or a wireframe as DXF", ".dm .dmx"),
-    _Kin("a Surpac block model", _BLOCKS, ".mdl"),
-    _Kin("a Surpac surface", _SURFACES, ".dtm"),
-    _Kin("a Deswik file", f"{_BLOCKS}, or a solid as DXF", ".gmdlb .duf"),
-    _Kin("a Micromine wireframe", _SURFACES, ".tridb"),
-    _Kin("a Leapfrog project or scene", "export its block model or surfaces as OMF 1", ".aproj .lfview .lfm"),
-    _Kin("a Geosoft voxel", "export it as an XYZ or CSV table", ".geosoft_voxel"),
-    _Kin("a Geoscience ANALYST workspace", "export its block model or surfaces as OMF 1", ".geoh5"),
-    _Kin("a GOCAD voxet or SGrid", _CELLS, ".vo .sg", rb"GOCAD (?:Voxet|SGrid)"),
-    _Kin("an Eclipse corner-point grid", _CELLS, ".grdecl .egrid"),
-    _Kin("a RESQML package", _CELLS, ".epc"),
-    _Kin("seismic data (SEG-Y)", _CELLS, ".sgy .segy"),
-    _Kin("an OpenVDB volume", _CELLS, ".vdb"),
-    _Kin("a point cloud", "mesh it, and export the surface as OBJ", ".las .laz .e57"),
-    _Kin("a 2D raster (TIFF)", ADVICE_ON_A_RASTER, ".tif .tiff", rb"II[*+]\x00|MM\x00[*+]"),
-    _Kin("a 2D raster (Esri ASCII grid)", ADVICE_ON_A_RASTER, start=rb"(?i)\s*ncols\s+\d+\s+nrows\s+\d+\s"),
-    _Kin("a 2D raster (Surfer grid)", ADVICE_ON_A_RASTER, start=rb"DSAA\s|DSBB|DSRB"),
-    _Kin("a 2D raster (iMOD)", ADVICE_ON_A_RASTER, ".idf"),
-    _Kin("a spreadsheet", "save the sheet of blocks as CSV", ".xlsx .xls .ods"),
-    _Kin("a VTKHDF file", "save it as .vti or .vtu", ".vtkhdf"),
-    _Kin("an HDF4 file", "convert it to NetCDF", start=rb"\x0e\x03\x13\x01"),
+_UNREAD = (
+    _Unread("an AutoCAD drawing (DWG)", "save it as DXF", ".dwg", rb"AC10\d\d\x00"),
+    _Unread("a MicroStation drawing", "save it as DXF", ".dgn"),
+    _Unread("a Vulcan block model", _BLOCKS, ".bmf"),
+    _Unread("a Vulcan triangulation", _SURFACES, ".00t"),
+    _Unread("a Datamine file", f"{_BLOCKS}, or a wireframe as DXF", ".dm .dmx"),
+    _Unread("a Surpac block model", _BLOCKS, ".mdl"),
+    _Unread("a Surpac surface", _SURFACES, ".dtm"),
+    _Unread("a Deswik file", f"{_BLOCKS}, or a solid as DXF", ".gmdlb .duf"),
+    _Unread("a Micromine wireframe", _SURFACES, ".tridb"),
+    _Unread(
+        "a Leapfrog project or scene", "export its block model or surfaces as OMF 1", ".aproj .lfview .lfm"
+    ),
+    _Unread("a Geosoft voxel", "export it as an XYZ or CSV table", ".geosoft_voxel"),
+    _Unread("a Geoscience ANALYST workspace", "export its block model or surfaces as OMF 1", ".geoh5"),
+    _Unread("a GOCAD voxet or SGrid", _CELLS, ".vo .sg", rb"GOCAD (?:Voxet|SGrid)"),
+    _Unread("an Eclipse corner-point grid", _CELLS, ".grdecl .egrid"),
+    _Unread("a MODFLOW 6 binary grid file", _MODFLOW, start=rb"GRID DIS\w{0,3}\s+VERSION"),
+    _Unread("weather data (GRIB)", "convert it to NetCDF on a map", start=rb"GRIB[\x00-\xff]{3}[\x01\x02]"),
+    _Unread("a RESQML package", _CELLS, ".epc"),
+    _Unread("seismic data (SEG-Y)", _CELLS, ".sgy .segy"),
+    _Unread("an OpenVDB volume", _CELLS, ".vdb"),
+    _Unread("a point cloud", "mesh it, and export the surface as OBJ", ".las .laz .e57"),
+    _Unread("a 2D raster (TIFF)", ADVICE_ON_A_RASTER, ".tif .tiff", rb"II[*+]\x00|MM\x00[*+]"),
+    _Unread(
+        "a 2D raster (Esri ASCII grid)", ADVICE_ON_A_RASTER, start=rb"(?i)\s*ncols\s+\d+\s+nrows\s+\d+\s"
+    ),
+    _Unread("a 2D raster (Surfer grid)", ADVICE_ON_A_RASTER, start=rb"DSAA\s|DSBB|DSRB"),
+    _Unread("a 2D raster (iMOD)", ADVICE_ON_A_RASTER, ".idf"),
+    _Unread("a spreadsheet", "save the sheet of blocks as CSV", ".xlsx .xls .ods"),
+    _Unread("a VTKHDF file", "save it as .vti or .vtu", ".vtkhdf"),
+    _Unread("an HDF4 file", "convert it to NetCDF", start=rb"\x0e\x03\x13\x01"),
 )
 
 
 def refuse(path: Path, head: bytes) -> None:
-    """Raise if the file is one of them."""
+    """Raise if the name or the first bytes of a file show that it is one of them."""
     ending = path.suffix.lower()
-    for kin in _KINDRED:
-        if ending in kin.endings.split() or (kin.start and re.match(kin.start, head)):
-            raise VoxelError(f"this is {kin.what}, which IFC Voxel does not read; {kin.instead}")
+    for form in _UNREAD:
+        if ending in form.endings.split() or (form.start and re.match(form.start, head)):
+            raise VoxelError(f"this is {form.what}, which IFC Voxel does not read; {form.instead}")

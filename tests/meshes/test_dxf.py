@@ -145,3 +145,11 @@ def test_what_ezdxf_passes_over_is_warned_of(stored, saved):
     before, _, after = stored(drawing).read_text().partition("ENDBLK")
     (mesh,) = read_meshes(saved(before + "SEQEND" + after, "b.dxf"))
     assert mesh.name == "b" and "ENDBLK" in mesh.warnings[0]
+
+
+@pytest.mark.parametrize("code", [0, 1, 19])
+def test_a_drawing_in_metres_that_states_another_unit(stored, code):
+    drawing = ezdxf.new(units=code)
+    cube().render_mesh(drawing.modelspace())
+    (mesh,) = read_meshes(stored(drawing), unit="m")
+    assert (volume(mesh), mesh.warnings) == (pytest.approx(24), [])

@@ -58,10 +58,6 @@ def test_each_surface_has_its_own_system_whatever_the_ending(saved):
     assert "PLine 'Trace'" in deep.warnings[0]
 
 
-def test_a_surface_without_its_end_is_warned_of(saved):
-    assert "cut short" in read_meshes(saved(PLAIN[:-4], "a.ts"))[0].warnings[0]
-
-
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
@@ -69,6 +65,8 @@ def test_a_surface_without_its_end_is_warned_of(saved):
         (DEEP.replace("Depth", "Down"), "not Depth or Elevation"),
         (PLAIN.replace("1 2 5", "1 2 3"), "line 7 names a vertex"),
         (PLAIN.replace(" 30", ""), "line 6 cannot be read"),
+        (PLAIN[:-4], "cut short: 'Top of chalk' has no END"),
+        (PLAIN + "GOCAD TS", "cut short"),
         (LINE, "only the PLine 'Trace'"),
         ("GOCAD Voxet 1\n", "voxet"),
         ("let typescript = true", "not a GOCAD file"),

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
+from pyproj import CRS
 
 from ifc_voxel_addon import VoxelError, read_meshes
+from ifc_voxel_addon.model.crs import height_datum_of
 from tests.kit.places import shared
 
 POINTS = '<P id="7">2000 100 5</P><P id="8">2000 110 5</P><P id="9">2010 110 6</P><P id="3">2010 100 6</P>'
@@ -64,3 +66,20 @@ def test_quads_named_points_and_what_is_warned_of(saved):
 def test_faults_are_named(saved, text, cause):
     with pytest.raises(VoxelError, match=cause):
         read_meshes(saved(text, "a.xml"))
+
+
+@pytest.mark.parametrize(
+    ("attributes", "crs", "datum"),
+    [
+        ('epsgCode="27700" verticalDatum="ODN"', "EPSG:27700", "ODN"),
+        ('epsgCode="3879" verticalCoordinateSystemName="N2000"', "EPSG:3879", "N2000"),
+        ('verticalDatum="NAP"', None, "NAP"),
+        ('epsgCode="7415"', "EPSG:7415", "NAP height"),
+        (f"epsgCode='28992' ogcWktCode='{CRS(7415).to_wkt('WKT1_GDAL')}'", "EPSG:28992", "NAP height"),
+        ('name="Mine grid"', "Mine grid", None),
+    ],
+    ids=range(6),
+)
+def test_the_frame_has_the_height_datum(saved, attributes, crs, datum):
+    (mesh,) = read_meshes(saved(landxml(f"{METRIC}<CoordinateSystem {attributes}/>"), "a.xml"))
+    assert (mesh.frame.crs_name, height_datum_of(mesh.frame)) == (crs, datum)

@@ -79,9 +79,10 @@ def test_several_solids_in_an_stl(saved):
     ("content", "name", "warning"),
     [
         ("# Blender 4.3\n" + obj_text(BOX), "a.obj", "puts Y up"),
-        (binary_stl(count=11), "a.stl", "50 bytes after"),
+        (binary_stl(count=11), "a.stl", "states 11 triangles and has room for 12"),
         (binary_stl(box_mesh((5e5, 7e6, 0), np.array([5e5, 7e6, 0]) + 9)), "a.stl", "steps of 0.5 m"),
-        (text_stl().rpartition("facet normal")[0], "a.stl", "cut short"),
+        (obj_text(BOX) + "\no Next\nv 0 0 0\n", "a.obj", "may be cut short"),
+        (obj_text(BOX).rstrip(), "a.obj", "may be cut short"),
     ],
     ids=lambda value: str(value)[:8],
 )
@@ -96,6 +97,8 @@ def test_doubts_are_warned_of(saved, content, name, warning):
         ("v 0 0 0\nf 1 1 2\n", "a.obj", "line 2 names a vertex"),
         ("v 0 0 0\nf 1 1 -2\n", "a.obj", "line 2 names a vertex"),
         ("v 0 0 0\nl 1 1\n", "a.obj", "no faces"),
+        (obj_text(BOX).rstrip()[:-2], "a.obj", "cut short within its last face"),
+        (text_stl().rpartition("facet normal")[0], "a.stl", "cut short"),
         (binary_stl()[:-1], "a.stl", "states 12 triangles and holds 11"),
         (text_stl(np.zeros((3, 4, 3))), "a.stl", "without three"),
         (text_stl().replace("2.0", "2,0"), "a.stl", "facet 3 cannot be read"),

@@ -8,7 +8,7 @@ import pytest
 
 from ifc_voxel_addon import VoxelError, read, read_alignments, tunnel
 from tests.kit.alignments import ARC, LANDXML, alignment, referent
-from tests.kit.places import ASSETS, sample, shared
+from tests.kit.places import ASSETS, CASES, sample, shared
 from tests.kit.text import guid, ifc
 
 
@@ -158,6 +158,27 @@ def test_landxml_in_feet_and_with_two_profiles(lines_of):
 def test_faulty_landxml(lines_of, old, new, cause):
     with pytest.raises(VoxelError, match=f"line.xml: .*'Main'.*{cause}"):
         lines_of(LANDXML.replace(old, new), "line.xml")
+
+
+def test_landxml_alignments_of_one_name_can_each_be_chosen():
+    lines = read_alignments(CASES / "same_name.xml")
+    assert [line.name for line in lines] == ["Centre line", "Centre line (2)"]
+    assert [warning.code for warning in lines.warnings] == ["name-repeated"]
+    assert [row.name for row in tunnel.runs(read(CASES / "two_beds.csv"), lines[1])] == ["Clay"]
+
+
+def test_a_landxml_start_chainage_on_the_first_element(lines_of):
+    (line,) = read_alignments(CASES / "element_station.xml")
+    assert (line.start, line.end, line.warnings) == (1200, 1300, [])
+    assert np.allclose(line.points([1200, 1300]), [(50, 20, -25), (150, 20, -25)])
+    text = (CASES / "element_station.xml").read_text().replace('"Adit"', '"Adit" staStart="1190"')
+    assert "its first element at 1200.000" in lines_of(text, "a.xml").warnings[0]
+
+
+def test_the_unit_of_a_landxml_alignment_can_be_overridden():
+    (line,) = read_alignments(CASES / "element_station.xml", unit="ft")
+    assert (line.start, line.length) == pytest.approx((365.76, 30.48))
+    assert np.allclose(line.points([line.start]), [(15.24, 6.096, -7.62)])
 
 
 def test_a_table_of_points(lines_of):

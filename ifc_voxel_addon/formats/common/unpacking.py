@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from ...support.arrays import Array
+from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import VoxelError
 from ...support.limits import MAX_UNPACKED_BYTES
 
@@ -39,6 +40,11 @@ def damage_in(part: str) -> Iterator[None]:
     except _DAMAGE as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
         raise VoxelError(f"{part} is damaged: {' '.join(cause.split())[:120]}") from None
+
+
+def may_be_cut_short(sign: str) -> Diagnostic:
+    """Return the warning for a file that shows this sign of a cut, in a format with no mark at its end."""
+    return warning("may-be-cut-short", f"The file {sign}, so it may be cut short. Check that it is whole.")
 
 
 def check_unpacked(size: int, part: str) -> None:

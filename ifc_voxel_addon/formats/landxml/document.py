@@ -1,24 +1,34 @@
-"""What all of a LandXML file shares: its tree, units, map and way of writing points."""
+"""A LandXML file: its tree, units, map, points and surfaces."""
 
 from __future__ import annotations
 
 import math
 import re
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from ...support import safe_xml
+from ...geometry.polygons import triangulated
+from ...model.frame import Georeference, Project
+from ...model.grid import unique_name
+from ...model.mesh import Mesh
+from ...support import progress, safe_xml
 from ...support.arrays import Array
+from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import VoxelError, excerpt
 from ...support.lengths import metres_in
+from ..common.crs import ADVICE_ON_THE_UNIT
 
 _ROOT = re.compile(rb"<(?:[\w.-]+:)?LandXML[\s>]")
+_HIDDEN = ("1", "true")
 
 
 def is_landxml(head: bytes) -> bool:
+    """Return whether a file that starts so is LandXML."""
     return safe_xml.is_xml(head) and bool(_ROOT.search(head.replace(b"\0", b"")))
 
 
@@ -34,55 +44,71 @@ def _tree(data: bytes) -> Element:
 def _metres(unit: str) -> float:
     metres = metres_in(unit)
     if metres is None:
-        raise VoxelError(f"the length unit {excerpt(unit)} is not one of LandXML's")
+        raise VoxelError(
+            f"the length unit {excerpt(unit)} is not one of LandXML's; give the file's Unit (--unit)"
+        )
     return metres
 
 
-def _crs(system: Element | None) -> str | None:
-    if system is None:
-        return None
-    code = system.get("epsgCode", "").strip().upper().removeprefix("EPSG:")
-    if code.isdecimal() and code.strip("0"):
-        return f"EPSG:{code}"
-    names = (system.get(key, "").strip() for key in ("horizontalCoordinateSystemName", "name", "desc"))
-    return next(filter(None, names), None)
+def _project(system: Mapping[str, str]) -> Project:
+    """The frame that the attributes of a <CoordinateSystem> state."""
+
+    def first_of(*keys: str) -> str:
+        return next(filter(None, (system.get(key, "").strip() for key in keys)), "")
+
+    code, definition = first_of("epsgCode").upper().removeprefix("EPSG:"), first_of("ogcWktCode")
+    has_code, has_definition = code.isdecimal() and int(code) > 0, "[" in definition
+    name = f"EPSG:{code}" if has_code else first_of("horizontalCoordinateSystemName", "name", "desc")
+    datum = first_of("verticalDatum", "verticalCoordinateSystemName")
+    if not (name or has_definition or datum):
+        return Project()
+    reference = Georeference.of(name or definition, datum or None)
+    # A code says all that a definition does, unless that also has the heights.
+    if has_definition and (not has_code or definition.upper().startswith("COMP")):
+        reference = replace(reference, well_known_text=definition)
+    return Project(georeference=reference)
 
 
-class Document:
-    """Tags are without their namespace, which differs between versions and national profiles."""
+class LandXmlFile:
+    """A file's tree, units and frame. Tags are without their namespace, which differs between versions.
 
-    def __init__(self, root: Element) -> None:
-        self.root = root
-        self.warnings: list[str] = []
-        self.units = next((own.attrib for own in root.iterfind("Units/*") if own.get("linearUnit")), {})
-        if not self.units:
-            self.warnings.append("The file states no length unit; its lengths are taken as metres.")
-        self.metres = _metres(self.units.get("linearUnit", "meter"))
-        self.height_metres = self._height_metres()
-        self.crs = _crs(root.find("CoordinateSystem"))
+    Args:
+        path: The file.
+        unit: The metres in its unit of length, where the user overrides what it states.
+    """
 
-    @classmethod
-    def load(cls, path: Path) -> Document:
-        return cls(_tree(path.read_bytes()))
+    def __init__(self, path: Path, unit: float | None) -> None:
+        self.root = _tree(path.read_bytes())
+        self.warnings: list[Diagnostic] = []
+        self.metres, self.height_metres = (unit, unit) if unit else self._stated_units()
+        system = self.root.find("CoordinateSystem")
+        self.project = _project({} if system is None else system.attrib)
 
-    def _height_metres(self) -> float:
-        if not (unit := self.units.get("elevationUnit")):
-            return self.metres
+    def _stated_units(self) -> tuple[float, float]:
+        """The metres in the unit of lengths, and in that of heights."""
+        units = next((found for found in self.root.iterfind("Units/*") if found.get("linearUnit")), None)
+        if units is None:
+            text = f"The file states no length unit; its lengths are taken as metres. {ADVICE_ON_THE_UNIT}"
+            self.warnings.append(warning("unit-assumed", text))
+            return 1.0, 1.0
+        lengths = units.attrib["linearUnit"]
+        heights = units.get("elevationUnit") or lengths
         # Heights have one word for both kinds of foot.
-        if math.isclose(_metres(unit), self.metres, rel_tol=1e-5):
-            return self.metres
-        self.warnings.append(
-            f"The file gives heights in {unit} and other lengths in {self.units['linearUnit']}; "
-            "both are converted as stated."
+        if math.isclose(_metres(heights), _metres(lengths), rel_tol=1e-5):
+            return _metres(lengths), _metres(lengths)
+        text = (
+            f"The file gives heights in {heights} and other lengths in {lengths}; "
+            f"both are converted as stated. {ADVICE_ON_THE_UNIT}"
         )
-        return _metres(unit)
+        self.warnings.append(warning("unit-doubtful", text))
+        return _metres(lengths), _metres(heights)
 
     @cached_property
     def _named_points(self) -> dict[str | None, Element]:
         return {point.get("name"): point for point in self.root.iter("CgPoint")}
 
     def point(self, element: Element) -> Array:
-        """Easting, northing and height in metres; the height is NaN where there is none."""
+        """Return easting, northing and height in metres; the height is NaN where there is none."""
         text = (element.text or "").strip()
         if not text and (name := element.get("pntRef")):
             if name not in self._named_points:
@@ -99,7 +125,7 @@ class Document:
 
     @staticmethod
     def number(element: Element, attribute: str, default: float | None = None) -> float:
-        """An attribute as it is written, in the file's units. It may be infinite, as a radius is."""
+        """Return an attribute as it is written, in the file's units. It may be infinite, as a radius is."""
         text = element.get(attribute, "").strip()
         if not text:
             if default is None:
@@ -112,3 +138,55 @@ class Document:
         if math.isnan(number):
             raise VoxelError(f"the {attribute} of <{element.tag}> is {excerpt(text)}, not a number")
         return number
+
+
+def _key(identifier: str) -> str:
+    """Ids are numbers, so 007 is 7."""
+    return identifier.strip().lstrip("0")
+
+
+def _visible_faces(surface: Element, points: list[Element]) -> list[list[int]]:
+    places = {_key(point.get("id", "")): place for place, point in enumerate(points)}
+    if len(places) < len(points):
+        raise VoxelError("two of its points have the same id")
+    faces = []
+    for number, face in enumerate(surface.iterfind("Definition/Faces/F"), 1):
+        if face.get("i", "").strip() in _HIDDEN:
+            continue
+        text = face.text or ""
+        try:
+            faces.append([places[_key(word)] for word in text.split()])
+        except KeyError:
+            raise VoxelError(f"face {number}, {excerpt(text)}, names a point that is not there") from None
+        if len(faces[-1]) not in (3, 4):
+            raise VoxelError(f"face {number}, {excerpt(text)}, does not have three or four points")
+    return faces
+
+
+def _mesh(file: LandXmlFile, surface: Element, name: str) -> Mesh | None:
+    points = surface.findall("Definition/Pnts/P")
+    if not (faces := _visible_faces(surface, points)):
+        return None
+    vertices = np.array([file.point(point) for point in points])
+    used, triangles = np.unique(triangulated(vertices, faces), return_inverse=True)
+    if (level := used[np.isnan(vertices[used, 2])]).size:
+        raise VoxelError(f"point {excerpt(points[level[0]].get('id', ''))} has no height")
+    return Mesh(name, vertices[used], triangles, frame=file.project)
+
+
+def read_surfaces(file: LandXmlFile, default_name: str) -> list[Mesh]:
+    """Return a mesh for each surface that has visible faces."""
+    meshes: dict[str, Mesh] = {}
+    for surface in file.root.iterfind(".//Surfaces/Surface"):
+        progress.report()
+        name = unique_name(surface.get("name", "").strip() or default_name, meshes)
+        try:
+            mesh = _mesh(file, surface, name)
+        except VoxelError as error:
+            raise VoxelError(f"surface {name!r}: {error}") from None
+        if mesh:
+            meshes[name] = mesh
+        else:
+            text = f"Surface {name!r} has no visible faces and is left out."
+            file.warnings.append(warning("objects-not-read", text, name))
+    return list(meshes.values())

@@ -7,17 +7,17 @@ from pathlib import Path
 from ...model.site import Model
 from ...support.errors import NothingFound, VoxelError
 from ..interface import ALIGNMENTS, SURFACES, Format, Wanted
-from . import alignments
-from .document import Document, is_landxml
-from .surfaces import read_surfaces
+from .alignments import read_alignments
+from .document import LandXmlFile, is_landxml, read_surfaces
 
 
 def _read(path: Path, wanted: Wanted) -> Model:
-    document = Document.load(path)
-    surfaces = read_surfaces(document, path.stem) if wanted.surfaces else []
-    lines, refusals = alignments.read(document) if wanted.alignments else ([], [])
+    file = LandXmlFile(path, wanted.unit)
+    surfaces = read_surfaces(file, path.stem) if wanted.surfaces else []
+    lines, refusals = read_alignments(file) if wanted.alignments else ([], [])
     if surfaces or lines:
-        return Model(warnings=[*refusals, *document.warnings], surfaces=surfaces, alignments=lines)
+        warnings = [*refusals, *file.warnings]
+        return Model([], file.project, warnings, surfaces=surfaces, alignments=lines)
     if refusals:
         raise VoxelError(f"no alignment can be read: {refusals[0]}")
     if wanted.surfaces:

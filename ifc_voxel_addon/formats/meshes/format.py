@@ -5,8 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from pathlib import Path
 
+import numpy as np
+
 from ...model.mesh import Mesh
 from ...model.site import Model
+from ...support.diagnostics import Diagnostic
 from ...support.errors import NothingFound
 from ..interface import SURFACES, Format, Wanted
 from .dxf import is_dxf, read_dxf
@@ -14,17 +17,23 @@ from .gocad import is_gocad, read_gocad
 from .obj import read_obj
 from .stl import read_stl
 
+# Gets the file, the metres in the unit that the user gives for it, and a list for warnings.
+MeshReader = Callable[[Path, float | None, list[Diagnostic]], list[Mesh]]
+
 
 def _format(
     name: str,
     endings: tuple[str, ...],
-    read_meshes: Callable[[Path], list[Mesh]],
+    read_meshes: MeshReader,
     recognises: Callable[[bytes], bool] = lambda _: False,
 ) -> Format:
     def read(path: Path, wanted: Wanted) -> Model:
-        if not (meshes := read_meshes(path)):
-            raise NothingFound("the file holds no surface or solid")
-        return Model(surfaces=meshes)
+        warnings: list[Diagnostic] = []
+        with np.errstate(over="ignore", invalid="ignore"):  # Mesh refuses what comes of it
+            meshes = read_meshes(path, wanted.unit, warnings)
+        if not meshes:
+            raise NothingFound("the file has no faces")
+        return Model(surfaces=meshes, warnings=warnings)
 
     return Format(name, endings, frozenset([SURFACES]), read, recognises)
 

@@ -8,12 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
+from ...model.frame import Frame, Georeference
 from ...model.grid import unique_name
 from ...model.mesh import Mesh
 from ...support import progress
+from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import VoxelError, excerpt
 from ...support.lengths import metres_in
-from .parts import mesh_from, text_of, with_warnings
+from ..common.meshes import mesh_from, text_of
 
 # A file of cells alone is not taken, so that it is named as what it is.
 _START = re.compile(r"(?:\s|#[^\r\n]*[\r\n])*+GOCAD[ \t]+(?!(?:Voxet|SGrid)(?!.*GOCAD TSurf))\w", re.I | re.S)
@@ -26,10 +28,11 @@ _LINES_A_REPORT = 50_000
 
 
 def is_gocad(head: bytes) -> bool:
+    """Return whether a file that starts so holds GOCAD objects."""
     return bool(_START.match(text_of(head)))
 
 
-class _Object:
+class _GocadObject:
     """One object of a file, taken in line by line."""
 
     def __init__(self, kind: str) -> None:
@@ -63,15 +66,15 @@ class _Object:
             self._places[int(fields[0])] = len(self._vertices)
             self._vertices.append((x, y, z))
         elif keyword in ("ATOM", "PATOM"):
-            own, shared = map(int, fields[:2])
-            self._places[own] = self._places[shared]
+            number, shared = map(int, fields[:2])
+            self._places[number] = self._places[shared]
         elif keyword == "TRGL":
             a, b, c = (self._places[int(field)] for field in fields[:3])
             self.triangles.append((a, b, c))
 
-    def _scale(self) -> list[float]:
+    def _scale(self, unit: float | None) -> list[float]:
         units = re.findall(r'"[^"]*"|\S+', self._system.get("AXIS_UNIT", "m m m"))
-        x, y, z = [metres_in(unit.strip('"')) for unit in units] if len(units) == 3 else [None] * 3
+        x, y, z = [metres_in(name.strip('"')) for name in units] if len(units) == 3 else [None] * 3
         if not (x and y and z):
             raise VoxelError(
                 f"the axis units {excerpt(' '.join(units))} of surface {self.name!r} are not three lengths; "
@@ -82,34 +85,34 @@ class _Object:
             raise VoxelError(
                 f"ZPOSITIVE of surface {self.name!r} is {excerpt(direction)}, not Depth or Elevation"
             )
+        x, y, z = (unit or x, unit or y, unit or z)
         return [x, y, -z if direction.lower() == "depth" else z]
 
-    def _crs(self) -> str | None:
-        if code := _EPSG.search(" ".join(self._system.values())):
-            return f"EPSG:{code[1]}"
-        name = self._system.get("NAME", "").strip('" ')
-        return None if _NO_MAP.search(name) else name
+    def _frame(self) -> Frame | None:
+        code = _EPSG.search(" ".join(self._system.values()))
+        name = f"EPSG:{code[1]}" if code else self._system.get("NAME", "").strip('" ')
+        return None if _NO_MAP.search(name) else Frame(georeference=Georeference.of(name))
 
-    def mesh(self) -> Mesh:
-        with np.errstate(over="ignore"):
-            vertices = np.array(self._vertices) * self._scale() + 0.0
+    def mesh(self, unit: float | None) -> Mesh:
+        vertices = np.array(self._vertices) * self._scale(unit) + 0.0
         mesh = mesh_from(self.name, vertices, np.array(self.triangles))
-        mesh.crs = self._crs()
-        if not self.has_ended:
-            mesh.warnings.append(f"Surface {self.name!r} has no END; the file may be cut short.")
+        mesh.frame = self._frame()
         if self._system.get("AXIS_NAME", "").strip('" ').lower().startswith("north"):
-            mesh.warnings.append(f"Surface {self.name!r} calls its first axis northing; it is read as X.")
+            text = (
+                f"Surface {self.name!r} calls its first axis northing; it is read as X. Check where it lies."
+            )
+            mesh.warnings.append(warning("axes-assumed", text, self.name))
         return mesh
 
 
-def _objects(text: str) -> Iterator[_Object]:
+def _objects(text: str) -> Iterator[_GocadObject]:
     current = None
     for number, line in enumerate(text.splitlines(), 1):
         if number % _LINES_A_REPORT == 0:
             progress.report()
         keyword, *fields = line.split() or ["#"]
-        if keyword.upper() == "GOCAD" and fields:
-            yield (current := _Object(fields[0][:_LONGEST_KIND]))
+        if keyword.upper() == "GOCAD":
+            yield (current := _GocadObject("".join(fields[:1])[:_LONGEST_KIND]))
         elif current and not keyword.startswith("#"):
             try:
                 current.take(keyword.upper(), fields, line.strip())
@@ -119,22 +122,26 @@ def _objects(text: str) -> Iterator[_Object]:
                 raise VoxelError(f"line {number} names a vertex that is not there: {excerpt(line)}") from None
 
 
-def read_gocad(path: Path) -> list[Mesh]:
+def read_gocad(path: Path, unit: float | None, warnings: list[Diagnostic]) -> list[Mesh]:
+    """Return a mesh for each TSurf, in the frame that it states."""
     objects = list(_objects(text_of(path.read_bytes())))
     if not objects:
         raise VoxelError("this is not a GOCAD file: it has no line 'GOCAD TSurf'")
     meshes: dict[str, Mesh] = {}
     left_out = []
-    for own in objects:
-        own.name = unique_name(own.name or path.stem, meshes)
-        if own.triangles:
-            meshes[own.name] = own.mesh()
-        elif own.kind.lower() not in _CONTAINERS:
-            left_out.append(f"{own.kind} {own.name!r}")
+    for found in objects:
+        found.name = unique_name(found.name or path.stem, meshes)
+        if found.triangles:
+            meshes[found.name] = found.mesh(unit)
+        elif found.kind.lower() not in _CONTAINERS:
+            left_out.append(f"{found.kind} {found.name!r}")
     if not meshes:
         held = f", only the {left_out[0]}" if left_out else ""
         raise VoxelError(
             f"the GOCAD file has no triangulated surface{held}; export surfaces as TSurf, cells as a table"
         )
-    warnings = [f"The {what} has no triangles and is left out." for what in left_out]
-    return with_warnings(list(meshes.values()), warnings)
+    if not objects[-1].has_ended:
+        raise VoxelError(f"the GOCAD file is cut short: {objects[-1].name!r} has no END")
+    for what in left_out:
+        warnings.append(warning("objects-not-read", f"The {what} has no triangles and is left out."))
+    return list(meshes.values())

@@ -12,14 +12,14 @@ import numpy as np
 from ...geometry.polygons import triangulated
 from ...model.mesh import Mesh
 from ...support import progress
+from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import VoxelError, excerpt
-from .parts import bodies, mesh_from, text_of, with_warnings
+from ..common.meshes import bodies, mesh_from, text_of
+from ..common.unpacking import may_be_cut_short
 
 _BY_BLENDER = re.compile(r"#\s*Blender\b")
 _UNNAMED_GROUPS = ("default", "off", "(null)")
 _LINES_A_REPORT = 50_000
-
-Faces = list[list[int]]
 
 
 def _statements(text: str) -> Iterator[tuple[int, str]]:
@@ -32,13 +32,16 @@ def _statements(text: str) -> Iterator[tuple[int, str]]:
         begun = line[:-1] + " " if line.endswith("\\") and line.startswith(("v", "f")) else ""
         if line and not begun:
             yield number, line
+    if begun:
+        raise VoxelError("the file is cut short within its last statement")
 
 
-class _Contents:
+class _ObjFile:
     def __init__(self, text: str) -> None:
         self.vertices: list[tuple[float, float, float]] = []
-        self.faces: defaultdict[tuple[str, str], Faces] = defaultdict(list)  # by object and group
-        self.has_free_forms = False
+        self.faces: defaultdict[tuple[str, str], list[list[int]]] = defaultdict(list)  # by object and group
+        self.keywords: set[str] = set()
+        self.last: list[str] = [""]  # the words of the last statement
         self._object = self._group = ""
         self._highest, self._highest_line = -1, 0
         for number, line in _statements(text):
@@ -46,12 +49,16 @@ class _Contents:
                 self._take(number, line)
             except ValueError:
                 raise VoxelError(f"line {number} cannot be read: {excerpt(line)}") from None
+        if self.last[0] == "f" and len(self.last) < 4:
+            raise VoxelError("the file is cut short within its last face")
         if self._highest >= len(self.vertices):
             raise VoxelError(f"line {self._highest_line} names a vertex that is not there")
 
     def _take(self, number: int, line: str) -> None:
         keyword, *fields = line.partition("#")[0].split() or [""]
         keyword = keyword.lower()
+        self.keywords.add(keyword)
+        self.last = [keyword, *fields]
         if keyword == "v":
             x, y, z = map(float, fields[:3])
             self.vertices.append((x, y, z))
@@ -62,8 +69,6 @@ class _Contents:
         elif keyword == "g":
             name = line[1:].strip()
             self._group = "" if name in _UNNAMED_GROUPS else name
-        elif keyword == "surf":
-            self.has_free_forms = True
 
     def _add_face(self, line: int, numbers: list[int]) -> None:
         corners = [number - 1 if number >= 0 else len(self.vertices) + number for number in numbers]
@@ -75,22 +80,26 @@ class _Contents:
             self.faces[self._object, self._group].append(corners)
 
 
-def read_obj(path: Path) -> list[Mesh]:
-    """A mesh for each object; in a file with no more than one, for each group that is a body of its own."""
+def read_obj(path: Path, unit: float | None, warnings: list[Diagnostic]) -> list[Mesh]:
+    """Return a mesh for each object; with no more than one, for each group that is a body of its own."""
     text = text_of(path.read_bytes())
-    contents = _Contents(text)
+    contents = _ObjFile(text)
     objects = list(dict.fromkeys(name for name, _ in contents.faces))
     by_group = len(objects) == 1 and (len(contents.faces) > 1 or not objects[0])
-    named: defaultdict[str, Faces] = defaultdict(list)
+    named: defaultdict[str, list[list[int]]] = defaultdict(list)
     for (name, group), faces in contents.faces.items():
         named[(group if by_group else "") or name or path.stem] += faces
-    vertices = np.array(contents.vertices)
+    vertices = np.array(contents.vertices) * (unit or 1)
     meshes = [mesh_from(name, vertices, triangulated(vertices, faces)) for name, faces in named.items()]
-    warnings = []
-    if contents.has_free_forms:
-        warnings.append("Free-form surfaces are left out; export them as polygons.")
-    if _BY_BLENDER.match(text):
+    if "surf" in contents.keywords:
         warnings.append(
-            "Z is taken as up, but Blender wrote this file, and puts Y up unless its Up Axis is Z."
+            warning("objects-not-read", "Free-form surfaces are left out; export them as polygons.")
         )
-    return with_warnings(bodies(meshes, objects[0] or path.stem) if by_group else meshes, warnings)
+    if _BY_BLENDER.match(text):
+        doubt = "Z is taken as up, but Blender wrote this file, and puts Y up unless its Up Axis is Z."
+        warnings.append(warning("up-assumed", doubt))
+    if contents.last[0] in ("v", "vn", "vt"):
+        warnings.append(may_be_cut_short("ends with vertices, not with faces"))
+    elif contents.last[0] == "f" and not text[-1].isspace():
+        warnings.append(may_be_cut_short("ends within a line"))
+    return bodies(meshes, objects[0] or path.stem) if by_group else meshes

@@ -10,13 +10,13 @@ import numpy as np
 
 from ...model.mesh import Mesh
 from ...support.arrays import Array
+from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import VoxelError, excerpt
-from .parts import bodies, mesh_from_corners, text_of, with_warnings
+from ..common.meshes import bodies, mesh_from_corners, single_precision_warnings, text_of
 
 _TRIANGLE = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
 _HEADER = 84
 _HEAD_BYTES = 1024
-_COARSE = 0.03  # metres between one single-precision number and the next
 _VERTEX = re.compile(r"\bvertex\s+(\S+)\s+(\S+)\s+(\S+)", re.I)
 _SOLID = re.compile(r"(?<![^\r\n])[ \t]*solid\b[ \t]*((?:(?!facet\s+normal)[^\r\n])*)", re.I)
 _SOLID_END = re.compile(r"end ?solid[^\r\n]*", re.I)
@@ -35,24 +35,20 @@ def _is_text(data: bytes) -> bool:
     return bool(_VERTEX.search(head)) or "\0" not in head
 
 
-def _binary(data: bytes, name: str) -> list[Mesh]:
+def _binary(data: bytes, name: str, metres: float, warnings: list[Diagnostic]) -> list[Mesh]:
     stated, room = _stated_count(data), max(len(data) - _HEADER, 0) // _TRIANGLE.itemsize
-    if not room and not stated:
-        raise VoxelError("the file has no faces")
     if stated > room:
         raise VoxelError(f"the STL file is cut short: it states {stated:,} triangles and holds {room:,}")
-    mesh = mesh_from_corners(name, np.frombuffer(data, _TRIANGLE, stated or room, _HEADER)["corners"])
-    if not stated:
-        mesh.warnings.append(f"The STL file states no triangles; the {room:,} that it holds are read.")
-    elif room > stated:
-        stray = len(data) - _HEADER - stated * _TRIANGLE.itemsize
-        mesh.warnings.append(
-            f"The {stray:,} bytes after the STL file's {stated:,} triangles are passed over."
+    if not room:
+        return []
+    corners = np.frombuffer(data, _TRIANGLE, stated or room, _HEADER)["corners"]
+    mesh = mesh_from_corners(name, corners.astype(np.float64) * metres)
+    if room > stated:
+        text = (
+            f"The STL file states {stated:,} triangles and has room for {room:,}; {len(corners):,} are read."
         )
-    if (step := np.spacing(np.float32(np.abs(mesh.vertices).max()))) > _COARSE:
-        mesh.warnings.append(
-            f"Binary STL holds coordinates this large only in steps of {step:.2g} m; OBJ and DXF keep them."
-        )
+        warnings.append(warning("file-faulty", text))
+    warnings += single_precision_warnings(mesh, metres, "OBJ and DXF keep them")
     return [mesh]
 
 
@@ -69,22 +65,25 @@ def _corners(text: str) -> Array:
     return np.array(points).reshape(-1, 3, 3)
 
 
-def _text(text: str, stem: str) -> list[Mesh]:
+def _text(text: str, stem: str, metres: float) -> list[Mesh]:
     pieces = ["", *_SOLID.split(text)]
+    if (len(pieces) > 2 or _LOOP.search(text)) and not _SOLID_END.search(pieces[-1]):
+        raise VoxelError("the STL file is cut short: it has no endsolid")
     named = defaultdict(list)
     for name, facets in zip(pieces[::2], pieces[1::2]):
         if len(corners := _corners(_SOLID_END.sub("", facets))):
-            named[name.strip() or stem].append(corners)
+            named[name.strip() or stem].append(corners * metres)
     # A lone solid's name is mostly that of the program that wrote it.
     meshes = [
         mesh_from_corners(name if len(named) > 1 else stem, np.concatenate(parts))
         for name, parts in named.items()
     ]
-    is_cut = _LOOP.search(text) and not _SOLID_END.search(pieces[-1])
-    warnings = ["The STL file has no endsolid; it may be cut short."] if is_cut else []
-    return with_warnings(bodies(meshes, stem), warnings)
+    return bodies(meshes, stem)
 
 
-def read_stl(path: Path) -> list[Mesh]:
-    data = path.read_bytes()
-    return _text(text_of(data), path.stem) if _is_text(data) else _binary(data, path.stem)
+def read_stl(path: Path, unit: float | None, warnings: list[Diagnostic]) -> list[Mesh]:
+    """Return a mesh for each solid that is a body of its own."""
+    data, metres = path.read_bytes(), unit or 1.0
+    if _is_text(data):
+        return _text(text_of(data), path.stem, metres)
+    return _binary(data, path.stem, metres, warnings)
