@@ -22,11 +22,20 @@ from ..support.diagnostics import warning
 from ..support.errors import VoxelError
 from .arguments import as_levels, optional_profile, placed_line
 from .drawing import Drawing
-from .figure import CENTRE_PEN, TUNNEL_PEN, Figure, Trace, ground_traces, number_text, plain_ruler
+from .figure import (
+    CENTRE_PEN,
+    TUNNEL_PEN,
+    Figure,
+    Trace,
+    chainage_label,
+    decimal_text,
+    ground_traces,
+    plain_ruler,
+)
 from .layout.scales import Sizing, round_scale, round_step
 from .layout.sheets import MOST_SHEETS, plain_window
-from .layout.title_block import Credits
-from .long import chainage_label, cover_at
+from .layout.title_block import TitleBlock
+from .long import cover_at
 from .page import shortened
 
 _USUAL_REACH = 5.0  # metres; stands in for a missing profile
@@ -118,9 +127,9 @@ def _figure(
     arm = width / 100
     cross = [np.array(ends) + (0, point[2]) for ends in ([(-arm, 0), (arm, 0)], [(0, -arm), (0, arm)])]
     figure.traces.append(Trace("Centre line", CENTRE_PEN._replace(dashes=(), has_casing=True), cross))
-    figure.subject += f"; level {number_text(point[2], 2)} m"
+    figure.subject += f"; level {decimal_text(point[2], 2)} m"
     if not math.isnan(top):
-        figure.subject += f"; {'overburden' if profile else 'depth'} {number_text(cover.overburden[0], 2)} m"
+        figure.subject += f"; {'overburden' if profile else 'depth'} {decimal_text(cover.overburden[0], 2)} m"
     if profile:
         # The profile is square to the line, so an upright plane cuts a sloping tunnel higher.
         outline = profile.outline / (1, level_part) + (0, point[2])
@@ -170,4 +179,4 @@ def cross_sections(
             warnings.append(warning("face-not-in-ground", text, place))
     if not any(figure.section.patches for figure in figures):
         raise VoxelError(f"there is no ground around alignment {line.name!r} at the chainages given")
-    return Drawing(figures, Credits(model.project, ground.layer, title), sizing, warnings)
+    return Drawing(figures, TitleBlock(model.project, ground.layer, title), sizing, warnings)

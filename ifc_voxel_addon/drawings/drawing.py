@@ -16,7 +16,7 @@ from ..support.errors import VoxelError, naming, wrong_type
 from .figure import Figure
 from .layout import sheets
 from .layout.scales import Sizing
-from .layout.title_block import Credits
+from .layout.title_block import TitleBlock
 from .output import dxf, pdf, svg
 from .page import Page
 
@@ -50,28 +50,28 @@ def _about_sheets(file: Path, count: int) -> list[Diagnostic]:
 @dataclass
 class Drawing:
     figures: list[Figure]
-    credits: Credits
+    block: TitleBlock
     sizing: Sizing
     warnings: list[Diagnostic]
 
     def __post_init__(self) -> None:
-        if not isinstance(self.credits.title, str | None):
-            raise wrong_type("a text for the title", self.credits.title)
+        if not isinstance(self.block.title, str | None):
+            raise wrong_type("a text for the title", self.block.title)
         found = [each for figure in self.figures for each in figure.section.warnings]
         self.warnings = list(dict.fromkeys([*self.warnings, *found]))
 
     @cached_property
     def sheets(self) -> list[Page]:
-        return sheets.on_paper(self.figures, self.credits, self.sizing)
+        return sheets.on_paper(self.figures, self.block, self.sizing)
 
     @property
     def title(self) -> str:
-        return self.credits.title or self.figures[0].title
+        return self.block.title or self.figures[0].title
 
     def _as_dxf(self, notes: list[Diagnostic]) -> bytes:
         if self.sizing.exaggeration not in (None, 1):
             notes.append(note("dxf-not-exaggerated", "A DXF is in true metres, so it is not exaggerated."))
-        page, scale = sheets.in_model_space(self.figures, self.credits, self.sizing)
+        page, scale = sheets.in_model_space(self.figures, self.block, self.sizing)
         return dxf.content(page, 1 / scale.along, notes)
 
     def save(

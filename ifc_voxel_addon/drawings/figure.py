@@ -12,6 +12,7 @@ import numpy as np
 from ..analysis.sections import Section
 from ..analysis.tunnel import Run
 from ..analysis.tunnel.overburden import is_at_top
+from ..model.alignment.stationing import chainage_text
 from ..model.legends.colours import Colour
 from ..model.legends.value_classes import Category
 from ..support.arrays import Array
@@ -25,7 +26,7 @@ CENTRE_PEN = Pen(0.25, _BLUE, dashes=(4.0, 1.0, 0.5, 1.0))
 Identity = tuple[str, str]  # a value and its name
 
 
-class Entry(NamedTuple):
+class LegendEntry(NamedTuple):
     """A value in the legend."""
 
     key: str  # short enough to stand in a small outline
@@ -49,22 +50,38 @@ class Tag(NamedTuple):
     text: str
 
 
-class Band(NamedTuple):
-    """A row of figures under a section."""
+class TextBand(NamedTuple):
+    """A row under a section, with a text at each tick."""
 
     name: str
     texts: Callable[[Array], list[str]]  # for these U
 
 
-def number_text(number: float, decimals: int | None = None) -> str:
-    """By default with the decimals that it needs."""
+class RunBand(NamedTuple):
+    """A row under a section, coloured by reaches, with the chainages at which they change."""
+
+    name: str
+    runs: list[Run]
+
+
+Band = TextBand | RunBand
+
+
+def decimal_text(number: float, decimals: int | None = None) -> str:
+    """Return a number as text, by default with the decimals that it needs; "" for NaN."""
     if math.isnan(number):
         return ""
     text = f"{number:z.{6 if decimals is None else decimals}f}"
     return text.rstrip("0").removesuffix(".") if decimals is None else text
 
 
+def chainage_label(chainage: float) -> str:
+    """Return a chainage as 1+250.5, with the decimals that it needs, up to centimetres."""
+    return chainage_text(chainage, 2).rstrip("0").removesuffix(".")
+
+
 def multiples(step: float, low: float, high: float) -> Array:
+    """Return the multiples of a step from `low` to `high`."""
     return np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1.0) * step
 
 
@@ -77,25 +94,27 @@ def ground_traces(section: Section) -> list[Trace]:
     return [Trace("Ground line", _GROUND_PEN, lines), Trace("Top of the model", _LID_PEN, lids)]
 
 
-def plain_ruler(name: str) -> Band:
-    return Band(name, lambda places: [number_text(round(place, 3)) for place in places.tolist()])
+def plain_ruler(name: str) -> TextBand:
+    """Return a ruler that gives U itself."""
+    return TextBand(name, lambda places: [decimal_text(round(place, 3)) for place in places.tolist()])
 
 
 @dataclass
 class Figure:
+    """One section or plan, with what is laid over it and the bands under it. U runs along, and V up."""
+
     title: str
     subject: str  # a line under the title
     section: Section
     along: tuple[float, float]  # the U that it spans
     up: tuple[float, float]
-    ruler: Band  # names U
+    ruler: TextBand  # names U
     up_name: str = "Level (m)"
     ticks: Callable[[float, float, float], Array] = multiples  # the U of round figures: step, low, high
     traces: list[Trace] = field(default_factory=list)
-    bands: list[Band] = field(default_factory=list)
-    runs: list[Run] = field(default_factory=list)
     marks: list[tuple[float, str]] = field(default_factory=list)  # upright lines with a name
     tags: list[Tag] = field(default_factory=list)
+    bands: list[Band] = field(default_factory=list)  # from the top down
     shares: dict[Category, float] | None = None  # of a tunnel's face
     north: float | None = None  # radians clockwise from the top; only plans have it
     may_be_exaggerated: bool = False
@@ -103,6 +122,7 @@ class Figure:
     shift: float = 0.0  # U plus this is X in CAD
 
     @property
-    def categories(self) -> list[Category]:
-        """Those of its legend."""
-        return [*(patch.category for patch in self.section.patches), *(self.shares or ())]
+    def values(self) -> list[Category | Run]:
+        """All that its legend must name."""
+        runs = [run for band in self.bands if isinstance(band, RunBand) for run in band.runs]
+        return [*(outlines.category for outlines in self.section.patches), *(self.shares or ()), *runs]

@@ -15,7 +15,6 @@ from ..analysis.tunnel.centre_line import runs_between
 from ..analysis.tunnel.overburden import Cover
 from ..model import placing
 from ..model.alignment import Alignment, Profile
-from ..model.alignment.stationing import chainage_text
 from ..model.arguments import as_model
 from ..model.site import Model
 from ..support.arrays import Array
@@ -23,18 +22,24 @@ from ..support.diagnostics import warning
 from ..support.errors import VoxelError
 from .arguments import as_levels, optional_profile, placed_line
 from .drawing import Drawing
-from .figure import CENTRE_PEN, TUNNEL_PEN, Band, Figure, Trace, ground_traces, number_text
+from .figure import (
+    CENTRE_PEN,
+    TUNNEL_PEN,
+    Band,
+    Figure,
+    RunBand,
+    TextBand,
+    Trace,
+    chainage_label,
+    decimal_text,
+    ground_traces,
+)
 from .layout.scales import Sizing, round_step
-from .layout.title_block import Credits
+from .layout.title_block import TitleBlock
 
 _TOLERANCE = 0.002  # metres between the drawn crown and the true one
 _LEAST_IN_GROUND = 0.5  # of a line; otherwise most sheets would be empty
 _INSIDE = 1e-4  # metres from an end, which may lie just on the face of a grid
-
-
-def chainage_label(chainage: float) -> str:
-    """With the decimals that it needs, up to centimetres."""
-    return chainage_text(chainage, 2).rstrip("0").removesuffix(".")
 
 
 def cover_at(model: Model, line: Alignment, profile: Profile | None, distances: Array) -> Cover:
@@ -69,9 +74,9 @@ def _bands(model: Model, line: Alignment, profile: Profile | None, first: float,
     def band(name: str, figures: Callable[[Cover], Array]) -> Band:
         def texts(distances: Array) -> list[str]:
             cover = cover_at(model, line, profile, distances.clip(first + _INSIDE, last - _INSIDE))
-            return [number_text(number, 2) for number in figures(cover).tolist()]
+            return [decimal_text(number, 2) for number in figures(cover).tolist()]
 
-        return Band(name, texts)
+        return TextBand(name, texts)
 
     surface = band("Ground level (m)", lambda cover: cover.surface)
     if profile is None:
@@ -149,14 +154,13 @@ def long_section(
         section,
         (first, last),
         (heights.min(), heights.max()) if levels is None else span,
-        Band("Chainage", lambda distances: list(map(chainage_label, line.chainages(distances).tolist()))),
+        TextBand("Chainage", lambda distances: list(map(chainage_label, line.chainages(distances).tolist()))),
         ticks=ticks,
         traces=[*ground_traces(section), *traces],
-        bands=_bands(model, line, shape, first, last),
-        runs=runs,
+        bands=[*_bands(model, line, shape, first, last), *[RunBand("Ground on axis", runs)] * bool(runs)],
         marks=_equations(line),
         may_be_exaggerated=True,
         may_take_sheets=True,
         shift=float(ends[0]) - first,
     )
-    return Drawing([figure], Credits(model.project, ground.layer, title), sizing, warnings)
+    return Drawing([figure], TitleBlock(model.project, ground.layer, title), sizing, warnings)

@@ -30,6 +30,8 @@ _NOT_PRINTED = ("Cc", "Cs", "Zl", "Zp")
 
 
 class Pen(NamedTuple):
+    """How a line is drawn."""
+
     width: float
     colour: Colour = BLACK
     dashes: tuple[float, ...] = ()  # the lengths of strokes and gaps in turn
@@ -40,6 +42,8 @@ THIN, MEDIUM, THICK = Pen(0.13), Pen(0.25), Pen(0.5)
 
 
 class Area(NamedTuple):
+    """A filled outline. `layer` is its layer in CAD, as for lines and texts."""
+
     layer: str
     rings: list[Array]  # its outline, then its holes; the first corner is not repeated
     colour: Colour
@@ -48,12 +52,16 @@ class Area(NamedTuple):
 
 
 class Line(NamedTuple):
+    """A polyline through [n, 2] points."""
+
     layer: str
     points: Array
     pen: Pen
 
 
 class Text(NamedTuple):
+    """One line of text."""
+
     layer: str
     text: str
     x: float
@@ -65,7 +73,7 @@ class Text(NamedTuple):
 
 
 def printable(text: str) -> str:
-    """On one line, without control characters."""
+    """Return a text on one line, without control characters."""
     kept = (
         " " if unicodedata.category(letter) in _NOT_PRINTED or letter in "\ufffe\uffff" else letter
         for letter in unicodedata.normalize("NFC", text)
@@ -81,26 +89,28 @@ def _letter_width(letter: str) -> float:
 
 
 def text_width(text: str, size: float = TEXT_SIZE) -> float:
+    """Return the millimetres that a text takes at most."""
     return size * sum(map(_letter_width, printable(text)))
 
 
 def shortened(text: str, room: float, size: float = TEXT_SIZE) -> str:
-    """The middle is left out, since names often differ only at their ends."""
+    """Return a text that fits in `room`. The middle is left out, since names often differ at their ends."""
     text = printable(text)
     widths = size * np.array([_letter_width(letter) for letter in text])
     if widths.sum() <= room:
         return text
-    head, tail = (int(np.searchsorted(np.cumsum(own), (room - size) / 2)) for own in (widths, widths[::-1]))
+    head, tail = (int(np.searchsorted(np.cumsum(row), (room - size) / 2)) for row in (widths, widths[::-1]))
     return f"{text[:head]}…{text[len(text) - tail :]}"
 
 
 def rectangle(left: float, bottom: float, right: float, top: float) -> Array:
+    """Return its four corners, anticlockwise."""
     return np.array([(left, bottom), (right, bottom), (right, top), (left, top)])
 
 
 @dataclass
 class Page:
-    """Areas are painted first, then lines, then texts."""
+    """What is on one sheet. Areas are painted first, then lines, then texts."""
 
     width: float = 0.0
     height: float = 0.0
@@ -109,9 +119,11 @@ class Page:
     texts: list[Text] = field(default_factory=list)
 
     def line(self, layer: str, points: ArrayLike, pen: Pen = THIN) -> None:
+        """Add a polyline."""
         self.lines.append(Line(layer, np.asarray(points, float), pen))
 
     def box(self, layer: str, corners: Array, pen: Pen = THIN) -> None:
+        """Add a closed polyline."""
         self.line(layer, [*corners, corners[0]], pen)
 
     def text(
@@ -125,13 +137,13 @@ class Page:
         colour: Colour = BLACK,
         is_turned: bool = False,
     ) -> None:
-        """The place is at half the height of its capitals."""
+        """Add a text. Its place is at half the height of its capitals."""
         drop = CAPITAL_HEIGHT * size / 2
         x, y = (x + drop, y) if is_turned else (x, y - drop)
         if text := printable(text):
             self.texts.append(Text(layer, text, float(x), float(y), size, anchor, colour, is_turned))
 
     def inked_lines(self) -> list[Line]:
-        """With the casings, which go under all lines."""
+        """Return the lines with their casings, which go under them all."""
         cased = [line for line in self.lines if line.pen.has_casing]
         return [line._replace(pen=Pen(line.pen.width + 0.35, WHITE)) for line in cased] + self.lines

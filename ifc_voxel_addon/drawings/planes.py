@@ -21,10 +21,9 @@ from ..support.errors import VoxelError
 from ..support.limits import MAX_LENGTH
 from .arguments import as_levels, placed_line
 from .drawing import Drawing
-from .figure import CENTRE_PEN, Figure, Tag, Trace, ground_traces, number_text, plain_ruler
+from .figure import CENTRE_PEN, Figure, Tag, Trace, chainage_label, decimal_text, ground_traces, plain_ruler
 from .layout.scales import Sizing, round_step
-from .layout.title_block import Credits
-from .long import chainage_label
+from .layout.title_block import TitleBlock
 
 _TOLERANCE = 0.002  # metres between a line and its drawn course
 _MOST_TAGS = 500
@@ -38,7 +37,7 @@ def _extent(model: Model) -> str:
     corners = corners_of(model.grids)
     ends = zip("XYZ", corners.min(0).round(2).tolist(), corners.max(0).round(2).tolist())
     return "the grids span " + ", ".join(
-        f"{axis} {number_text(low)} to {number_text(high)}" for axis, low, high in ends
+        f"{axis} {decimal_text(low)} to {decimal_text(high)}" for axis, low, high in ends
     )
 
 
@@ -70,7 +69,7 @@ def section(
     found = cut(ground, Surface.upright(marks, corners), span)
     if not found.patches:
         raise VoxelError(f"the section meets no ground; {_extent(model)}")
-    first, last = (", ".join(map(number_text, corner.round(2).tolist())) for corner in corners[[0, -1]])
+    first, last = (", ".join(map(decimal_text, corner.round(2).tolist())) for corner in corners[[0, -1]])
     # The points of a curve are too many to name.
     named = range(len(marks)) if len(marks) <= 26 else (0, len(marks) - 1)
     names = [(float(marks[place]), chr(ord("A") + number)) for number, place in enumerate(named)]
@@ -85,7 +84,7 @@ def section(
         marks=names,
         may_be_exaggerated=True,
     )
-    return Drawing([figure], Credits(model.project, ground.layer, title), sizing, [])
+    return Drawing([figure], TitleBlock(model.project, ground.layer, title), sizing, [])
 
 
 def _north(project: Project) -> float:
@@ -128,7 +127,7 @@ def plan(
     left, bottom, right, top = found.bounds.tolist()
     air = 0.02 * max(right - left, top - bottom)
     figure = Figure(
-        f"Plan at level {number_text(height)} m",
+        f"Plan at level {decimal_text(height)} m",
         "Seen from above",
         found,
         (left - air, right + air),
@@ -141,5 +140,5 @@ def plan(
         line = placed_line(line, model)
         _add_course(figure, line)
     return Drawing(
-        [figure], Credits(model.project, ground.layer, title), sizing, line.warnings if line else []
+        [figure], TitleBlock(model.project, ground.layer, title), sizing, line.warnings if line else []
     )

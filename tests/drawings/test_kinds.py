@@ -51,7 +51,7 @@ def test_the_bands_hold_the_figures_at_each_tick(model, line):
     assert row(sheet, "Ground level (m)") == ["140.00"] * 4 + ["130.00"]
     assert row(sheet, "Overburden (m)") == ["26.00"] * 4 + ["16.00"]
     assert row(sheet, "Invert level (m)") == ["106.00"] * 5
-    assert row(sheet, "Ground class") == ["Rock", "Sand", "Rock"]
+    assert row(sheet, "Ground on axis") == ["Rock", "Sand", "Rock"]
     assert {"0+540.0", "0+580.0", "H 1:2000, V 1:1000", "2 ×"} <= {text.text for text in sheet.texts}
 
 

@@ -1,17 +1,15 @@
-"""The rows under a section: its ruler, its figures and the ground class."""
+"""The rows under a section: its ruler and its bands."""
 
 from __future__ import annotations
-
-from typing import NamedTuple
 
 import numpy as np
 
 from ...model.alignment.stationing import chainage_text
 from ...support.arrays import Array
-from ..figure import Entry, Figure, Identity
+from ..figure import Figure, Identity, LegendEntry, RunBand, TextBand
 from ..page import Area, Page, Pen, rectangle, text_width
 from .scales import Scale, round_step
-from .window import AXES, TICK, Window, ink_on
+from .window import AXES, TICK, Viewport, ink_on
 
 NAMES_WIDTH = 42.0  # left of the section
 OVERHANG = 10.0  # of a figure that is centred on the section's end
@@ -19,21 +17,15 @@ _BANDS = "Bands"
 _ROW = 6.5
 _CHANGES_ROW = 15.0
 _GAP = 3.0
+_HEIGHTS = {TextBand: _ROW, RunBand: _ROW + _CHANGES_ROW}
 RULER_HEIGHT = _GAP + _ROW + 3
 _SMALL = 2.3
 _LEAST_APART = 14.0
 
 
-class Columns(NamedTuple):
-    """The places along a figure that have a tick, and each band's text there."""
-
-    places: Array
-    texts: list[list[str]]  # the ruler's first
-
-
-def columns_of(figure: Figure, scale: Scale) -> Columns:
-    """Round figures, and the two ends where there is room for them."""
-    bands, ends = [figure.ruler, *figure.bands], np.array(figure.along)
+def ticks_of(figure: Figure, scale: Scale) -> Array:
+    """Return the U of the ruler's ticks: round figures, and the two ends where there is room for them."""
+    ends = np.array(figure.along)
     step = round_step(_LEAST_APART / scale.along)
     while True:
         places = figure.ticks(step, *figure.along)
@@ -48,20 +40,21 @@ def columns_of(figure: Figure, scale: Scale) -> Columns:
     ):
         if (np.abs(places - end) * scale.along >= max(room, text_width(text) + 3, _LEAST_APART)).all():
             places = np.union1d(places, [end])
-    return Columns(places, [band.texts(places) for band in bands])
+    return places
 
 
 def height_of(figure: Figure) -> float:
-    return RULER_HEIGHT + _ROW * len(figure.bands) + (_ROW + _CHANGES_ROW) * bool(figure.runs)
+    """Return the millimetres that a figure's ruler and bands take."""
+    return RULER_HEIGHT + sum(_HEIGHTS[type(band)] for band in figure.bands)
 
 
-def _row(page: Page, window: Window, name: str, top: float, height: float = _ROW) -> None:
+def _row(page: Page, window: Viewport, name: str, top: float, height: float = _ROW) -> None:
     left, right = window.left - NAMES_WIDTH, window.right + OVERHANG
     page.text(_BANDS, name, left + 1.5, top - height / 2)
     page.line(_BANDS, [(left, top), (left, top - height), (right, top - height), (right, top)])
 
 
-def _with_room(changes: Array, window: Window) -> list[tuple[float, float]]:
+def _with_room(changes: Array, window: Viewport) -> list[tuple[float, float]]:
     """The changes to name, each with the place of its text.
 
     Where a line skims a boundary, changes crowd, and only the crowd's ends are named. Those of a thin
@@ -77,12 +70,12 @@ def _with_room(changes: Array, window: Window) -> list[tuple[float, float]]:
 
 
 def _draw_runs(
-    page: Page, window: Window, figure: Figure, entries: dict[Identity, Entry], top: float
+    page: Page, window: Viewport, band: RunBand, entries: dict[Identity, LegendEntry], top: float
 ) -> None:
-    _row(page, window, "Ground class", top)
-    _row(page, window, "Class changes at", top - _ROW, _CHANGES_ROW)
+    _row(page, window, band.name, top)
+    _row(page, window, "Changes at", top - _ROW, _CHANGES_ROW)
     changes: dict[float, float] = {}  # the chainage at each distance
-    for run in figure.runs:
+    for run in band.runs:
         changes |= {run.distances[0]: run.start, run.distances[1]: changes.get(run.distances[1], run.end)}
         left, right = window.x(np.clip(run.distances, *window.along))
         if left < right:
@@ -97,26 +90,29 @@ def _draw_runs(
         page.text(_BANDS, text, text_x, top - _ROW - 1.4, "end", _SMALL, is_turned=True)
 
 
+def _draw_texts(page: Page, window: Viewport, band: TextBand, ticks: Array, y: float) -> None:
+    for x, text in zip(window.x(ticks), band.texts(ticks)):
+        page.text(_BANDS, text, x, y, "middle")
+
+
 def draw(
-    page: Page, window: Window, figure: Figure, columns: Columns, entries: dict[Identity, Entry]
+    page: Page, window: Viewport, figure: Figure, ticks: Array, entries: dict[Identity, LegendEntry]
 ) -> None:
-    slack = 1e-6 / window.scale.along
-    shown = np.flatnonzero(
-        (columns.places >= window.along[0] - slack) & (columns.places <= window.along[1] + slack)
-    )
-    places, top = window.x(columns.places), window.bottom - _GAP
-    for x in places[shown]:
+    """Add the part of a figure's ruler and bands that lies under a window."""
+    slack, top = 1e-6 / window.scale.along, window.bottom - _GAP
+    ticks = ticks[(ticks >= window.along[0] - slack) & (ticks <= window.along[1] + slack)]
+    for x in window.x(ticks):
         page.line(AXES, [(x, window.bottom), (x, window.bottom - TICK)])
-    if not figure.bands and not figure.runs:
-        for index in shown:
-            page.text(AXES, columns.texts[0][index], places[index], top - 1, "middle")
+    if not figure.bands:
+        for x, text in zip(window.x(ticks), figure.ruler.texts(ticks)):
+            page.text(AXES, text, x, top - 1, "middle")
         page.text(AXES, figure.ruler.name, (window.left + window.right) / 2, top - _ROW, "middle")
         return
     page.line(_BANDS, [(window.left - NAMES_WIDTH, top), (window.right + OVERHANG, top)])
-    for band, texts in zip([figure.ruler, *figure.bands], columns.texts):
-        _row(page, window, band.name, top)
-        for index in shown:
-            page.text(_BANDS, texts[index], places[index], top - _ROW / 2, "middle")
-        top -= _ROW
-    if figure.runs:
-        _draw_runs(page, window, figure, entries, top)
+    for band in [figure.ruler, *figure.bands]:
+        if isinstance(band, RunBand):
+            _draw_runs(page, window, band, entries, top)
+        else:
+            _row(page, window, band.name, top)
+            _draw_texts(page, window, band, ticks, top - _ROW / 2)
+        top -= _HEIGHTS[type(band)]

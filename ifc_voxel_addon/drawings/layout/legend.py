@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import count, product
 from string import ascii_lowercase
 
-from ..figure import Entry, Figure, Identity, Trace
+from ..figure import Figure, Identity, LegendEntry, Trace
 from ..page import GREY, THIN, Area, Page, rectangle, shortened, text_width
 from .window import ink_on
 
@@ -19,12 +19,14 @@ _SWATCH = 10.0
 _BESIDE_NAMES = _SWATCH + 6.0
 
 
-def entries_of(figures: list[Figure]) -> dict[Identity, Entry]:
-    """Short values are their own keys. Otherwise all get small letters; capitals name a section's points."""
-    categories = [category for figure in figures for category in figure.categories]
-    categories.sort(key=lambda category: (not category.value, category.key))
-    colours = {(own.value, own.name): own.colour for own in categories}
-    colours |= {(run.value, run.name): run.colour for figure in figures for run in figure.runs}
+def entries_of(figures: list[Figure]) -> dict[Identity, LegendEntry]:
+    """Return each value's entry, in order.
+
+    Short values are their own keys. Otherwise all get small letters; capitals name a section's points.
+    """
+    values = [shown for figure in figures for shown in figure.values]
+    values.sort(key=lambda shown: (not shown.value, getattr(shown, "key", math.inf)))
+    colours = {(shown.value, shown.name): shown.colour for shown in values}
     keys = [value or "?" for value, _ in colours]
     if len(set(keys)) < len(keys) or not all(
         re.fullmatch(r"-?\d{1,4}|[A-Za-z0-9?]{1,3}", key) for key in keys
@@ -32,23 +34,28 @@ def entries_of(figures: list[Figure]) -> dict[Identity, Entry]:
         letters = ("".join(word) for length in count(1) for word in product(ascii_lowercase, repeat=length))
         keys = [next(letters) for _ in keys]
     return {
-        identity: Entry(key, identity[1], colour) for key, (identity, colour) in zip(keys, colours.items())
+        identity: LegendEntry(key, identity[1], colour)
+        for key, (identity, colour) in zip(keys, colours.items())
     }
 
 
 @dataclass(frozen=True)
-class Legend:
+class SheetLegend:
+    """The rows of one figure's legend, in as many columns as fit in `width`."""
+
     heading: str
-    rows: list[Entry | Trace]
+    rows: list[LegendEntry | Trace]
     width: float
 
     @classmethod
-    def of(cls, figure: Figure, entries: dict[Identity, Entry], heading: str, width: float) -> Legend:
-        shown = {(own.value, own.name) for own in figure.categories}
-        shown |= {(run.value, run.name) for run in figure.runs}
+    def of(
+        cls, figure: Figure, entries: dict[Identity, LegendEntry], heading: str, width: float
+    ) -> SheetLegend:
+        """Return the legend of the values and lines that a figure shows."""
+        shown = {(value.value, value.name) for value in figure.values}
         remarks = {
-            (own.value, own.name): f"({share:.1%} of the face)"
-            for own, share in (figure.shares or {}).items()
+            (category.value, category.name): f"({share:.1%} of the face)"
+            for category, share in (figure.shares or {}).items()
         }
         values = [
             entry._replace(name=f"{entry.name} {remarks.get(identity, '')}")
@@ -72,6 +79,7 @@ class Legend:
         return HEADING + ROW * math.ceil(len(self.rows) / self.columns) + 1
 
     def draw(self, page: Page, left: float, top: float, height: float) -> None:
+        """Add it to a page, filling each column to this height."""
         page.text(_LAYER, shortened(self.heading, self.width - 6), left + 3, top - HEADING / 2, colour=GREY)
         in_a_column, column_width = int((height - HEADING) / ROW), self.column_width
         for place, row in enumerate(self.rows):

@@ -10,9 +10,10 @@ from numbers import Real
 from typing import NamedTuple
 
 from ...support.errors import VoxelError
-from ..figure import Figure, number_text
+from ..figure import Figure, decimal_text
 
 PAPERS = {"A4": (297, 210), "A3": (420, 297), "A2": (594, 420), "A1": (841, 594), "A0": (1189, 841)}
+DEFAULT_PAPER = "A3"
 _SCALES = (1, 1.5, 2, 2.5, 4, 5, 7.5)
 _VERTICAL_SCALES = (1, 2, 2.5, 5)
 _STEPS = (1, 2, 5)
@@ -28,10 +29,12 @@ def _round_numbers(least: float, series: tuple[float, ...]) -> Iterator[float]:
 
 
 def round_step(least: float) -> float:
+    """Return the first of 1, 2, 5, 10 and so on, or of their fractions, that is at least this."""
     return next(_round_numbers(least, _STEPS))
 
 
 def round_scale(least: float) -> float:
+    """Return the first usual scale, 1000 for 1:1000, that is at least this."""
     return next(_round_numbers(least, _SCALES))
 
 
@@ -40,10 +43,13 @@ def _is_vertical_scale(scale: float) -> bool:
 
 
 def ratio_text(scale: float) -> str:
-    return f"1:{number_text(round(scale, 2))}" if scale >= 1 else f"{number_text(round(1 / scale, 2))}:1"
+    """Return a scale as "1:1000"."""
+    return f"1:{decimal_text(round(scale, 2))}" if scale >= 1 else f"{decimal_text(round(1 / scale, 2))}:1"
 
 
 class Scale(NamedTuple):
+    """The scale of a figure on paper."""
+
     horizontal: float  # 1000 for 1:1000
     exaggeration: float = 1.0
 
@@ -63,7 +69,8 @@ class Scale(NamedTuple):
         return f"H {ratio_text(self.horizontal)}, V {ratio_text(self.horizontal / self.exaggeration)}"
 
 
-def _check_number(given: object, what: str, least: float, most: float) -> None:
+def check_number(given: object, what: str, least: float, most: float) -> None:
+    """Raise VoxelError unless a script's value is None, or a number within these limits."""
     if given is not None and not (isinstance(given, Real) and least <= float(given) <= most):
         raise VoxelError(f"{what} must be a number from {least:g} to {most:,.0f}, not {given!r}")
 
@@ -72,18 +79,18 @@ def _check_number(given: object, what: str, least: float, most: float) -> None:
 class Sizing:
     """What the user has asked for; None leaves the choice to us."""
 
-    paper: str = "A3"
+    paper: str = DEFAULT_PAPER
     scale: float | None = None
     exaggeration: float | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.paper, str) or self.paper not in PAPERS:
             raise VoxelError(f"the paper is one of {', '.join(PAPERS)}, not {self.paper!r}")
-        _check_number(self.scale, "the scale, 1000 for 1:1000,", 0.001, 10_000_000)
-        _check_number(self.exaggeration, "the exaggeration", 0.1, 1000)
+        check_number(self.scale, "the scale, 1000 for 1:1000,", 0.001, 10_000_000)
+        check_number(self.exaggeration, "the exaggeration", 0.1, 1000)
 
     def fitted(self, figure: Figure, width: float, height: float) -> Scale:
-        """The scale for a room of this size. What is too wide for it goes on further sheets."""
+        """Return the scale for a room of this size. What is too wide for it goes on further sheets."""
         length, rise = figure.along[1] - figure.along[0], figure.up[1] - figure.up[0]
         for_width, for_height = 1000 * length / width, 1000 * rise / height
         if figure.may_take_sheets and for_width > _SMALLEST_ON_ONE_SHEET:

@@ -9,16 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ...support import progress
+from ...support.arrays import Array
 from ...support.errors import VoxelError
 from ...support.parallel import in_order
-from ..figure import Entry, Figure, Identity
+from ..figure import Figure, Identity, LegendEntry
 from ..page import MEDIUM, THICK, Page, rectangle
 from . import bands, legend, title_block, window
-from .bands import Columns
-from .legend import Legend
+from .legend import SheetLegend
 from .scales import PAPERS, Scale, Sizing, ratio_text, round_scale, round_step
-from .title_block import Credits
-from .window import Window
+from .title_block import TitleBlock
+from .window import Viewport
 
 MOST_SHEETS = 500
 _MARGIN = 10.0  # outside the frame
@@ -59,7 +59,7 @@ def _window_size(figure: Figure, paper: str, footer: float = title_block.HEIGHT)
 
 
 def plain_window(paper: str, for_any_legend: bool) -> tuple[float, float]:
-    """The size of the window of a figure without bands."""
+    """Return the width and height of the window of a figure without bands."""
     width, height = PAPERS[paper]
     footer = max(title_block.HEIGHT, _LARGEST_LEGEND * height * for_any_legend)
     across = 2 * (_MARGIN + _PADDING) + _AXIS_WIDTH + bands.OVERHANG
@@ -76,11 +76,11 @@ def _levels(figure: Figure, scale: Scale, height: float) -> tuple[float, float]:
     return rounded if (rounded[1] - rounded[0]) * scale.up <= height else (low, high)
 
 
-def _parts(figure: Figure, columns: Columns, length: float) -> list[tuple[float, float]]:
+def _parts(figure: Figure, ticks: Array, length: float) -> list[tuple[float, float]]:
     """Each sheet but the last ends at a tick."""
     limits, end = [figure.along[0]], figure.along[1]
     while end - limits[-1] > length * (1 + 1e-9):
-        within = columns.places[(columns.places > limits[-1]) & (columns.places <= limits[-1] + length)]
+        within = ticks[(ticks > limits[-1]) & (ticks <= limits[-1] + length)]
         limits.append(float(within[-1]) if len(within) else limits[-1] + length)
     return list(zip(limits, [*limits[1:], end]))
 
@@ -92,16 +92,14 @@ def _check_sheets(count: float, scale: Scale) -> None:
         )
 
 
-def _draw(page: Page, view: Window, figure: Figure, columns: Columns, entries: dict[Identity, Entry]) -> None:
+def _draw(
+    page: Page, view: Viewport, figure: Figure, ticks: Array, entries: dict[Identity, LegendEntry]
+) -> None:
     window.draw_ground(page, view, figure, entries)
     window.draw_level_axis(page, view, figure.up_name)
-    bands.draw(page, view, figure, columns, entries)
+    bands.draw(page, view, figure, ticks, entries)
     if figure.north is not None:
         window.draw_north(page, view, figure.north)
-
-
-def _heading(credits: Credits) -> str:
-    return f"Legend: {credits.layer}" if credits.layer else "Legend"
 
 
 def _framed(paper: str, footer: float) -> Page:
@@ -112,7 +110,7 @@ def _framed(paper: str, footer: float) -> Page:
     return page
 
 
-def _legend_sheets(key: Legend, paper: str) -> list[Page]:
+def _legend_sheets(key: SheetLegend, paper: str) -> list[Page]:
     width, height = PAPERS[paper]
     key, room = replace(key, width=width - 2 * _MARGIN), height - 2 * _MARGIN - title_block.HEIGHT
     most, pages = key.columns * int((room - legend.HEADING) / legend.ROW), []
@@ -123,10 +121,12 @@ def _legend_sheets(key: Legend, paper: str) -> list[Page]:
 
 
 def _sheets_of(
-    figure: Figure, entries: dict[Identity, Entry], credits: Credits, sizing: Sizing
+    figure: Figure, entries: dict[Identity, LegendEntry], block: TitleBlock, sizing: Sizing
 ) -> tuple[list[Page], Scale]:
     paper = sizing.paper
-    key = Legend.of(figure, entries, _heading(credits), PAPERS[paper][0] - 2 * _MARGIN - title_block.WIDTH)
+    key = SheetLegend.of(
+        figure, entries, block.legend_heading, PAPERS[paper][0] - 2 * _MARGIN - title_block.WIDTH
+    )
     apart = []
     if key.height > _LARGEST_LEGEND * PAPERS[paper][1]:
         apart, key = (
@@ -137,30 +137,31 @@ def _sheets_of(
     width, height = _window_size(figure, paper, footer)
     scale = sizing.fitted(figure, width, height)
     _check_sheets((figure.along[1] - figure.along[0]) * scale.along / width, scale)
-    columns, levels = bands.columns_of(figure, scale), _levels(figure, scale, height)
-    parts = _parts(figure, columns, width / scale.along)
+    ticks, levels = bands.ticks_of(figure, scale), _levels(figure, scale, height)
+    parts = _parts(figure, ticks, width / scale.along)
     left = _MARGIN + room.left + (width - float(np.diff(parts).max()) * scale.along) / 2
     bottom = _MARGIN + footer + room.below + (height - (levels[1] - levels[0]) * scale.up) / 2
 
     def sheet(part: tuple[float, float]) -> Page:
         page = _framed(paper, footer)
-        _draw(page, Window(part, levels, scale, left, bottom), figure, columns, entries)
+        _draw(page, Viewport(part, levels, scale, left, bottom), figure, ticks, entries)
         key.draw(page, _MARGIN, _MARGIN + footer, footer)
         return page
 
     return [*in_order(sheet, parts), *apart], scale
 
 
-def on_paper(figures: list[Figure], credits: Credits, sizing: Sizing) -> list[Page]:
+def on_paper(figures: list[Figure], block: TitleBlock, sizing: Sizing) -> list[Page]:
+    """Return the sheets of all figures, each with its legend and its title block."""
     progress.report("Laying out the sheets")
     entries, sheets = legend.entries_of(figures), []
     for figure in figures:
-        pages, scale = _sheets_of(figure, entries, credits, sizing)
+        pages, scale = _sheets_of(figure, entries, block, sizing)
         sheets += [(page, figure, scale) for page in pages]
         _check_sheets(len(sheets), scale)
     for number, (page, figure, scale) in enumerate(sheets, 1):
         left, sheet = page.width - _MARGIN - title_block.WIDTH, f"{number} of {len(sheets)}"
-        title_block.draw(page, left, _MARGIN, credits, figure, scale, f"on {sizing.paper}", sheet)
+        block.draw(page, left, _MARGIN, figure, scale, f"on {sizing.paper}", sheet)
     return [page for page, _, _ in sheets]
 
 
@@ -171,8 +172,8 @@ def _for_plotting(figure: Figure, sizing: Sizing) -> float:
     return min(fitted, round_scale(max(for_levels, fitted / _MOST_ENLARGED)))
 
 
-def in_model_space(figures: list[Figure], credits: Credits, sizing: Sizing) -> tuple[Page, Scale]:
-    """Each figure in one piece and without exaggeration. Paper coordinates over the scale are true ones."""
+def in_model_space(figures: list[Figure], block: TitleBlock, sizing: Sizing) -> tuple[Page, Scale]:
+    """Return one page with each figure whole and not exaggerated, and the scale that makes it true metres."""
     progress.report("Laying out the drawing")
     width, _ = _window_size(figures[0], sizing.paper)
     scale = Scale(sizing.scale or _for_plotting(figures[0], sizing))
@@ -184,15 +185,13 @@ def in_model_space(figures: list[Figure], credits: Credits, sizing: Sizing) -> t
         footer_width = max(min(length, width), 2 * title_block.WIDTH)
         pitch = pitch or round_step((max(length, footer_width) + room.left + room.right) / scale.along)
         left = (figure.along[0] + figure.shift + place * pitch) * scale.along
-        view = Window(figure.along, levels, scale, left, levels[0] * scale.up)
-        _draw(page, view, figure, bands.columns_of(figure, scale), entries)
+        view = Viewport(figure.along, levels, scale, left, levels[0] * scale.up)
+        _draw(page, view, figure, bands.ticks_of(figure, scale), entries)
         key, top = (
-            Legend.of(figure, entries, _heading(credits), footer_width - title_block.WIDTH),
+            SheetLegend.of(figure, entries, block.legend_heading, footer_width - title_block.WIDTH),
             view.bottom - room.below,
         )
         key.draw(page, left, top, max(key.height, title_block.HEIGHT))
         sheet = f"{place + 1} of {len(figures)}"
-        title_block.draw(
-            page, left + key.width, top - title_block.HEIGHT, credits, figure, scale, "for plotting", sheet
-        )
+        block.draw(page, left + key.width, top - title_block.HEIGHT, figure, scale, "for plotting", sheet)
     return page, scale

@@ -8,20 +8,26 @@ from datetime import date
 import numpy as np
 
 from ...model.frame import Project
-from ..figure import Figure, number_text
+from ..figure import Figure, decimal_text
 from ..page import GREY, MEDIUM, TEXT_SIZE, Page, rectangle, shortened, text_width
 from .scales import Scale
 
-WIDTH, HEIGHT = 132.0, 40.0
 _LAYER = "Title block"
-_ROW = 8.5
+_HEADING, _ROW = 14.5, 8.5
 _CAPTION = 1.9
 _TITLE = 4.4
 _SMALLEST = 2.0
+# The fields under the heading, by rows from the top: each one's caption and width.
+_FIELDS = (
+    {"Project": 76, "Date": 28, "Sheet": 28},
+    {"Coordinates": 76, "Cells": 56},
+    {"Scale": 76, "Vertical exaggeration": 56},
+)
+WIDTH, HEIGHT = float(sum(_FIELDS[0].values())), _HEADING + _ROW * len(_FIELDS)
 
 
 @dataclass(frozen=True)
-class Credits:
+class TitleBlock:
     """What all sheets of a drawing state."""
 
     project: Project
@@ -30,13 +36,47 @@ class Credits:
     day: date = field(default_factory=date.today)
 
     @property
+    def legend_heading(self) -> str:
+        """It names the layer that is drawn."""
+        return f"Legend: {self.layer}" if self.layer else "Legend"
+
+    @property
     def coordinates(self) -> str:
+        """What the drawing's coordinates and levels are measured in."""
         reference, to_map = self.project.georeference, self.project.to_map()
         if reference and np.allclose(to_map, np.eye(4), rtol=0, atol=1e-9):
             return reference.name
         if reference and abs(to_map[2, 3]) >= 0.001:
-            return f"Local; level 0 is {number_text(round(to_map[2, 3], 3))} m in {reference.name}"
+            return f"Local; level 0 is {decimal_text(round(to_map[2, 3], 3))} m in {reference.name}"
         return "Local to the project"
+
+    def draw(
+        self, page: Page, left: float, bottom: float, figure: Figure, scale: Scale, paper: str, sheet: str
+    ) -> None:
+        """Add it to a figure's page. `paper` ends the scale's caption, and `sheet` is as "1 of 3"."""
+        top = bottom + HEIGHT
+        page.box(_LAYER, rectangle(left, bottom, left + WIDTH, top), MEDIUM)
+        _fitted(page, self.title or figure.title, left + 2, top - 4.8, WIDTH - 4, _TITLE)
+        subject = f"{figure.title}. {figure.subject}" if self.title else figure.subject
+        _fitted(page, subject, left + 2, top - 10.8, WIDTH - 4)
+        stretch = "None" if scale.exaggeration == 1 else f"{decimal_text(round(scale.exaggeration, 3))} ×"
+        texts = {
+            "Project": self.project.name,
+            "Date": self.day.isoformat(),
+            "Sheet": sheet,
+            "Coordinates": self.coordinates,
+            "Cells": _cells_text(figure),
+            "Scale": scale.text,
+            "Vertical exaggeration": stretch,
+        }
+        for number, row in enumerate(_FIELDS, 1):
+            x, y = left, top - _HEADING - number * _ROW
+            for name, width in row.items():
+                page.box(_LAYER, rectangle(x, y, x + width, y + _ROW))
+                caption = f"{name} {paper}" if name == "Scale" else name
+                page.text(_LAYER, caption, x + 2, y + _ROW - 1.9, size=_CAPTION, colour=GREY)
+                _fitted(page, texts[name], x + 2, y + 2.8, width - 4)
+                x += width
 
 
 def _cells_text(figure: Figure) -> str:
@@ -48,33 +88,3 @@ def _cells_text(figure: Figure) -> str:
 def _fitted(page: Page, text: str, x: float, y: float, room: float, size: float = TEXT_SIZE) -> None:
     size = max(min(size, size * room / (text_width(text, size) or 1)), _SMALLEST)
     page.text(_LAYER, shortened(text, room + 0.01, size), x, y, size=size)
-
-
-def draw(
-    page: Page,
-    left: float,
-    bottom: float,
-    credits: Credits,
-    figure: Figure,
-    scale: Scale,
-    paper: str,
-    sheet: str,
-) -> None:
-    top = bottom + HEIGHT
-    page.box(_LAYER, rectangle(left, bottom, left + WIDTH, top), MEDIUM)
-    _fitted(page, credits.title or figure.title, left + 2, top - 4.8, WIDTH - 4, _TITLE)
-    subject = f"{figure.title}. {figure.subject}" if credits.title else figure.subject
-    _fitted(page, subject, left + 2, top - 10.8, WIDTH - 4)
-    stretch = "None" if scale.exaggeration == 1 else f"{number_text(round(scale.exaggeration, 3))} ×"
-    rows = [
-        [("Project", credits.project.name, 76), ("Date", credits.day.isoformat(), 28), ("Sheet", sheet, 28)],
-        [("Coordinates", credits.coordinates, 76), ("Cells", _cells_text(figure), 56)],
-        [(f"Scale {paper}", scale.text, 76), ("Vertical exaggeration", stretch, 56)],
-    ]
-    for place, cells in enumerate(rows):
-        x, y = left, bottom + (len(rows) - 1 - place) * _ROW
-        for caption, text, width in cells:
-            page.box(_LAYER, rectangle(x, y, x + width, y + _ROW))
-            page.text(_LAYER, caption, x + 2, y + _ROW - 1.9, size=_CAPTION, colour=GREY)
-            _fitted(page, text, x + 2, y + 2.8, width - 4)
-            x += width

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
 from ...model.legends.colours import Colour, as_colour, to_oklab
 from ...support import progress
 from ...support.arrays import Array
-from ..figure import Entry, Figure, Identity, Tag, multiples, number_text
+from ..figure import Figure, Identity, LegendEntry, Tag, decimal_text, multiples
 from ..page import BLACK, MEDIUM, TEXT_SIZE, THIN, WHITE, Area, Page, Pen, rectangle, text_width
 from .scales import Scale, round_step
 
+if TYPE_CHECKING:
+    from shapely import Geometry, Polygon
+
+Place = TypeVar("Place", float, Array)
 AXES = "Axes"
 TICK = 1.5
 MARKS_HEIGHT = 6.0
@@ -27,17 +31,21 @@ _LABEL_SEARCH = 48, 40  # places tried across an outline, and up it
 
 
 @dataclass(frozen=True)
-class Window:
+class Viewport:
+    """A window on a sheet: the U and V that it shows, its scale, and its corner on paper."""
+
     along: tuple[float, float]
     up: tuple[float, float]
     scale: Scale
     left: float
     bottom: float
 
-    def x(self, u: Any) -> Any:
+    def x(self, u: Place) -> Place:
+        """Return where on paper each U is."""
         return self.left + (u - self.along[0]) * self.scale.along
 
-    def y(self, v: Any) -> Any:
+    def y(self, v: Place) -> Place:
+        """Return where on paper each V is."""
         return self.bottom + (v - self.up[0]) * self.scale.up
 
     @property
@@ -48,8 +56,8 @@ class Window:
     def top(self) -> float:
         return float(self.y(self.up[1]))
 
-    def clipped(self, shapes: Any, dimension: int) -> Any:
-        """The parts of shapely polygons or lines that it shows, on paper."""
+    def clipped(self, shapes: Array, dimension: int) -> Array:
+        """Return the parts that it shows of shapely lines (dimension 1) or polygons (2), on paper."""
         import shapely
 
         frame = shapely.box(self.along[0], self.up[0], self.along[1], self.up[1])
@@ -64,10 +72,11 @@ class Window:
 
 
 def ink_on(colour: Colour) -> Colour:
+    """Return black or white, whichever reads better on a colour."""
     return BLACK if to_oklab(np.array(colour))[0] > 0.6 else WHITE
 
 
-def _rings(polygons: Any) -> list[list[Array]]:
+def _rings(polygons: Array) -> list[list[Array]]:
     import shapely
 
     rings, owners = shapely.get_rings(polygons, return_index=True)
@@ -78,7 +87,7 @@ def _rings(polygons: Any) -> list[list[Array]]:
     return found
 
 
-def _place_for(text: str, polygon: Any, obstacles: Any) -> Array | None:
+def _place_for(text: str, polygon: Polygon, obstacles: Geometry) -> Array | None:
     """Near the polygon's middle, where the text is wholly inside it and crosses no line."""
     import shapely
 
@@ -96,14 +105,14 @@ def _place_for(text: str, polygon: Any, obstacles: Any) -> Array | None:
     return None
 
 
-def _label(page: Page, shown: list[tuple[Entry, Any]], obstacles: Any) -> None:
+def _label(page: Page, shown: list[tuple[LegendEntry, Array]], obstacles: Geometry) -> None:
     """Names in the larger outlines, so that a print in grey can be read too."""
     import shapely
 
     large = [
-        (entry, own)
+        (entry, polygon)
         for entry, polygons in shown
-        for own in polygons[shapely.area(polygons) > _LEAST_LABELLED]
+        for polygon in polygons[shapely.area(polygons) > _LEAST_LABELLED]
     ]
     for entry, polygon in sorted(large, key=lambda pair: -pair[1].area)[:_MOST_LABELS]:
         shapely.prepare(polygon)
@@ -113,7 +122,7 @@ def _label(page: Page, shown: list[tuple[Entry, Any]], obstacles: Any) -> None:
                 break
 
 
-def _draw_marks(page: Page, window: Window, marks: list[tuple[float, str]]) -> list[Array]:
+def _draw_marks(page: Page, window: Viewport, marks: list[tuple[float, str]]) -> list[Array]:
     lines, taken_to = [], -math.inf
     for u, text in marks:
         if window.along[0] <= u <= window.along[1]:
@@ -126,7 +135,7 @@ def _draw_marks(page: Page, window: Window, marks: list[tuple[float, str]]) -> l
     return lines
 
 
-def _draw_tags(page: Page, window: Window, tags: list[Tag]) -> list[Array]:
+def _draw_tags(page: Page, window: Viewport, tags: list[Tag]) -> list[Array]:
     """Those that fit in the window, and beside the ones before them."""
     import shapely
 
@@ -141,7 +150,7 @@ def _draw_tags(page: Page, window: Window, tags: list[Tag]) -> list[Array]:
         if (
             frame.contains(box)
             and frame.covers(shapely.Point(point))
-            and not any(box.intersects(shapely.Polygon(own)) for own in boxes)
+            and not any(box.intersects(shapely.Polygon(taken)) for taken in boxes)
         ):
             boxes.append(rectangle(*middle - half, *middle + half))
             page.areas.append(Area("Marks", [boxes[-1]], WHITE, THIN))
@@ -151,7 +160,8 @@ def _draw_tags(page: Page, window: Window, tags: list[Tag]) -> list[Array]:
     return [box[[0, 1, 2, 3, 0, 2]] for box in boxes]
 
 
-def draw_ground(page: Page, window: Window, figure: Figure, entries: dict[Identity, Entry]) -> None:
+def draw_ground(page: Page, window: Viewport, figure: Figure, entries: dict[Identity, LegendEntry]) -> None:
+    """Add what a window shows of a figure: the ground, what is laid over it, and the values' names."""
     import shapely
 
     shown = [
@@ -178,12 +188,13 @@ def draw_ground(page: Page, window: Window, figure: Figure, entries: dict[Identi
     _label(page, shown, obstacles)
 
 
-def draw_level_axis(page: Page, window: Window, name: str) -> None:
+def draw_level_axis(page: Page, window: Viewport, name: str) -> None:
+    """Add a window's frame, and the axis of V with this name."""
     page.box(AXES, rectangle(window.left, window.bottom, window.right, window.top), MEDIUM)
     step = round_step(_LEVELS_APART / window.scale.up)
     levels = multiples(step, *window.up)
     levels = levels if len(levels) else np.array(window.up[:1])
-    texts = [number_text(level) for level in levels.tolist()]
+    texts = [decimal_text(level) for level in levels.tolist()]
     for y, text in zip(window.y(levels), texts):
         page.line(AXES, [(window.left - TICK, y), (window.left, y)])
         page.line(AXES, [(window.right, y), (window.right + TICK, y)])
@@ -192,7 +203,8 @@ def draw_level_axis(page: Page, window: Window, name: str) -> None:
     page.text(AXES, name, x, (window.bottom + window.top) / 2, "middle", is_turned=True)
 
 
-def draw_north(page: Page, window: Window, angle: float) -> None:
+def draw_north(page: Page, window: Viewport, angle: float) -> None:
+    """Add an arrow beside a window, turned by radians clockwise from the top."""
     ahead, right = np.array([[math.sin(angle), math.cos(angle)], [math.cos(angle), -math.sin(angle)]])
     middle = np.array([window.right + 12, window.top - 10])
     arrow = [

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import re
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from ...model.legends.colours import Colour, to_bytes
 from ...support import progress
 from ...support.diagnostics import Diagnostic, warning
 from ..page import BLACK, CAPITAL_HEIGHT, Area, Line, Page, Text, printable
+
+if TYPE_CHECKING:
+    from ezdxf.entities.lwpolyline import LWPolyline
 
 _STYLE = "IFC Voxel"
 _LONGEST_LAYER = 120
@@ -28,11 +31,11 @@ def _true_colour(colour: Colour) -> dict[str, int]:
     return {} if colour == BLACK else {"true_color": int.from_bytes(to_bytes(colour).tobytes())}
 
 
-class _Writer:
+class _ModelSpace:
     def __init__(self, metres: float) -> None:
-        import ezdxf
+        from ezdxf import filemanagement, units
 
-        self.document: Any = ezdxf.new("R2013", units=ezdxf.units.M)
+        self.document = filemanagement.new("R2013", units=units.M)
         self.document.styles.add(_STYLE, font="arial.ttf")
         self.space, self._metres = self.document.modelspace(), metres
         self._layers: dict[str, str] = {}
@@ -59,7 +62,7 @@ class _Writer:
             hatch.paths.add_polyline_path(corners, flags=0 if place else 1)
             self._polyline(corners, attributes).closed = True
 
-    def _polyline(self, corners: list[list[float]], attributes: dict[str, Any]) -> Any:
+    def _polyline(self, corners: list[list[float]], attributes: dict[str, Any]) -> LWPolyline:
         polyline = self.space.add_lwpolyline([], dxfattribs=attributes)
         # All at once: ezdxf copies the whole array for each point that is appended.
         polyline.lwpoints.set([(x, y, 0.0, 0.0, 0.0) for x, y in corners])
@@ -108,7 +111,7 @@ class _Writer:
 
 def content(page: Page, metres: float, found: list[Diagnostic]) -> bytes:
     """Return the page as DXF. A millimetre of it stands for `metres`; `found` gets warnings."""
-    writer = _Writer(metres)
+    writer = _ModelSpace(metres)
     for area in page.areas:
         progress.report()
         writer.area(area)

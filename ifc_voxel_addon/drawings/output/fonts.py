@@ -52,16 +52,17 @@ def _letters_in(file: Path) -> set[str]:
 
 
 def is_built_in(letter: str) -> bool:
+    """Return whether Helvetica has a letter."""
     return bool(letter.encode(BUILT_IN_ENCODING, "ignore"))
 
 
 def needs_shaping(letter: str) -> bool:
-    """Whether its script runs from right to left, or reorders and joins its letters."""
+    """Return whether a letter's script runs from right to left, or reorders and joins its letters."""
     return unicodedata.bidirectional(letter) in ("R", "AL") or ord(letter) in _INDIC
 
 
 def fonts_for(letters: set[str], given: list[Path]) -> dict[str, Path]:
-    """A file for each letter that any has. `given` are files, or folders to search like the system's."""
+    """Return a font file for each letter that any has. `given` are files or folders to try first."""
     found: dict[str, Path] = {}
     for file in _candidates(given) if letters else ():
         progress.report()

@@ -27,6 +27,7 @@ def _path(points: Array, height: float) -> str:
 
 
 def content(page: Page, title: str) -> bytes:
+    """Return one page as SVG."""
     add, width, height = ElementTree.SubElement, _short(page.width), _short(page.height)
     root = ElementTree.Element(
         "svg", xmlns="http://www.w3.org/2000/svg", width=f"{width}mm", height=f"{height}mm"

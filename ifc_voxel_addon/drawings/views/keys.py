@@ -25,27 +25,33 @@ NO_EDGE = Pen(0)
 
 
 def number_text(number: float, digits: int = 6) -> str:
+    """Return a number to so many significant digits, with thousands apart and a true minus sign."""
     short = float(f"{number:.{digits}g}") + 0.0
     text = f"{short:,.15g}" if short == 0 or 1e-4 <= abs(short) < 1e12 else f"{short:.{digits}g}"
     return text.replace("-", "−", short < 0)
 
 
 def round_values(low: float, high: float, most: int) -> list[float]:
+    """Return round numbers from `low` to `high`, with at most `most` steps between them."""
     step = round_step(high / most - low / most)
     return [step * times for times in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
 class Row(NamedTuple):
+    """One class in a key."""
+
     name: str
     colour: Colour
 
     @classmethod
     def under(cls, layer: str, name: str, value: str, colour: Colour) -> Row:
-        """A value without a name of its own does not repeat the heading."""
+        """Return a row under a layer's heading, which a value without a name of its own does not repeat."""
         return cls(value if name == f"{layer} {value}" else name, colour)
 
 
 class Bar(NamedTuple):
+    """A colour bar from one value to another."""
+
     low: float
     high: float
     ramp: str
@@ -53,6 +59,7 @@ class Bar(NamedTuple):
     is_open: tuple[bool, bool] = (False, False)  # whether values beyond an end have its colour
 
     def share(self, value: float) -> float:
+        """Return how far up the bar a value is, from 0 to 1."""
         if self.is_logarithmic:
             return math.log(value / self.low) / math.log(self.high / self.low)
         return (value / 2 - self.low / 2) / (self.high / 2 - self.low / 2)
@@ -65,7 +72,7 @@ class Bar(NamedTuple):
         return [first * 10.0**power for power in powers for first in firsts]
 
     def ticks(self, rows: int) -> list[tuple[float, str]]:
-        """Both ends, and round values with room between them: their shares of the bar, and their texts."""
+        """Return the share and the text of both ends, and of the round values that fit in so many rows."""
         digits = next((n for n in range(4, 15) if self.high - self.low > abs(self.high) * 10 ** (2 - n)), 15)
         below, above = (sign * is_open for sign, is_open in zip(("≤ ", "≥ "), self.is_open))
         ticks, room = [(0.0, below + number_text(self.low, digits))], 0.8 / rows
@@ -76,12 +83,15 @@ class Bar(NamedTuple):
 
 
 def heading_of(layer: str, kind: str, unit: str) -> str:
+    """Return a key's heading, from its layer's name, kind and unit."""
     name = f"{layer}, magnitude" if kind == "vector" else layer
     return f"{name} ({unit})" if unit else name
 
 
 @dataclass(frozen=True)
 class Key:
+    """What the colours of one layer mean."""
+
     heading: str
     rows: tuple[Row, ...] = ()
     bar: Bar | None = None
@@ -90,16 +100,19 @@ class Key:
 
     @classmethod
     def of(cls, classes: Classes, shown: Sequence[Category]) -> Key:
+        """Return the key to a layer's classes; of a discrete layer's, only to those that are shown."""
         layer, (low, high) = classes.layer, classes.range
         heading = heading_of(layer.name, layer.kind, layer.unit) if layer else ""
         if layer is None or layer.is_discrete:
-            in_order = sorted(shown, key=lambda own: own.key == classes.missing_key)
+            in_order = sorted(shown, key=lambda each: each.key == classes.missing_key)
             name = layer.name if layer else ""
-            return cls(heading, tuple(Row.under(name, own.name, own.value, own.colour) for own in in_order))
-        missing = tuple(Row(own.name, own.colour) for own in shown if own.key == classes.missing_key)
+            return cls(
+                heading, tuple(Row.under(name, each.name, each.value, each.colour) for each in in_order)
+            )
+        missing = tuple(Row(each.name, each.colour) for each in shown if each.key == classes.missing_key)
         if classes.limits or low == high:
             steps = classes.categories(np.arange(classes.steps))
-            return cls(heading, (*(Row(own.value, own.colour) for own in steps), *missing))
+            return cls(heading, (*(Row(each.value, each.colour) for each in steps), *missing))
         start, is_fixed = classes.log_from or low, layer.legend.range is not None
         is_open = (is_fixed or start > low, is_fixed)
         return cls(heading, missing, Bar(start, high, layer.legend.ramp, bool(classes.log_from), is_open))
@@ -121,7 +134,7 @@ class Key:
         return _HEADING * bool(self.heading) + ROW * lines
 
     def fitted(self, height: float) -> Key:
-        """With a shorter bar or fewer rows, if it is higher than this."""
+        """Return it with a shorter bar or fewer rows, if it is higher than this."""
         excess = math.ceil((self.height - height) / ROW - 1e-9)
         if excess <= 0:
             return self
@@ -131,6 +144,7 @@ class Key:
         return replace(self, rows=self.rows[:kept], unlisted=self.unlisted + len(self.rows) - kept)
 
     def draw(self, page: Page, left: float, top: float, ink: Colour) -> None:
+        """Add it to a page, with texts and edges in the colour `ink`."""
         width = self.width
         if self.heading:
             heading = shortened(self.heading, width, _HEADING_SIZE)
@@ -163,7 +177,7 @@ def _draw_bar(page: Page, bar: Bar, rows: int, left: float, top: float, ink: Col
 
 
 def joined(keys: Sequence[tuple[str, Key]]) -> list[Key]:
-    """From each grid's name and key. Grids share one where they can; bars that differ say whose they are."""
+    """Return keys from each grid's name and key. Grids share one; bars that differ say whose they are."""
     groups: dict[tuple[str, Bar | None], list[tuple[str, Key]]] = {}
     for name, key in keys:
         groups.setdefault((key.heading, key.bar), []).append((name, key))
@@ -176,7 +190,7 @@ def joined(keys: Sequence[tuple[str, Key]]) -> list[Key]:
 
 
 def in_columns(keys: Sequence[Key], width: float, height: float) -> tuple[list[list[Key]], int]:
-    """As many columns as fit, but one at least; and how many entries find no room in them."""
+    """Return keys in as many columns as fit, but one at least; and how many entries find no room."""
     most = max(int(width / (max(key.width for key in keys) + ROW)), 1)
     columns: list[list[Key]] = [[]]
     waiting, room = list(keys), height

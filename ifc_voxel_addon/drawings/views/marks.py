@@ -21,7 +21,7 @@ _HALF_NEEDLE = np.array([(0, 1.0), (0.42, -0.8), (0, -0.45)])
 
 
 def north_of(project: Project) -> Array:
-    """In project coordinates: the map's north, else the project's true north, else its Y axis."""
+    """Return north in project coordinates: the map's, else the project's true north, else its Y axis."""
     if project.georeference:
         x, y = np.linalg.inv(project.to_map())[:2, 1]
     else:
@@ -30,7 +30,7 @@ def north_of(project: Project) -> Array:
 
 
 def draw_north(page: Page, x: float, y: float, north: Array, axes: Array, ink: Colour) -> None:
-    """A compass that lies on the ground. The rows of `axes` point right, up and at the viewer.
+    """Add a compass that lies on the ground. The rows of `axes` point right, up and at the viewer.
 
     Seen from the side it is tipped towards the viewer, or it would be a line.
     """
@@ -49,7 +49,7 @@ def draw_north(page: Page, x: float, y: float, north: Array, axes: Array, ink: C
 
 
 def draw_scale(page: Page, left: float, y: float, most: float, per_mm: float, unit: str, ink: Colour) -> None:
-    """A bar of a round length, at most so long. A millimetre of the page stands for `per_mm` units."""
+    """Add a bar of a round length, at most so long. A millimetre of the page stands for `per_mm` units."""
     length = round_step(most * per_mm / 2.5)
     parts = 4 if f"{length:e}".startswith("2") else 5
     ends = left + np.linspace(0, length / per_mm, parts + 1)
@@ -61,7 +61,7 @@ def draw_scale(page: Page, left: float, y: float, most: float, per_mm: float, un
 
 
 def strokes_of(line: Line, least_width: float = 0.0) -> Array:
-    """A rectangle for each piece of the line: [piece, corner, axis]."""
+    """Return a rectangle for each piece of the line: [piece, corner, axis]."""
     start, end = line.points[:-1], line.points[1:]
     along = (end - start) / np.maximum(np.hypot(*(end - start).T), 1e-9)[:, None]
     along *= max(line.pen.width, least_width) / 2

@@ -12,7 +12,7 @@ from .keys import number_text
 
 
 def axis_names(project: Project) -> tuple[str, str, str]:
-    """Of the coordinates that sections are given in: the map's where there is one."""
+    """Return the names of a view's true coordinates, which are the map's where there is one."""
     return ("Easting", "Northing", "Elevation") if project.georeference else ("X", "Y", "Elevation")
 
 
@@ -22,10 +22,13 @@ def _metres(length: float) -> str:
 
 @dataclass
 class Wording:
+    """Words for sections, with these names of axes and this way to write a length."""
+
     axes: tuple[str, str, str]
     length: Callable[[float], str] = _metres
 
     def limits(self, name: str, low: float, high: float) -> str:
+        """Return the limits of a coordinate in words; one may be infinite."""
         if math.isinf(low):
             return f"{name} up to {self.length(high)}"
         if math.isinf(high):
@@ -33,7 +36,7 @@ class Wording:
         return f"{name} {self.length(low)} to {self.length(high)}"
 
     def plane(self, point: Array, normal: Array, thickness: float | None) -> str:
-        """Only the coordinates that decide where it lies are named."""
+        """Return a plane or a slab in words. Only the coordinates that decide where it lies are named."""
         east, north, up = normal / math.hypot(*normal)
         kind = "a plane" if thickness is None else f"a slab of {self.length(thickness)}"
         through = ", ".join(

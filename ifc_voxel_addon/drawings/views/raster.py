@@ -19,7 +19,7 @@ def _edges(ring: Array) -> Array:
 
 
 def fill(pixels: Array, edges: Array, colour: Colour) -> None:
-    """`edges` are [edge, end, axis], in pixels. Outlines may overlap, as those of a letter do."""
+    """Paint outlines, which may overlap as a letter's do. `edges` are [edge, end, axis], in pixels."""
     if not len(edges):
         return
     size = pixels.shape[1::-1]
@@ -42,7 +42,7 @@ def fill(pixels: Array, edges: Array, colour: Colour) -> None:
 
 
 def paint(pixels: Array, page: Page, outline: Callable[[Text], Array]) -> None:
-    """`outline` gives the edges of a text's letters, from its anchor."""
+    """Paint a page over pixels. `outline` gives the edges of a text's letters, from its anchor."""
     per_mm = pixels.shape[1] / page.width
     for area in page.areas:
         fill(pixels, np.concatenate([_edges(ring) for ring in area.rings]) * per_mm, area.colour)

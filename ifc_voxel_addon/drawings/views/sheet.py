@@ -29,6 +29,7 @@ _LAYER = "Sheet"
 
 
 def check_size(size: tuple[int, int]) -> None:
+    """Raise VoxelError unless this is a width and a height in pixels that a picture may have."""
     is_pair = isinstance(size, tuple | list) and len(size) == 2
     if not (is_pair and all(isinstance(n, Integral) and FEWEST_PIXELS <= n <= MOST_PIXELS for n in size)):
         raise VoxelError(f"a picture is {FEWEST_PIXELS} to {MOST_PIXELS} pixels wide and high, not {size!r}")
@@ -57,6 +58,8 @@ class Subject:
 
 @dataclass
 class Sheet:
+    """A picture's page, and the place of the view on it."""
+
     page: Page
     zoom: float = 1.0  # millimetres for a unit of the view, at its middle
     origin: Array = field(default_factory=lambda: np.zeros(2))  # where the view's middle is on the page
@@ -65,7 +68,7 @@ class Sheet:
 
     @classmethod
     def of(cls, subject: Subject, viewpoint: Viewpoint, points: Array, size: tuple[int, int]) -> Sheet:
-        """The view is cut down to the points, which are the corners of the cells that are shown."""
+        """Return the sheet of `size` pixels. The view is cut down to `points`, the shown cells' corners."""
         width, height = np.array(size) * max(np.divide(_LEAST_PAGE, size))
         sheet = cls(Page(float(width), float(height)))
         top = sheet._add_title(subject.title)

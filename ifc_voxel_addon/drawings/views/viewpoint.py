@@ -21,7 +21,7 @@ _NEAREST = 0.01  # of the distance to the middle of the view
 
 
 def direction_in(text: str) -> tuple[float, float]:
-    """One of `DIRECTIONS`, or a bearing and a height with a comma between."""
+    """Return the bearing and height in degrees that a text gives, or names as in `DIRECTIONS`."""
     if (name := text.strip().lower().replace("-", "")) in DIRECTIONS:
         return DIRECTIONS[name]
     try:
@@ -38,6 +38,8 @@ def direction_in(text: str) -> tuple[float, float]:
 
 @dataclass(frozen=True)
 class Viewpoint:
+    """A camera, in the coordinates of the view."""
+
     axes: Array  # rows: to the right, up, and towards the viewer
     middle: Array  # of the view
     reach: tuple[float, float] = (math.inf, math.inf)  # from the middle to the view's edges, across and up
@@ -46,6 +48,7 @@ class Viewpoint:
 
     @classmethod
     def from_direction(cls, direction: tuple[float, float], north: Array) -> Viewpoint:
+        """Return a parallel view from a bearing and a height, in degrees."""
         bearing, height = math.radians(direction[0]) + math.atan2(*north[:2]), math.radians(direction[1])
         level = np.array([math.sin(bearing), math.cos(bearing), 0.0])
         back = math.cos(height) * level + (0, 0, math.sin(height))
@@ -53,11 +56,11 @@ class Viewpoint:
         return cls(np.array([right, np.cross(back, right), back]), np.zeros(3))
 
     def seen(self, points: Array) -> Array:
-        """Along the view's axes, from its middle."""
+        """Return [n, 3] points along the view's axes, from its middle."""
         return (points - self.middle) @ self.axes.T
 
     def projected(self, points: Array) -> Array:
-        """On the plane through the middle. What is behind the eye lands far out."""
+        """Return [n, 3] points on the plane through the middle. What is behind the eye lands far out."""
         seen = self.seen(points)
         if self.distance is None:
             return seen[:, :2]
@@ -71,13 +74,14 @@ class Viewpoint:
         return float((np.ptp(framed, axis=0) / np.ptp(ends, axis=0)).min())
 
     def crops(self, points: Array) -> bool:
-        """A parallel view shows everything, unless the user has plainly framed only a part."""
+        """Return whether it leaves out points. A parallel view does so only if plainly framed on a part."""
         if self.distance is not None:
             return self._framed_share(points) < 1
         as_framed = replace(self, distance=self.framed_from)
         return max(self._framed_share(points), as_framed._framed_share(points)) < _NEARLY_ALL
 
     def words(self, north: Array) -> str:
+        """Return its direction, as "Seen from the south"."""
         x, y, z = self.axes[2]
         if abs(z) > 0.999:
             return "Seen from above" if z > 0 else "Seen from below"
