@@ -122,7 +122,8 @@ def test_files_with_different_map_conversions_line_up(saved, exported):
 def test_a_table_in_map_coordinates_lands_beside_a_georeferenced_model(saved):
     load(ASSETS / "ground.ifc")
     table = load(saved("X,Y,Z,dX,dY,dZ\n512011,5403021,101,2,2,2", "a.csv"))
-    assert tuple(table.location) == (10, 20, 100) and "EPSG:25832" in table.data.ifc_voxel.warnings
+    assert tuple(table.location) == (10, 20, 100)
+    assert "a.csv states no CRS" in table.data.ifc_voxel.warnings
 
 
 def test_moving_turning_and_scaling_the_object(saved, exported, out):

@@ -4,6 +4,7 @@ import sys
 from types import SimpleNamespace
 
 import bpy
+import ifcopenshell.util.geolocation
 import ifcopenshell.util.unit
 import numpy as np
 import pytest
@@ -274,7 +275,10 @@ def test_a_grid_on_the_map_lines_up_with_bonsais_georeferenced_project(bonsai, m
     file.create_entity("IfcProject", UnitsInContext=file.create_entity("IfcUnitAssignment", [millimetre]))
     metre = file.create_entity("IfcSIUnit", None, "LENGTHUNIT", None, "METRE")
     crs = file.create_entity("IfcProjectedCRS", "EPSG:25832", MapUnit=metre)
-    context = file.create_entity("IfcGeometricRepresentationContext")
+    context = file.create_entity(
+        "IfcGeometricRepresentationContext",
+        WorldCoordinateSystem=file.createIfcAxis2Placement3D(file.createIfcCartesianPoint((0.0, 0.0, 0.0))),
+    )
     file.create_entity("IfcMapConversion", context, crs, 511990.0, 7011980.0, 30.0, 0.0, 1.0, 0.001)
     monkeypatch.setitem(sys.modules, "bonsai.tool", SimpleNamespace(Ifc=SimpleNamespace(get=lambda: file)))
     obj = add_grid("Grid")

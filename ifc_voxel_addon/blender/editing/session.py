@@ -17,7 +17,7 @@ from ...model.legends.value_classes import Classes, Tally
 from ...model.regions import Region
 from ...model.view import View
 from ..display import drawing, readouts
-from ..display.drawing import Drawing
+from ..display.drawing import GridDisplay
 from ..store.state import Filter
 from ..store.working_copy import WorkingCopy
 from . import viewing
@@ -38,7 +38,7 @@ class Session(WorkingCopy):
     def __init__(self, mesh: bpy.types.Mesh, grid: Grid | None = None) -> None:
         super().__init__(mesh, grid)
         self._census: Census | None = None
-        self._drawing: Drawing | None = None
+        self._drawing: GridDisplay | None = None
         _open[mesh.session_uid] = self
         while len(_open) > _MOST_KEPT:
             _open.popitem(last=False)
@@ -127,7 +127,7 @@ class Session(WorkingCopy):
     def redraw(self, is_final: bool = True) -> None:
         """In the middle of a stroke, tidying up can wait."""
         (classes, tally), view, settings = self.counted(), self.view, self.mesh.ifc_voxel
-        self._drawing = self._drawing or Drawing.of(classes, view)
+        self._drawing = self._drawing or GridDisplay.of(classes, view)
         self._drawing.look(view)
         as_faces = self._drawing.draw(self.mesh, tally.keys, settings.display)
         readouts.show(settings, classes, tally, view, self.state.project, as_faces)

@@ -66,9 +66,8 @@ def _catch_up_with_all(scene: bpy.types.Scene) -> None:
         identity.assign(holders)
         _restore_pictures(holders)
     borrowed.give_back()
-    objects = members.of(scene)
-    placing.follow(scene, objects)
-    for obj in filter(_is_readable, filter(storage.holds_grid, objects)):
+    placing.follow(scene)
+    for obj in filter(_is_readable, filter(storage.holds_grid, members.of(scene))):
         _pin(obj, scene)
     snapshots.take(scene, bpy.context.view_layer)
 

@@ -18,7 +18,7 @@ class IFC_VOXEL_OT_move_to_grid(InObjectMode, Reporting, bpy.types.Operator):
     def run(self, context: Context) -> None:
         objects = context.view_layer.objects
         chosen = dict.fromkeys(filter(None, [objects.active, *objects.selected]))
-        if not misplaced.fetch(list(chosen), context.scene):
+        if not misplaced.move_to_grid(list(chosen), context.scene):
             raise VoxelError("No selected object lies at true coordinates far from the grid")
 
 

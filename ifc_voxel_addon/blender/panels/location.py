@@ -57,14 +57,14 @@ class IFC_VOXEL_PT_location(ForGrid, bpy.types.Panel):
             paragraph(column, context, str(error), "ERROR")
 
 
-class IFC_VOXEL_PT_astray(InSidebar, bpy.types.Panel):
+class IFC_VOXEL_PT_misplaced(InSidebar, bpy.types.Panel):
     bl_label = "Far from the Grid"
     bl_order = 0
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
         obj = context.view_layer.objects.active
-        return obj is not None and misplaced.reading_of(obj, context.scene) is not None
+        return obj is not None and misplaced.true_place(obj, context.scene) is not None
 
     def draw(self, context: bpy.types.Context) -> None:
         text = "This object is at true coordinates, but the scene has an origin of its own."
@@ -72,4 +72,4 @@ class IFC_VOXEL_PT_astray(InSidebar, bpy.types.Panel):
         self.layout.operator("ifc_voxel.move_to_grid")
 
 
-CLASSES = (IFC_VOXEL_PT_location, IFC_VOXEL_PT_astray)
+CLASSES = (IFC_VOXEL_PT_location, IFC_VOXEL_PT_misplaced)

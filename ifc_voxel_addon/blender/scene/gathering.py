@@ -9,12 +9,14 @@ from dataclasses import replace
 import bpy
 import numpy as np
 
+from ...model import placing as rule
 from ...model.grid import Grid
 from ...model.layer import Layer
 from ...model.site import Model
 from ...model.source import Link, Source
 from ...support.arguments import as_list, as_switch
-from ...support.arrays import Array, translation
+from ...support.arrays import Array, transformed, translation
+from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import VoxelError
 from ..display import drawing
 from ..editing import upkeep
@@ -22,23 +24,29 @@ from ..editing.session import Session
 from ..store import identity, members, notices, storage
 from ..store.members import Appearance
 from ..store.placing import Place, matrices
+from ..store.placing.frame import grid_files
 from .arguments import as_object, as_scene
+
+_NOTABLE_SHIFT = 0.5  # metres
 
 
 def grid_objects(scene: bpy.types.Scene) -> list[bpy.types.Object]:
+    """Return the scene's own objects that are grids."""
     return list(filter(storage.holds_grid, as_scene(scene).objects))
 
 
 def exported_objects(scene: bpy.types.Scene) -> list[bpy.types.Object]:
-    """The grids, and the instances of collections that hold grids. `model_of` takes both."""
+    """Return the scene's grids, and its instances of collections that hold grids. `model_of` takes both."""
     return list(filter(members.shows_grid, as_scene(scene).objects))
 
 
 def shown_in(scene: bpy.types.Scene) -> list[Appearance]:
+    """Return each showing of a grid in the scene."""
     return [shown for obj in exported_objects(scene) for shown in members.appearances(obj)]
 
 
 def shown_at(shown: Appearance) -> Array:
+    """Return the world matrix of one showing of a grid."""
     matrix = np.eye(4)
     for instancer in shown.instancers:
         offset = np.array(instancer.instance_collection.instance_offset, np.float64)
@@ -48,26 +56,32 @@ def shown_at(shown: Appearance) -> Array:
 
 def _identity_of(shown: Appearance) -> str:
     """The first instance of a grid that is not itself in the scene stands for that grid."""
-    own, outer = identity.of(shown.obj).value, [identity.of(instancer) for instancer in shown.instancers]
+    inner, outer = identity.of(shown.obj).value, [identity.of(instancer) for instancer in shown.instancers]
     if not outer:
-        return own
+        return inner
     stands_in = all(each.is_first for each in outer) and shown.obj not in set(bpy.context.scene.objects)
-    return own if stands_in else identity.derived(own, *(each.value for each in outer))
+    return inner if stands_in else identity.derived(inner, *(each.value for each in outer))
 
 
 def _placed(shown: Appearance, seen_from: bpy.types.Object) -> Grid:
     obj = shown.obj
-    place, grid = Place.of(obj), Session.of(obj.data).grid
-    viewer = Place.of(seen_from)
-    matrix = place.seen_from(viewer.to_world) @ place.true_matrix(shown_at(shown))
-    own = identity.of(obj)
-    has_given_name = obj.name == own.given_name and own.value == grid.identity
-    name = grid.name if has_given_name else obj.name
-    return replace(grid, matrix=matrix, name=name, identity=_identity_of(shown), frame=viewer.project)
+    place, viewer, grid, known = (
+        Place.of(obj),
+        Place.of(seen_from),
+        Session.of(obj.data).grid,
+        identity.of(obj),
+    )
+    name = grid.name if obj.name == known.given_name and known.value == grid.identity else obj.name
+    grid = replace(grid, matrix=place.true_matrix(shown_at(shown)), name=name, identity=_identity_of(shown))
+    if viewer.is_converted and not place.project.agrees_with(viewer.project):
+        # The viewer's matrix holds only near it, so the way from the scene's map is found for this grid.
+        grid.matrix, files = place.to_scene @ grid.matrix, grid_files(bpy.context.scene)
+        return rule.brought([replace(grid, frame=place.frame.project)], viewer.project, [], [], files)[0]
+    return replace(grid, matrix=place.seen_from(viewer.to_world) @ grid.matrix, frame=viewer.project)
 
 
 def placed_grid(obj: bpy.types.Object, seen_from: bpy.types.Object | None = None) -> Grid:
-    """The object's grid where it now is, in its own project's coordinates or another object's.
+    """Return the object's grid where it now is, in its own project's coordinates or those of `seen_from`.
 
     The arrays are those being edited: read them only.
     """
@@ -80,7 +94,7 @@ def placed_grid(obj: bpy.types.Object, seen_from: bpy.types.Object | None = None
 
 
 def placed_grids(scene: bpy.types.Scene, seen_from: bpy.types.Object) -> dict[Appearance, Grid]:
-    """As `placed_grid`, for all that the scene shows."""
+    """Return what `placed_grid` does, for all that the scene shows."""
     upkeep.catch_up(scene)
     return {shown: _placed(shown, seen_from) for shown in shown_in(scene)}
 
@@ -93,7 +107,7 @@ def _as_now(imported: Layer, now: Layer) -> Layer:
 
 
 def imported_grid(obj: bpy.types.Object) -> Grid:
-    """The cells as they were when the object was made, on the lattice where it now is.
+    """Return the cells as they were when the object was made, on the lattice where it now is.
 
     Layers have their present names and legends; those deleted or added since are absent.
     """
@@ -133,20 +147,48 @@ def _is_original(shown: Appearance) -> bool:
 def _note_modifiers(obj: bpy.types.Object) -> None:
     for modifier in obj.modifiers:
         if modifier.show_viewport and modifier != drawing.modifier_of(obj):
-            notices.tell(f"The modifier {modifier.name!r} of {obj.name!r} changes its picture, but no cell")
+            text = f"The modifier {modifier.name!r} of {obj.name!r} changes its picture, but no cell."
+            notices.tell(warning("modifier-ignored", text, obj.name))
 
 
-def model_of(
-    objects: Sequence[bpy.types.Object], main: bpy.types.Object | None = None, copy: bool = True
-) -> Model:
-    """The objects as a model that writes back into the file of `main`, or of the first that has one."""
+def _placing_warnings(grids: dict[Appearance, Grid], model: Model) -> list[Diagnostic]:
+    """What the placing rule says of bringing each grid from its own project into the model's."""
+    places = {shown: Place.of(shown.obj) for shown in grids}
+    strays = [shown for shown in grids if not places[shown].project.agrees_with(model.frame)]
+    site = [grid.extent() for shown, grid in grids.items() if shown not in strays]
+    target, found = model.project, []
+    for shown in sorted(strays, key=lambda shown: not places[shown].project.crs):
+        place, grid, what = places[shown], grids[shown], f"Grid {grids[shown].name!r}"
+        points = replace(grid, matrix=place.true_matrix(shown_at(shown))).extent()
+        way = rule.conversion(what, points, place.project, target, site, model.grid_files).for_rigid(
+            what, points
+        )
+        site.append(grid.extent())
+        shift = np.linalg.norm(transformed(way.matrix, points) - site[-1], axis=1).max()
+        if shift <= _NOTABLE_SHIFT:
+            found += way.warnings
+        else:
+            text = (
+                f"{what} is taken where the scene shows it, {shift:,.1f} m from where its own coordinates "
+                "put it beside the others. To place it by those, import it again."
+            )
+            found.append(warning("placed-as-shown", text, what))
+    return found
+
+
+def gathered(
+    objects: Sequence[bpy.types.Object], main: bpy.types.Object | None, copy: bool
+) -> tuple[Model, bpy.types.Object]:
+    """Return what `model_of` does, and the object whose coordinates the model has."""
     bpy.context.view_layer.update()
     upkeep.catch_up(bpy.context.scene)
     bpy.context.view_layer.update()
-    appearances, copy = _appearances(objects), as_switch(copy, "copy")
+    appearances = _appearances(objects)
     states = {shown.obj: storage.load_state(shown.obj.data) for shown in appearances}
     from_files = [obj for obj, state in states.items() if state.link is not None]
-    main = main if main is not None and main in from_files else next(iter(from_files or states))
+    if main is None or main not in from_files:
+        leading = rule.leading_frame([state.project for state in states.values()])
+        main = next(iter(from_files or (obj for obj in states if states[obj].project is leading)))
     sources: dict[str, Source] = {}
 
     def source_of(obj: bpy.types.Object) -> Source:
@@ -155,10 +197,29 @@ def model_of(
         return sources[key]
 
     model = Model(project=states[main].project, source=source_of(main) if from_files else None)
-    for shown in appearances:
-        grid, index = _placed(shown, main), states[shown.obj].link
-        if index is not None and _is_original(shown):
+    model.grid_files = grid_files(bpy.context.scene)
+    grids = {shown: _placed(shown, main) for shown in appearances}
+    for shown, grid in grids.items():
+        if (index := states[shown.obj].link) is not None and _is_original(shown):
             grid.link = Link(source_of(shown.obj), index)
         _note_modifiers(shown.obj)
         model.grids.append(grid.copy() if copy else grid)
-    return model
+    model.warnings = _placing_warnings(grids, model)
+    return model, main
+
+
+def model_of(
+    objects: Sequence[bpy.types.Object], main: bpy.types.Object | None = None, copy: bool = True
+) -> Model:
+    """Return the grids that these objects show as a model, each where it now is.
+
+    Args:
+        objects: Grids, or instances of collections with grids.
+        main: The grid whose IFC file the model writes back into, and whose coordinates it has. By default
+            the first that has such a file, else the first that states a CRS, else the first.
+        copy: With False the arrays are those being edited, and must only be read.
+
+    Returns:
+        The model. Its `warnings` say what was converted or assumed to bring the grids together.
+    """
+    return gathered(objects, main, as_switch(copy, "copy"))[0]

@@ -9,24 +9,24 @@ from dataclasses import replace
 import bpy
 import numpy as np
 
-from ...formats.common.crs import georeference_described
 from ...formats.ifc.reading.references import Reference
 from ...model.arguments import as_model
-from ...model.frame import Project
+from ...model.frame import Frame, Project
 from ...model.mesh import Mesh
 from ...model.site import Model
 from ...support.arguments import as_list, as_one
-from ...support.arrays import Array, transformed, translation
+from ...support.arrays import Array, box_corners, transformed, translation
 from ...support.errors import VoxelError
 from ..display import materials
-from ..editing import upkeep
 from ..store import notices, placing, storage
 from ..store.datablocks import provisional
 from ..store.placing import Place, matrices, misplaced
+from .adding import Arrival, arriving
 from .arguments import as_context, as_object, as_to_world
 from .objects import active_collection, child_collection, new_object, printable
 
 _EXACT = "ifc_voxel_points"
+_IFC_TYPE = "ifc_type"
 _FEWEST_STEPS = 64  # for each piece of a spline; Blender's default of 12 lets a line stray by decimetres
 _SHAPE_TYPES = ("MESH", "CURVE", "SURFACE", "META", "FONT")
 # These only mark out a volume, and would hide the ground in it.
@@ -71,38 +71,54 @@ def _fill(mesh: bpy.types.Mesh, points: Array, cells: Array) -> None:
     mesh.update(calc_edges=cells.shape[1] != 2)
 
 
-@contextmanager
-def _arriving(scene: bpy.types.Scene, project: Project | None, points: Array) -> Iterator[Place]:
-    """The place of the project's origin. Without a project, the points are in the scene's coordinates."""
-    upkeep.catch_up(scene)
-    project = Project() if project is None else as_one(project, Project, "a Project, such as model.project,")
-    centre = _centre(points)
-    frame = placing.welcome(scene, project, centre, centre)
-    to_scene, warning = frame.conversion(project, centre)
-    with upkeep.undisturbed(), provisional():
-        yield Place(np.eye(4), project, frame, to_scene)
-    if warning:
-        notices.tell(warning)
-    frame.save(scene)
-    upkeep.catch_up(scene)
+def _as_project(given: Project | None) -> Project | None:
+    return (
+        None if given is None else Project.in_frame(as_one(given, Frame, "a Project, such as model.project,"))
+    )
+
+
+def new_meshes(
+    context: bpy.types.Context, meshes: Sequence[Mesh], arrival: Arrival
+) -> list[bpy.types.Object]:
+    """Return a new object for each mesh. From another CRS, each vertex is converted."""
+    place, objects = arrival.place, []
+    if place.is_converted:
+        meshes = [mesh.converted(arrival.conversion) for mesh in meshes]
+        place = Place(np.eye(4), place.frame.project, place.frame, np.eye(4))
+    for mesh in meshes:
+        obj = new_object(mesh.name, active_collection(context))
+        _fill(obj.data, mesh.vertices, _without_repeats(mesh.triangles))
+        replace(place, exact=translation(_centre(mesh.vertices))).settle(obj)
+        objects.append(obj)
+    return objects
 
 
 def add_meshes(
     context: bpy.types.Context, meshes: Sequence[Mesh], project: Project | None = None
 ) -> list[bpy.types.Object]:
-    """One object for each mesh. `mesh_of` gives its vertices back exactly."""
-    context, meshes, objects = as_context(context), as_list(meshes, Mesh, "a list of Mesh"), []
+    """Add an object for each mesh, by the placing rule, and return them. `mesh_of` gives a mesh back exactly.
+
+    Args:
+        context: Blender's.
+        meshes: In metres.
+        project: What their coordinates mean, in place of their own frames.
+    """
+    context, meshes, project = (
+        as_context(context),
+        as_list(meshes, Mesh, "a list of Mesh"),
+        _as_project(project),
+    )
     if not meshes:
         return []
-    if project is None and meshes[0].crs:
-        project = Project(georeference=georeference_described(meshes[0].crs))
-    with _arriving(context.scene, project, meshes[0].vertices) as place:
-        for mesh in meshes:
-            obj = new_object(mesh.name, active_collection(context))
-            _fill(obj.data, mesh.vertices, _without_repeats(mesh.triangles))
-            replace(place, exact=translation(_centre(mesh.vertices))).settle(obj)
-            objects.append(obj)
-    return objects
+    model = Model(surfaces=[replace(mesh, crs=None, frame=project) for mesh in meshes] if project else meshes)
+    notices.tell(*model.warnings)
+    with arriving(context.scene, model) as arrival:
+        return new_meshes(context, model.surfaces, arrival)
+
+
+def is_surface(obj: bpy.types.Object) -> bool:
+    """Return whether `add_meshes` made the object, and it still has faces."""
+    return obj.type == "MESH" and _EXACT in obj.data and _IFC_TYPE not in obj and len(obj.data.polygons) > 0
 
 
 def _without_repeats(triangles: Array) -> Array:
@@ -124,11 +140,19 @@ def _named_lines(lines: Sequence[tuple[str, Array]]) -> list[tuple[str, Array]]:
 def add_polylines(
     context: bpy.types.Context, lines: Sequence[tuple[str, Array]], project: Project | None = None
 ) -> list[bpy.types.Object]:
-    """One curve for each name and its points. `polylines_of` gives the points back exactly."""
-    context, named, objects = as_context(context), _named_lines(lines), []
+    """Add a curve for each line, by the placing rule, and return them. `polylines_of` gives the points back.
+
+    Args:
+        context: Blender's.
+        lines: Pairs of a name and [n, 3] points, in metres.
+        project: What their coordinates mean. Without it, they are the scene's or its map's.
+    """
+    context, named, project, objects = as_context(context), _named_lines(lines), _as_project(project), []
     if not named:
         return []
-    with _arriving(context.scene, project, named[0][1]) as place:
+    # For the placing rule a line is no more than its extent, which a mesh's vertices stand for.
+    extents = [Mesh(name, box_corners(points), [0, 1, 2], frame=project) for name, points in named]
+    with arriving(context.scene, Model(surfaces=extents)) as (place, _):
         for name, points in named:
             curve = bpy.data.curves.new(printable(name), "CURVE")
             curve.dimensions = "3D"
@@ -143,8 +167,9 @@ def add_polylines(
 
 
 def add_references(
-    context: bpy.types.Context, model: Model, references: list[Reference], beside: bpy.types.Object
+    context: bpy.types.Context, model: Model, references: Sequence[Reference], beside: bpy.types.Object
 ) -> None:
+    """Add the other elements of a model's file as plain meshes; `beside` is one of its grids' objects."""
     context, model, place = as_context(context), as_model(model), Place.of(as_object(beside))
     name = f"{model.source.name if model.source else 'IFC'} (reference)"
     for reference in as_list(references, Reference, "a list of references"):
@@ -156,7 +181,7 @@ def add_references(
             obj.data, reference.vertices, reference.cells if is_curve else _without_repeats(reference.cells)
         )
         replace(place, exact=reference.matrix @ translation(_centre(reference.vertices))).settle(obj)
-        obj["ifc_type"] = reference.type
+        obj[_IFC_TYPE] = reference.type
         if reference.type in _DRAWN_AS_WIRE:
             obj.display_type, obj.hide_render = "WIRE", True
         for material in materials.for_colours([reference.colour] if reference.colour else []):
@@ -169,9 +194,9 @@ def _true_points(obj: bpy.types.Object, points: Array, to_world: Array) -> Array
     if placing.is_placed(obj):
         place = Place.of(obj)
         return transformed(place.seen_from(to_world) @ (place.true_matrix(shown) @ to_local), points)
-    if (reading := misplaced.reading_of(obj, bpy.context.scene)) is not None:
-        notices.tell(reading.sentence(obj))
-        shown = reading.matrix
+    if found := misplaced.true_place(obj, bpy.context.scene):
+        notices.tell(*found.warnings)
+        shown = found.matrix
     return transformed(np.linalg.solve(to_world, shown) @ to_local, points)
 
 
@@ -195,7 +220,7 @@ def _read(items: bpy.types.bpy_prop_collection, name: str, width: int, dtype: ty
 
 
 def mesh_of(obj: bpy.types.Object, to_world: Array) -> Mesh:
-    """An object's evaluated triangles, in the coordinates that `to_world` starts from."""
+    """Return an object's evaluated triangles, in the coordinates that `to_world` starts from."""
     obj, to_world = as_object(obj), as_to_world(to_world)
     with _evaluated_mesh(obj) as mesh:
         vertices = _read(mesh.vertices, "co", 3, np.float32)
@@ -206,7 +231,10 @@ def mesh_of(obj: bpy.types.Object, to_world: Array) -> Mesh:
 
 
 def polylines_of(obj: bpy.types.Object, to_world: Array) -> list[Array]:
-    """The points along each spline of a curve, whatever its bevel. A closed one ends where it starts."""
+    """Return the points along each spline of a curve, whatever its bevel. A closed one ends where it starts.
+
+    They are in the coordinates that the 4 x 4 matrix `to_world` starts from.
+    """
     obj, to_world = as_object(obj), as_to_world(to_world)
     if obj.type != "CURVE":
         raise VoxelError(f"{obj.name!r} is not a curve")

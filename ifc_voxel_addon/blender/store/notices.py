@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...support.diagnostics import Diagnostic
 
-_waiting: dict[str, None] = {}
+_waiting: dict[Diagnostic, None] = {}
 reported: list[Diagnostic] = []  # by the operator that ran last
 
 
@@ -13,15 +13,18 @@ def last_diagnostics() -> list[Diagnostic]:
     return list(reported)
 
 
-def tell(sentence: str) -> None:
-    _waiting[sentence] = None
+def tell(*diagnostics: Diagnostic) -> None:
+    """Keep diagnostics for the running operator's report, or else for a pop-up."""
+    _waiting.update(dict.fromkeys(diagnostics))
 
 
 def are_waiting() -> bool:
+    """Return whether any diagnostic has yet to be passed on."""
     return bool(_waiting)
 
 
-def take() -> list[str]:
-    sentences = list(_waiting)
+def take() -> list[Diagnostic]:
+    """Return the waiting diagnostics, which the caller must pass on."""
+    diagnostics = list(_waiting)
     _waiting.clear()
-    return sentences
+    return diagnostics

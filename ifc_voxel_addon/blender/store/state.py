@@ -11,10 +11,11 @@ from ...support.errors import VoxelError
 
 FORMAT = 3
 OCCUPANCY = "0"  # the key of the array that says which cells are occupied
-# For each kind of record, what format 2 adds to format 1. Cells and their state are the same in both.
-_ADDED_IN_2: dict[str, dict[str, Any]] = {
+# For each kind of record, the keys that earlier formats lack. Cells and their state are the same in all.
+_ADDED: dict[str, dict[str, Any]] = {
     "frame": {"metres_per_unit": 1.0, "turn": 0.0, "exaggeration": 1.0, "level": 0.0},
-    "place": {"project": None},  # `Place` then works out the frame from `to_world`
+    # Without a project, `Place` works out the frame from format 1's `to_world`.
+    "place": {"project": None, "is_converted": False},
 }
 
 
@@ -26,7 +27,7 @@ def check_format(version: int, what: str) -> None:
 def migrated(kind: str, stored: dict[str, Any]) -> dict[str, Any]:
     """A record of any earlier format, in the present one."""
     check_format(stored["format"], f"a stored {kind}")
-    return _ADDED_IN_2[kind] | stored if stored["format"] == 1 else stored
+    return _ADDED.get(kind, {}) | stored
 
 
 @dataclass

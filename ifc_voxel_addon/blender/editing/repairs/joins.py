@@ -10,6 +10,7 @@ import bpy
 import numpy as np
 
 from ....support.arrays import Array
+from ....support.diagnostics import warning
 from ....support.errors import VoxelError
 from ...display import drawing
 from ...store import notices
@@ -85,7 +86,7 @@ def repair(scene: bpy.types.Scene) -> None:
     try:
         extent.join(active, others, scene)
     except VoxelError as error:
-        notices.tell(f"Join was taken back: {error}")
+        notices.tell(warning("join-taken-back", f"Join was taken back: {error}", active.name))
         bpy.context.view_layer.update()
         for obj in set(others) & set(bpy.context.view_layer.objects):
             obj.select_set(True)

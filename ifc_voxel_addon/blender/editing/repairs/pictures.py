@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import bpy
 
+from ....support.diagnostics import warning
 from ...display import drawing
 from ...store import notices
 from ..session import Session
@@ -28,10 +29,11 @@ def restore(obj: bpy.types.Object) -> None:
     elif seen is None or seen.vertices != len(mesh.vertices) or seen.mesh.number != mesh.session_uid:
         Session.of(mesh).abandon()
         if seen is not None and seen.is_grid and seen.vertices != 0:
-            notices.tell(
+            text = (
                 f"{obj.name!r} is still a voxel grid: its mesh is only a picture, and was drawn again. "
-                "Make Mesh, in the Voxels tab, gives an ordinary mesh"
+                "Make Mesh, in the Voxels tab, gives an ordinary mesh."
             )
+            notices.tell(warning("still-a-grid", text, obj.name))
 
 
 def forget() -> None:

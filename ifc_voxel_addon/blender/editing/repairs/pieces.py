@@ -8,6 +8,7 @@ import bpy
 import numpy as np
 
 from ....support.arrays import Array
+from ....support.diagnostics import warning
 from ...display import drawing, filling
 from ...store import identity, notices, storage
 from ...store.placing import world_matrix
@@ -84,7 +85,8 @@ def _take_back_conversions(scene: bpy.types.Scene, grids: Objects) -> None:
             continue
         bpy.data.objects.remove(obj)
         (restored,) = snapshots.restore({number: seen[number]})
-        notices.tell(f"{restored.name!r} is still a voxel grid: converting it would lose its cells")
+        text = f"{restored.name!r} is still a voxel grid: converting it would lose its cells."
+        notices.tell(warning("still-a-grid", text, restored.name))
 
 
 def remove(scene: bpy.types.Scene) -> None:
@@ -100,4 +102,5 @@ def remove(scene: bpy.types.Scene) -> None:
             unwanted += [obj, obj.data]
     if unwanted:
         bpy.data.batch_remove(unwanted)
-        notices.tell("A grid cannot be separated into objects; Duplicate and Crop make a part of one")
+        text = "A grid cannot be separated into objects; Duplicate and Crop make a part of one."
+        notices.tell(warning("grid-not-separated", text))

@@ -9,6 +9,7 @@ import bpy
 
 from ....formats import registry
 from ....formats.landxml.format import LANDXML
+from ....formats.reading import Contents
 from ....formats.table import findings
 from ....formats.table.findings import Findings
 from ....geometry.turn import turn_text
@@ -21,6 +22,7 @@ _PIXELS_A_LETTER = 6.0
 _MOST_COLUMNS = 8  # that a list shows before it scrolls
 _MOST_NOTES = 3
 _FIRST_OPTIONS = ("voxel_size", "no_data", "turn")
+_FRAME_OPTIONS = [option.name for option in registry.FRAME_OPTIONS]
 
 
 class IFC_VOXEL_UL_columns(bpy.types.UIList):
@@ -122,10 +124,18 @@ class Dialog:
             if not preview.error:
                 self._paragraph(layout, "Choose a file to see what it holds", "INFO")
             return
+        names = [name for name in holds.options if name not in _FRAME_OPTIONS]
         if preview.table:
-            self._table(layout, preview.table, list(holds.options))
-            return
-        if outline := preview.outline:
+            self._table(layout, preview.table, names)
+        else:
+            self._contents(layout, holds, names)
+        header, body = layout.panel("IFC_VOXEL_frame", default_closed=True)
+        header.label(text="Unit and CRS")
+        if body:
+            self._options(body, _FRAME_OPTIONS)
+
+    def _contents(self, layout: Layout, holds: Contents, options: list[str]) -> None:
+        if outline := self.preview.outline:
             self._figures(
                 layout, {"From": _numbers(outline.low, ", ", 9), "To": _numbers(outline.high, ", ", 9)}
             )
@@ -136,6 +146,6 @@ class Dialog:
             form(layout.column()).prop(self.operator, "references")
         if holds.format in (registry.IFC, LANDXML):
             form(layout.column()).prop(self.operator, "alignments")
-        self._options(layout, holds.options)
+        self._options(layout, options)
         if holds.meshes:
             self._paragraph(layout, "Surfaces and solids come in as meshes, at their true place", "MESH_DATA")

@@ -2,18 +2,23 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import bpy
 from bpy.props import BoolProperty, CollectionProperty, IntProperty, StringProperty
 from bpy_extras.io_utils import ImportHelper, poll_file_object_drop
 
 from ....formats import registry
+from ....formats.ifc.reading.references import Reference, read_references
+from ....formats.interface import ALIGNMENTS, GRIDS, SURFACES
+from ....formats.reading import read_converted, with_own_warnings
 from ....support.errors import VoxelError
 from ...display import viewport
+from ...scene import Prepared
+from ...scene.site import add_site
 from ...store.datablocks import provisional
 from ..base import Context, InObjectMode, Job, Result
 from ..options import values_of, with_properties
-from .arrivals import Added, Arrival, Wanted
 from .dialog import Dialog, IFC_VOXEL_UL_columns
 from .preview import IFC_VOXEL_PG_column, Preview, updated
 
@@ -23,6 +28,21 @@ _ENDINGS = tuple(dict.fromkeys([*registry.GRID_ENDINGS, *registry.MESH_ENDINGS, 
 _POPUP_WIDTH = 440
 _ONE = {"cells": "cell", "meshes": "mesh", "alignments": "alignment"}
 _UNSAVED = {"SKIP_SAVE", "HIDDEN"}
+
+
+class _Loaded(NamedTuple):
+    prepared: Prepared
+    name: str
+    references: list[Reference]
+
+
+def _load(path: Path, kinds: list[str], with_references: bool, options: dict[str, Any]) -> _Loaded:
+    """Uses no bpy."""
+    model, references = with_own_warnings(read_converted(path, kinds, **options)), list[Reference]()
+    if with_references and model.grids:
+        references, skipped = read_references(model)
+        model.warnings += skipped
+    return _Loaded(Prepared.of(model, frees_text=True), path.name, references)
 
 
 @with_properties(registry.READ_OPTIONS)
@@ -94,28 +114,31 @@ class IMPORT_SCENE_OT_ifc_voxel(InObjectMode, Job, bpy.types.Operator, ImportHel
         width = _POPUP_WIDTH if in_popup else context.region.width / context.preferences.system.ui_scale
         Dialog(self, self._look(), width).draw(self.layout, max(len(self._paths()) - 1, 0))
 
-    def begin(self, context: Context) -> Callable[[], list[Arrival]]:
+    def begin(self, context: Context) -> Callable[[], list[_Loaded]]:
         if not (paths := self._paths()):
             raise VoxelError("Choose a file to import")
         if self._preview.path:
             self._look()
-        wanted = Wanted(values_of(self, registry.READ_OPTIONS), self.references, self.alignments)
-        return lambda: [Arrival.load(path, wanted) for path in paths]
+        options, with_references = values_of(self, registry.READ_OPTIONS), self.references
+        options["grid_files"] = [bpy.path.abspath(name.strip()) for name in options["grid_files"]]
+        kinds = [GRIDS, SURFACES, *[ALIGNMENTS] * self.alignments]
+        return lambda: [_load(Path(path), kinds, with_references, options) for path in paths]
 
-    def finish(self, context: Context, outcome: list[Arrival]) -> None:
-        added = Added()
+    def finish(self, context: Context, outcome: list[_Loaded]) -> None:
+        # Those that state a CRS go first, since they settle where the others are.
+        in_order = sorted(outcome, key=lambda file: not file.prepared.model.frame.crs)
         with provisional():
-            for arrival in outcome:
-                arrival.add_to(context, added)
-        viewport.select_only(context, chief := added.grids or added.meshes or added.curves)
+            added = [add_site(context, *file) for file in in_order]
+        grids, meshes, curves = ([obj for objects in kind for obj in objects] for kind in zip(*added))
+        viewport.select_only(context, chief := grids or meshes or curves)
         viewport.frame(chief)
-        cells = sum(obj.data.ifc_voxel.occupied for obj in added.grids)
-        counts = {"cells": cells, "meshes": len(added.meshes), "alignments": len(added.curves)}
+        cells = sum(obj.data.ifc_voxel.occupied for obj in grids)
+        counts = {"cells": cells, "meshes": len(meshes), "alignments": len(curves)}
         listed = ", ".join(
             f"{count:,} {_ONE[noun] if count == 1 else noun}" for noun, count in counts.items() if count
         )
         self.report({"INFO"}, f"Imported {listed or '0 cells'}; see the sidebar's Voxels tab (N)")
-        self.warn(added.warnings)
+        self.warn(warning for file in outcome for warning in file.prepared.model.warnings)
 
 
 class IFC_VOXEL_FH_import(bpy.types.FileHandler):

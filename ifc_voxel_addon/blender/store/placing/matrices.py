@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import bpy
 import numpy as np
-from mathutils import Matrix
+from mathutils import Euler, Matrix, Quaternion, Vector
 
 from ....support.arrays import Array
 from ....support.errors import VoxelError
 from .. import borrowed
-from . import keyframes
 
 _SHEARING = "ifc_voxel_shearing"
+_ROTATIONS = ("rotation_euler", "rotation_quaternion")
 _ROUNDING = 1e-5  # relative; a few operations in single precision stay below it
 
 
@@ -77,6 +80,47 @@ def _squared(matrix: Array) -> Array:
     return squared
 
 
+def _curves(action: bpy.types.Action) -> list[bpy.types.FCurve]:
+    if hasattr(action, "fcurves") and not getattr(action, "is_action_layered", False):  # Before Blender 4.4.
+        return list(action.fcurves)
+    bags = (bag for layer in action.layers for strip in layer.strips for bag in strip.channelbags)
+    return [curve for bag in bags for curve in bag.fcurves]
+
+
+def _keyed(obj: bpy.types.Object) -> set[str]:
+    if (animation := obj.animation_data) is None:
+        return set()
+    actions = [animation.action, *(strip.action for track in animation.nla_tracks for strip in track.strips)]
+    curves = [*animation.drivers, *(curve for action in actions if action for curve in _curves(action))]
+    return {curve.data_path for curve in curves}
+
+
+def _as_quaternion(rotation: Euler | Quaternion) -> Quaternion:
+    return rotation.to_quaternion() if isinstance(rotation, Euler) else rotation.normalized()
+
+
+def _delta(name: str, delta: Vector, now: Vector, before: Vector) -> Vector:
+    """The delta that makes of the value before what this delta makes of the value now."""
+    if name == "location":
+        return delta + (now - before)
+    if name == "scale":
+        return Vector([part * new / old if old else part for part, new, old in zip(delta, now, before)])
+    turn = _as_quaternion(delta) @ _as_quaternion(now) @ _as_quaternion(before).inverted()
+    return turn.to_euler(now.order) if isinstance(now, Euler) else turn
+
+
+@contextmanager
+def _keeping_keyframes(obj: bpy.types.Object) -> Iterator[None]:
+    """Keyframes would undo a move, so what is done inside to a keyed transform goes into its delta."""
+    keyed = _keyed(obj)
+    before = {name: getattr(obj, name).copy() for name in ("location", "scale", *_ROTATIONS) if name in keyed}
+    yield
+    for name, value in before.items():
+        if (now := getattr(obj, name).copy()) != value:
+            setattr(obj, f"delta_{name}", _delta(name, getattr(obj, f"delta_{name}"), now, value))
+            setattr(obj, name, value)
+
+
 def _shearing_parent() -> bpy.types.Object:
     for obj in bpy.data.objects:
         if _SHEARING in obj and not obj.library:
@@ -100,7 +144,7 @@ def set_world_matrix(obj: bpy.types.Object, matrix: Array) -> None:
         own = _squared(own)
         inverse = np.linalg.solve(world_matrix(obj.parent), matrix) @ np.linalg.inv(own)
         obj.matrix_parent_inverse = Matrix(inverse.tolist())
-    with keyframes.kept(obj):
+    with _keeping_keyframes(obj):
         obj.matrix_basis = Matrix(own.tolist())
         if obj.parent is None and _is_plain(obj):
             # For scripts that read it before the next evaluation.

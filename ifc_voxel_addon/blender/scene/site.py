@@ -1,0 +1,119 @@
+"""A whole model into a scene, and the scene's site as a model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import bpy
+
+from ...formats.ifc.reading.references import Reference
+from ...model.arguments import as_model
+from ...model.site import Model
+from ...support.arguments import as_switch
+from ...support.diagnostics import deliver
+from ...support.errors import VoxelError
+from ..editing import upkeep
+from ..store import identity, notices, storage
+from ..store.placing import Place, SceneFrame
+from ..store.placing.frame import grid_files
+from .adding import Prepared, arriving, new_grids
+from .alignments import add_alignments, alignment_of, has_design
+from .arguments import as_context, as_scene
+from .gathering import exported_objects, gathered
+from .shapes import add_references, is_surface, mesh_of, new_meshes
+
+
+class Added(NamedTuple):
+    """The objects that were made for a model's lists."""
+
+    grids: list[bpy.types.Object]
+    surfaces: list[bpy.types.Object]
+    alignments: list[bpy.types.Object]
+
+
+def add_site(
+    context: bpy.types.Context, prepared: Prepared, name: str = "", references: Sequence[Reference] = ()
+) -> Added:
+    """Add all of a prepared model's things to the scene. What placing them finds goes to its `warnings`.
+
+    Args:
+        context: Blender's.
+        prepared: The model.
+        name: Names it in diagnostics, such as its file does.
+        references: Its file's other elements, which come as plain meshes.
+    """
+    model = prepared.model
+    with arriving(context.scene, model, model.warnings, name) as arrival:
+        grids = new_grids(context, prepared, arrival.place)
+        surfaces = new_meshes(context, model.surfaces, arrival)
+        if references:
+            add_references(context, model, references, grids[-1])
+        curves, warnings = add_alignments(context, model.alignments, model)
+    deliver(warnings, model.warnings)
+    return Added(grids, surfaces, curves)
+
+
+def _file_grids_in_scenes() -> set[tuple[str, int]]:
+    """Each as its source's identity and its index there."""
+    return {
+        (storage.source_identity(obj.data), link)
+        for obj in filter(storage.holds_grid, identity.holders())
+        if (link := storage.load_state(obj.data).link) is not None
+        and identity.of(obj).value == storage.grid_identity(obj.data)
+    }
+
+
+def add_model(model: Model, context: bpy.types.Context | None = None) -> list[bpy.types.Object]:
+    """Add a copy of a model to the scene, by the placing rule.
+
+    Args:
+        model: Later changes to it do not reach the scene.
+        context: By default Blender's own.
+
+    Returns:
+        An object for each of its grids, then for each surface, then for each alignment.
+    """
+    model, context = as_model(model), as_context(context)
+    if not model.things:
+        raise VoxelError("the model has no grid, surface or alignment")
+    for grid in model.grids:
+        grid.check()
+    grids = [grid.unscaled().copy() for grid in model.grids]
+    standing = _file_grids_in_scenes()
+    for grid in grids:
+        # While another object stands for the file's grid, this one is a duplicate.
+        if grid.link and (grid.link.source.identity, grid.link.index) in standing:
+            grid.link = None
+    copy = replace(model, grids=grids, warnings=list(model.warnings))
+    added = add_site(context, Prepared.of(copy))
+    notices.tell(*copy.warnings[len(model.warnings) :])
+    return [obj for objects in added for obj in objects]
+
+
+def site_of(scene: bpy.types.Scene, main: bpy.types.Object | None = None, copy: bool = True) -> Model:
+    """Return all that a scene holds of its site as one model, each thing where it now is.
+
+    Args:
+        scene: Its grids count, and the surfaces and alignments that the extension has added.
+        main: As for `model_of`. Without any grid, the model has the scene's coordinates.
+        copy: With False the grids' arrays are those being edited, and must only be read.
+
+    Returns:
+        The site. Its `warnings` say what was converted or assumed to bring the grids together.
+    """
+    scene, copy = as_scene(scene), as_switch(copy, "copy")
+    upkeep.catch_up(scene)
+    if objects := exported_objects(scene):
+        model, main = gathered(objects, main, copy)
+        to_world = Place.of(main).to_world
+    else:
+        frame = SceneFrame.of(scene)
+        model, to_world = Model(project=frame.project, grid_files=grid_files(scene)), frame.to_world()
+    for obj in sorted(scene.objects, key=lambda obj: obj.name):
+        if is_surface(obj):
+            model.surfaces.append(replace(mesh_of(obj, to_world), frame=model.frame))
+        elif has_design(obj):
+            model.alignments.append(replace(alignment_of(obj, to_world), frame=model.frame))
+    return model
