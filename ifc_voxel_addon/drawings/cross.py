@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 from ..analysis.ground.sampler import Ground
 from ..analysis.sections import Section, Surface, cut
 from ..model.alignment import Alignment, Profile
-from ..model.alignment.line import as_numbers
 from ..model.arguments import as_model
 from ..model.legends.value_classes import Category
 from ..model.site import Model
@@ -20,6 +19,7 @@ from ..support import progress
 from ..support.arrays import Array
 from ..support.diagnostics import warning
 from ..support.errors import VoxelError
+from ..support.options import chainage_in
 from .arguments import as_levels, optional_profile, placed_line
 from .drawing import Drawing
 from .figure import (
@@ -47,7 +47,7 @@ _TRACE = 0.0005  # of the face
 
 
 def _distances(line: Alignment, chainages: ArrayLike) -> tuple[Array, Array]:
-    wanted = as_numbers(chainages, "chainages").ravel()
+    wanted = np.array([chainage_in(given) for given in np.array(chainages, object).ravel()])
     if not 1 <= len(wanted) <= MOST_SHEETS:
         raise VoxelError(f"cross sections need from 1 to {MOST_SHEETS} chainages, not {len(wanted)}")
     distances = line.distances(wanted)

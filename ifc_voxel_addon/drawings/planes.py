@@ -17,6 +17,7 @@ from ..model.arguments import as_model
 from ..model.frame import Project
 from ..model.site import Model
 from ..support.arrays import Array, numbers
+from ..support.diagnostics import Diagnostic
 from ..support.errors import VoxelError
 from ..support.limits import MAX_LENGTH
 from .arguments import as_levels, placed_line
@@ -41,14 +42,19 @@ def _extent(model: Model) -> str:
     )
 
 
-def _in_plan(points: ArrayLike) -> Array:
+def _in_plan(points: ArrayLike, model: Model, warnings: list[Diagnostic]) -> Array:
+    """[n, 2] in the project's coordinates, each apart from the one before."""
     given = as_numbers(points, "the points of a section")
+    if given.ndim == 1 and len(given) % 2:
+        raise VoxelError(f"a section takes X and Y for each point, and got {len(given)} numbers")
+    given = given.reshape(-1, 2) if given.ndim == 1 else given
     if given.ndim != 2 or given.shape[1] not in (2, 3) or not (np.abs(given[:, :2]) < MAX_LENGTH).all():
         raise VoxelError("a section needs points with a finite X and Y each")
-    steps = np.linalg.norm(np.diff(given[:, :2], axis=0), axis=1)
-    if not (steps > 1e-6).any():
+    is_apart = np.linalg.norm(np.diff(given[:, :2], axis=0), axis=1) > 1e-6
+    if not is_apart.any():
         raise VoxelError("a section needs two or more points that are apart in plan")
-    return given[np.append(True, steps > 1e-6), :2]
+    corners = given[np.append(True, is_apart)][:, [0, 1, 1]] * (1, 1, np.nan)
+    return model.place_points("The section", corners, warnings)[:, :2]
 
 
 def section(
@@ -64,7 +70,8 @@ def section(
 ) -> Drawing:
     """Upright, through points in plan, and unfolded where it bends."""
     model, sizing, span = as_model(model), Sizing(paper, scale, exaggeration), as_levels(levels)
-    ground, corners = _as_it_is(model, by), _in_plan(points)
+    warnings: list[Diagnostic] = []
+    ground, corners = _as_it_is(model, by), _in_plan(points, model, warnings)
     marks = np.append(0, np.cumsum(np.linalg.norm(np.diff(corners, axis=0), axis=1)))
     found = cut(ground, Surface.upright(marks, corners), span)
     if not found.patches:
@@ -84,7 +91,7 @@ def section(
         marks=names,
         may_be_exaggerated=True,
     )
-    return Drawing([figure], TitleBlock(model.project, ground.layer, title), sizing, [])
+    return Drawing([figure], TitleBlock(model.project, ground.layer, title), sizing, warnings)
 
 
 def _north(project: Project) -> float:

@@ -4,9 +4,13 @@ import bpy
 import numpy as np
 import pytest
 
-from ifc_voxel_addon import Alignment, Grid, Layer, Model
+from ifc_voxel_addon import Alignment, Grid, Layer, Model, drawings, read, write
+from ifc_voxel_addon.blender.scene import last_diagnostics
 from ifc_voxel_addon.blender.scene.alignments import add_alignments
 from ifc_voxel_addon.blender.scene.shapes import add_polylines
+from ifc_voxel_addon.cli import main
+from ifc_voxel_addon.model.frame import Georeference, Project
+from tests.kit.blender import load
 from tests.kit.drawings import strata_in, texts_in
 from tests.kit.lattices import placed
 from tests.kit.viewing import shown
@@ -72,6 +76,7 @@ def test_the_long_section_shows_in_the_viewport_until_all_is_shown(grids):
         ({"kind": "LONG"}, (1060, 100, 1100, 120)),
         ({"kind": "CROSS", "chainages": "1+070.5"}, (-15, 100, 5, 120)),
         ({"kind": "SECTION", "curve": "Course", "has_levels": True, "levels": (0, 104)}, (0, 100, 40, 104)),
+        ({"kind": "SECTION", "points": "512100 7012003, 512000 7012003"}, (0, 100, 40, 120)),
         ({"kind": "PLAN", "level": 105}, (512_060, 7_012_000, 512_100, 7_012_020)),
     ],
 )
@@ -108,6 +113,31 @@ def test_what_cannot_be_drawn_is_reported(grids, tmp_path, options, message):
 def test_chainage_labels_do_not_cover_a_face(grids):
     labels = [obj for obj in bpy.data.objects if obj.type == "FONT"]
     bpy.context.scene.ifc_voxel_drawings.chainage = 1040
-    assert labels and not any(obj.visible_get() for obj in labels)
+    assert labels
+    assert not any(obj.visible_get() for obj in labels)
     bpy.ops.ifc_voxel.view_tunnel(view="ALL")
     assert all(obj.visible_get() for obj in labels)
+
+
+@pytest.mark.parametrize(
+    ("points", "codes"), [([0, 5, 40, 5], []), ([499_995, 5_400_000, 499_995, 5_400_040], ["placed-by-map"])]
+)
+def test_project_and_map_points_give_one_section_in_python_the_command_and_the_operator(
+    tmp_path, capsys, points, codes
+):
+    x = np.indices((4, 1, 2))[0]
+    x_points_north = Georeference(["EPSG:25832", *[None] * 5], [500_000, 5_400_000, 300, 0, 1, 1])
+    grid = Grid("Ground", x >= 0, (10, 10, 10), layers=[Layer("Rock", "integer", 1 + (x == 3))])
+    write(Model([grid], Project(georeference=x_points_north)), file := tmp_path / "ground.ifc")
+    paths, words = [tmp_path / f"{name}.dxf" for name in "abc"], list(map(str, points))
+
+    found = drawings.section(read(file), np.reshape(points, (2, 2))).save(paths[0])
+    assert [each.code for each in found] == codes
+    assert main(["section", str(file), str(paths[1]), "--through", *words]) == 0
+    assert [line.split("[")[-1][:-1] for line in capsys.readouterr().err.splitlines()] == codes
+    load(file)
+    bpy.ops.ifc_voxel.save_drawing(filepath=str(paths[2]), kind="SECTION", points=" ".join(words))
+    assert [each.code for each in last_diagnostics()] == codes
+    for path in paths:
+        assert strata_in(path)["Ground 2 Rock 2"].bounds == pytest.approx((30, 0, 40, 20), abs=1e-6)
+        assert texts_in(path) == texts_in(paths[0])

@@ -108,7 +108,7 @@ def files(model, tmp_path, monkeypatch):
     [
         ("--alignment line.csv", (40, 106, 80, 114)),
         ("--alignment line.csv --diameter 8 --from 50 --to 100 --layer Stratum", (50, 106, 80, 114)),
-        ("--alignment line.csv --at 60 --width 20", (-2, 106, 10, 114)),
+        ("--alignment line.csv --at 0+060 --width 20", (-2, 106, 10, 114)),
         ("--through 1200 2010 1000 2010 --levels -5 110", (120, 106, 160, 110)),
         ("--level 110 --alignment line.csv", (1040, 2000, 1080, 2040)),
     ],

@@ -107,7 +107,7 @@ def test_a_cross_section_looks_along_the_line(model, line, dxf):
 
 
 def test_shares_are_of_the_whole_face_where_only_a_part_is_drawn(model, line, dxf):
-    drawing = drawings.cross_sections(model, line, 560, profile=Profile.box(8, 8), width=2)
+    drawing = drawings.cross_sections(model, line, "0+560", profile=Profile.box(8, 8), width=2)
     assert {"Sand (75.0% of the face)", "Rock (25.0% of the face)"} <= set(texts_in(dxf(drawing)))
 
 
