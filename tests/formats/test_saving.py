@@ -1,4 +1,5 @@
 import inspect
+import os
 import typing
 
 import pytest
@@ -7,6 +8,7 @@ from ifc_voxel_addon import VoxelError, read, write, write_quantities, write_sur
 from ifc_voxel_addon.cli import main
 from ifc_voxel_addon.formats import registry
 from ifc_voxel_addon.formats.writing import save
+from ifc_voxel_addon.support.atomic import unchanged
 from tests.kit.models import box_mesh, model_of, obj_text
 from tests.kit.text import ifc
 
@@ -89,3 +91,12 @@ def test_a_wrong_choice_is_refused_in_any_format(name, tmp_path):
     with pytest.raises(VoxelError, match="`schema` is one of .* not 'IFC9'"):
         write(model_of([[[1]]]), tmp_path / name, schema="IFC9")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("fails", [False, True])
+def test_a_file_that_is_cut_while_it_is_read_gives_an_error(fails, saved):
+    path = saved("x,y,z\n1,2,3\n")
+    with pytest.raises(VoxelError, match="changed while it was being read"), unchanged(path):
+        os.truncate(path, 6)
+        if fails:
+            raise IndexError

@@ -32,9 +32,10 @@ from ifc_voxel_addon.model.alignment.vertical import VerticalSegment as Vertical
 from ifc_voxel_addon.model.frame import Project
 from ifc_voxel_addon.model.mesh import Mesh
 from ifc_voxel_addon.support.arrays import translation
+from tests.kit.alignments import alignment
 from tests.kit.models import turned
 from tests.kit.places import sample
-from tests.kit.text import records
+from tests.kit.text import ifc, records
 
 PLACE = turned(30, (512_000, 7_001_000, 100))
 MILLIMETRES = Project(length_unit=0.001, length_unit_records="#1=IFCSIUNIT(*,.LENGTHUNIT.,.MILLI.,.METRE.);")
@@ -87,11 +88,12 @@ def test_a_viewer_sees_each_stretch_with_its_figures(schema, project, out):
     assert read(out).grids[0].occupied == 160
 
 
+@pytest.mark.parametrize("schema", ["IFC4X4", "IFC4X3"])
 @pytest.mark.parametrize("project", [None, MILLIMETRES])
-def test_the_draft_keeps_the_design_and_may_be_written_twice(project, out):
+def test_the_file_keeps_the_design_and_may_be_written_twice(project, schema, out):
     model = ground(project)
     survey = tunnel.survey(model, LINE, diameter=10)
-    assert write_tunnel(model, survey, out) == write_tunnel(model, survey, out) == []
+    assert [write_tunnel(model, survey, out, schema=schema) for _ in range(2)] == [[], []]
     (line,) = read_alignments(out)
     assert (line.name, line.warnings) == (LINE.name, [])
     assert_same_line(line, LINE)
@@ -106,7 +108,7 @@ def test_the_draft_has_typical_sections_between_referents_and_a_second_export_re
         assert len(positions) == 2 and found[number].endswith(".GEOTECH.);")
     (voids,) = [text for text in found.values() if "IFCRELVOIDSELEMENT" in text]
     sides = [found[int(number)] for number in re.findall(r"#(\d+)", voids)[1:]]
-    assert "IFCGEOMODEL" in sides[0] and "IFCUNDERGROUNDEXCAVATION" in sides[1]
+    assert "IFCGEOMODEL" in sides[0] and "IFCFACEEXCAVATION" in sides[1]
     assert (count(out, "IFCTUNNELTYPICALSECTION"), count(out, "IFCREFERENT")) == (3, 4)
 
     model, (line,), again = read(out), read_alignments(out), tmp_path / "again.ifc"
@@ -118,6 +120,26 @@ def test_the_draft_has_typical_sections_between_referents_and_a_second_export_re
     assert {int(number) for text in found.values() for number in re.findall(r"#(\d+)", text)} == set(found)
     write(read(again), out)
     assert count(out, "IFCTUNNELTYPICALSECTION") == 2
+
+
+def test_a_tunnel_with_the_earlier_entity_for_its_excavation_is_read_and_replaced(out, saved):
+    write_tunnel(ground(), tunnel.survey(ground(), LINE, diameter=10), out)
+    text = out.read_text().replace("IFCFACEEXCAVATION", "IFCUNDERGROUNDEXCAVATION")
+    model = read(path := saved(text.replace(".FULLFACE.", ".FACEEXCAVATION.")))
+    assert model.warnings == []
+    write_tunnel(model, tunnel.survey(model, read_alignments(path)[0], diameter=8), out)
+    assert (count(out, "IFCUNDERGROUNDEXCAVATION"), count(out, "IFCFACEEXCAVATION")) == (0, 1)
+
+
+def test_a_sources_alignment_is_missed_by_name_unless_it_is_written_again(out, saved):
+    path = saved(
+        ifc(alignment([((10, 21), "0.,0.,0.,2.,$,.LINE.")], ["0.,2.,31.,0.,0.,$,.CONSTANTGRADIENT."]))
+    )
+    model = read(path)
+    (note,) = write(model, out.with_stem("plain"), "IFC4X3")
+    assert "sets: 'Main'. Keep" in note
+    survey = tunnel.survey(model, read_alignments(path)[0], diameter=1)
+    assert write_tunnel(model, survey, out, schema="IFC4X3") == []
 
 
 def stretch_count(path):
@@ -136,7 +158,7 @@ def test_a_second_tunnel_replaces_only_one_on_the_same_line(schema, tmp_path):
     assert add(read(one), twin, 100, two) == [] and stretch_count(two) == 3 + 2
     (note,) = add(read(two), twin, 20, three)
     assert "along Röhre Süd are replaced" in note and stretch_count(three) == 3 + 5
-    assert count(three, "IFCALIGNMENT") == (2 if schema == "IFC4X4" else 0)
+    assert count(three, "IFCALIGNMENT") == (0 if schema == "IFC4" else 2)
     notes = add(read(one), twin, 100, other, "IFC4X3" if schema == "IFC4" else "IFC4")
     assert stretch_count(other) == 2 and any(note.code == "source-left-out" for note in notes)
 

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from ...model.site import Model
+from ...support.diagnostics import note
 from ...support.errors import NothingFound, VoxelError
 from ..interface import ALIGNMENTS, GRIDS, Format, Pieces, Wanted, Written
 from ..step import container
@@ -14,6 +16,10 @@ from . import exporter, index_cache
 from .alignments import reader as alignment_reader
 from .loading import load
 from .reading.reader import read_step
+from .records import units
+from .records.entries import entries_of
+from .records.findings import Findings
+from .records.project_records import read_project
 from .writing.options import OPTIONS, Options
 from .xml import xml_writer
 
@@ -22,17 +28,33 @@ _XML_ENDINGS = (".ifcxml", ".xml")
 _ENDINGS = (".ifc", ".ifczip", ".ifcxml")
 
 
+def _unit_of(document: Document) -> float | None:
+    """None where the file assigns no unit of length, or a faulty one."""
+    with suppress(VoxelError):
+        project = read_project(document, Findings())
+        return project.length_unit if project.length_unit_records else None
+    return None
+
+
 def _read(path: Path, wanted: Wanted) -> Model:
     text, notes, was_xml = load(path)
-    model = Model()
+    model, scale, warnings = Model(), 1.0, list(notes) if was_xml else []
+    if wanted.unit and (stated := _unit_of(document := Document(text))) != wanted.unit:
+        # The source itself then states the unit, so that what is written back agrees with the rest of it.
+        text, scale = units.with_length_unit(document, wanted.unit), wanted.unit / (stated or 1)
+        said = f"This file states the unit that {path.name} was read in, {wanted.unit:g} m, for all it holds."
+        notes.append(note("unit-replaced", said, path.name))
     try:
         model = read_step(text, path.name) if wanted.grids else model
     except NothingFound:
         if not wanted.alignments:
             raise
     if model.source:
-        model.warnings += notes if was_xml else []
+        model.warnings += warnings
         model.source.notes, model.source.path = notes, str(path.absolute())
+        for grid, entry in zip(model.grids, entries_of(model.source)):
+            if entry.form == "carrier":  # which states its cells in metres, whatever the file's unit
+                grid.voxel_size = tuple(length * scale for length in grid.voxel_size)
     if not wanted.alignments:
         return model
     document = index_cache.document_of(model.source) if model.source else Document(text)

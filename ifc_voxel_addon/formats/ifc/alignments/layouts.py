@@ -9,30 +9,31 @@ from ....model.alignment import cubics
 from ....model.alignment.checks import GAP
 from ....model.alignment.horizontal import HorizontalSegment
 from ....model.alignment.vertical import SLACK, VerticalSegment
+from ....support.diagnostics import Diagnostic, warning
 from ....support.errors import RecordError, VoxelError
 from ...step.document import Document
 from ...step.record import Record
-from .attributes import IfcAlignmentCant, IfcAlignmentSegment, IfcCartesianPoint, IfcRelNests
-from .attributes import IfcAlignmentCantSegment as Cant
-from .attributes import IfcAlignmentHorizontalSegment as Horizontal
-from .attributes import IfcAlignmentVerticalSegment as Vertical
+from ..records.attributes import IfcAlignmentCant, IfcAlignmentSegment, IfcCartesianPoint, IfcRelNests
+from ..records.attributes import IfcAlignmentCantSegment as Cant
+from ..records.attributes import IfcAlignmentHorizontalSegment as Horizontal
+from ..records.attributes import IfcAlignmentVerticalSegment as Vertical
 
 # Release candidates of IFC 4.3 aggregated what is now nested. The two relationships have one form.
-_RELATIONS = ("IFCRELNESTS", "IFCRELAGGREGATES")
+RELATIONS = ("IFCRELNESTS", "IFCRELAGGREGATES")
 _EARLIER_KINDS = {"BIQUADRATICPARABOLA": "HELMERTCURVE", "CUBICSPIRAL": "CUBIC"}
 _OVERHANG = 0.05  # metres by which heights may reach past a line's end and still fit it
 
 
 def parts(document: Document, whole: int, *types: str) -> list[Record]:
     """What is nested in an object, of these types and in order."""
-    relations = [document[number] for number in document.referrers(whole, *_RELATIONS)]
+    relations = [document[number] for number in document.referrers(whole, *RELATIONS)]
     own = [relation for relation in relations if relation.ref(IfcRelNests.RelatingObject) == whole]
     numbers = dict.fromkeys(part for relation in own for part in relation.refs(IfcRelNests.RelatedObjects))
     return [document[number] for number in numbers if document.type_of(number) in types]
 
 
 def wholes(document: Document, part: int) -> list[Record]:
-    relations = [document[number] for number in document.referrers(part, *_RELATIONS)]
+    relations = [document[number] for number in document.referrers(part, *RELATIONS)]
     found = [relation.required_ref(IfcRelNests.RelatingObject) for relation in relations]
     return [document[number] for number in found if number != part]
 
@@ -65,7 +66,7 @@ def _cant_change(document: Document, cants: list[Record], middle: float) -> floa
 
 
 def _horizontal_segment(
-    document: Document, record: Record, unit: float, notes: list[str]
+    document: Document, record: Record, unit: float, notes: list[Diagnostic]
 ) -> HorizontalSegment:
     point = document.expect(record.required_ref(Horizontal.StartPoint), "IFCCARTESIANPOINT")
     if len(coordinates := point.reals(IfcCartesianPoint.Coordinates)) < 2:
@@ -75,7 +76,8 @@ def _horizontal_segment(
     kind = record.enum(Horizontal.PredefinedType) or "$"
     if kind == "CIRCULARARC" and not math.isclose(first, last, rel_tol=1e-4):
         first = first or last
-        notes.append(f"has an arc with two radii (#{int(record.number)}); {1 / first:g} m is used")
+        text = f"has an arc with two radii (#{int(record.number)}); {1 / first:g} m is used"
+        notes.append(warning("line-two-radii", text))
     x, y, length = (unit * number for number in (*coordinates[:2], record.real(Horizontal.SegmentLength)))
     direction = record.real(Horizontal.StartDirection)
     return HorizontalSegment(_EARLIER_KINDS.get(kind, kind), x, y, direction, length, first, last)
@@ -86,18 +88,24 @@ def _gaps(segments: list[HorizontalSegment]) -> float:
 
 
 def _in_radians(
-    segments: list[HorizontalSegment], angle_unit: float, notes: list[str]
+    segments: list[HorizontalSegment], angle_unit: float, notes: list[Diagnostic]
 ) -> list[HorizontalSegment]:
     """Some programs declare degrees and write radians. Then only radians make the segments meet."""
     stated = [segment._replace(direction=segment.direction * angle_unit) for segment in segments]
     if angle_unit == 1 or _gaps(stated) <= max(100 * _gaps(segments), GAP):
         return stated
-    notes.append("has its directions in radians, not in the project's unit; they are read as radians")
+    text = "has its directions in radians, not in the project's unit; they are read as radians"
+    notes.append(warning("line-angle-unit", text))
     return segments
 
 
 def horizontal(
-    document: Document, layout: Record, cants: list[Record], unit: float, angle_unit: float, notes: list[str]
+    document: Document,
+    layout: Record,
+    cants: list[Record],
+    unit: float,
+    angle_unit: float,
+    notes: list[Diagnostic],
 ) -> list[HorizontalSegment]:
     segments, distance = [], 0.0
     for record in _parameters(document, layout):
@@ -105,7 +113,8 @@ def horizontal(
         if segment.kind == "VIENNESEBEND" and (height := record.real(Horizontal.GravityCenterLineHeight, 0)):
             change = _cant_change(document, cants, (distance + segment.length / 2) / unit)
             if change is None:
-                notes.append(f"has a Viennese bend without its cant (#{int(record.number)}); none is assumed")
+                text = f"has a Viennese bend without its cant (#{int(record.number)}); none is assumed"
+                notes.append(warning("line-without-cant", text))
             segment = segment._replace(sway=height * unit * (change or 0))
         _check(segment, record)
         distance += segment.length
@@ -133,7 +142,7 @@ def vertical(document: Document, layout: Record, unit: float) -> list[VerticalSe
 
 
 def by_distance(
-    segments: list[VerticalSegment], start: float, length: float, notes: list[str]
+    segments: list[VerticalSegment], start: float, length: float, notes: list[Diagnostic]
 ) -> list[VerticalSegment]:
     """Some programs write chainages where distances belong. Then only that reading fits the line."""
     if not segments:
@@ -150,8 +159,7 @@ def by_distance(
         return first - shift < length and last - shift > 0
 
     if fits(start) and not fits(0) or touches(start) and not touches(0):
-        notes.append(
-            "has chainages where its vertical segments should have distances; they are read as chainages"
-        )
+        text = "has chainages where its vertical segments should have distances; they are read as chainages"
+        notes.append(warning("line-heights-by-chainage", text))
         return [segment._replace(distance=segment.distance - start) for segment in segments]
     return segments

@@ -10,23 +10,28 @@ import numpy as np
 from ....model.alignment import Alignment
 from ....model.alignment.stationing import Stationing
 from ....support.arrays import Array
+from ....support.diagnostics import Diagnostic, warning
 from ....support.errors import RecordError, VoxelError
 from ...step.document import Document
 from ...step.record import Record
 from ...step.values import Ref, Typed
 from ..records import placement, units
-from ..records.attributes import IfcConversionBasedUnit, IfcMeasureWithUnit, IfcProduct, IfcProject, IfcRoot
+from ..records.attributes import (
+    IfcCartesianPoint,
+    IfcCartesianPointList3D,
+    IfcConversionBasedUnit,
+    IfcIndexedPolyCurve,
+    IfcMeasureWithUnit,
+    IfcPolyline,
+    IfcProduct,
+    IfcProductDefinitionShape,
+    IfcProject,
+    IfcRoot,
+    IfcShapeRepresentation,
+)
 from ..records.findings import Findings
 from ..records.project_records import read_project
 from . import layouts, referents
-from .attributes import (
-    IfcCartesianPoint,
-    IfcCartesianPointList,
-    IfcIndexedPolyCurve,
-    IfcPolyline,
-    IfcProductRepresentation,
-    IfcRepresentation,
-)
 
 ALIGNMENT = "IFCALIGNMENT"
 _HORIZONTAL, _VERTICAL = "IFCALIGNMENTHORIZONTAL", "IFCALIGNMENTVERTICAL"
@@ -59,7 +64,7 @@ def _corners(document: Document, curve: Record) -> list[list[float]] | None:
         ]
     if curve.type != "IFCINDEXEDPOLYCURVE":
         return None
-    points = document[curve.required_ref(IfcIndexedPolyCurve.Points)].value(IfcCartesianPointList.CoordList)
+    points = document[curve.required_ref(IfcIndexedPolyCurve.Points)].value(IfcCartesianPointList3D.CoordList)
     pieces = curve.value(IfcIndexedPolyCurve.Segments)
     if pieces is None:
         return points
@@ -68,12 +73,13 @@ def _corners(document: Document, curve: Record) -> list[list[float]] | None:
     return [points[index - 1] for piece in pieces for index in piece.value]
 
 
-class _Reader:
+class _AlignmentReader:
     def __init__(self, document: Document) -> None:
         self.document, self.findings = document, Findings()
         self.project = read_project(document, self.findings)
         self.unit, self.angle_unit = self.project.length_unit, angle_unit(document)
         self.placements = placement.Placements(document, self.unit, _NoCurves(), self.findings)
+        self.referents = referents.by_alignment(document, self.findings)
 
     def lines(self, record: Record) -> list[Alignment]:
         """One for each vertical layout."""
@@ -87,18 +93,20 @@ class _Reader:
         verticals = layouts.parts(document, record.number, _VERTICAL)
         if not verticals and layouts.parts(document, record.number, ALIGNMENT):
             return []
-        notes: list[str] = []
+        notes: list[Diagnostic] = []
         owner = next((own for own in owners if layouts.parts(document, own.number, _HORIZONTAL)), record)
-        has_referents = layouts.parts(document, record.number, "IFCREFERENT")
-        stations = referents.stations(document, (record if has_referents else owner).number, self.unit, notes)
-        if not (plans := layouts.parts(document, owner.number, _HORIZONTAL)):
+        plans = layouts.parts(document, owner.number, _HORIZONTAL)
+        along = self.referents.get(record.number) or self.referents.get(owner.number, [])
+        stations = referents.stations(document, along, plans, self.unit, notes)
+        if not plans:
             line = self._through_points(record, name)
             line = replace(
                 line, stationing=Stationing(stations, line.length), matrix=self._matrix([record], notes)
             )
             return [replace(line, frame=self.project, notes=tuple(notes))]
         if len(plans) > 1:
-            notes.append(f"has {len(plans)} horizontal layouts; the first is used")
+            text = f"has {len(plans)} horizontal layouts; the first is used"
+            notes.append(warning("line-several-plans", text))
         cants = [cant for own in owners for cant in layouts.parts(document, own.number, "IFCALIGNMENTCANT")]
         in_plan = layouts.horizontal(document, plans[0], cants, self.unit, self.angle_unit, notes)
         length, matrix = sum(segment.length for segment in in_plan), self._matrix([owner, plans[0]], notes)
@@ -114,19 +122,22 @@ class _Reader:
             lines.append(replace(line, matrix=matrix, frame=self.project, notes=tuple(own_notes)))
         return lines
 
-    def _matrix(self, products: list[Record], notes: list[str]) -> Array:
+    def _matrix(self, products: list[Record], notes: list[Diagnostic]) -> Array:
         """Of the first of these that has a placement."""
         placed = [number for product in products if (number := product.ref(IfcProduct.ObjectPlacement))]
         first, *others = [self.placements.matrix(number) for number in placed] or [np.eye(4)]
         if not all(np.allclose(first, other, rtol=0, atol=1e-6) for other in others):
-            notes.append("is placed elsewhere than its horizontal layout; the alignment's placement is used")
+            text = "is placed elsewhere than its horizontal layout; the alignment's placement is used"
+            notes.append(warning("line-two-placements", text))
         return first
 
     def _through_points(self, record: Record, name: str) -> Alignment:
         """A surveyed line has points and no design."""
         document, shape = self.document, record.ref(IfcProduct.Representation)
-        shapes = document[shape].refs(IfcProductRepresentation.Representations) if shape else []
-        curves = [document[item] for own in shapes for item in document[own].refs(IfcRepresentation.Items)]
+        shapes = document[shape].refs(IfcProductDefinitionShape.Representations) if shape else []
+        curves = [
+            document[item] for own in shapes for item in document[own].refs(IfcShapeRepresentation.Items)
+        ]
         try:
             found = [np.array(corners, float) for curve in curves if (corners := _corners(document, curve))]
             points = max(found, key=lambda corners: corners.shape[1])
@@ -136,10 +147,10 @@ class _Reader:
         return Alignment.through(points * self.unit, name=name)
 
 
-def _read(document: Document) -> tuple[list[tuple[Ref, Alignment]], list[str]]:
+def _read(document: Document) -> tuple[list[tuple[Ref, Alignment]], list[Diagnostic]]:
     if not (numbers := document.of_type(ALIGNMENT)):
         return [], []
-    reader, found = _Reader(document), []
+    reader, found = _AlignmentReader(document), []
     for number in numbers:
         with reader.findings.refusing(number, "an alignment"):
             found += [(number, line) for line in reader.lines(document[number])]
@@ -151,7 +162,7 @@ def numbered(document: Document) -> list[tuple[Ref, Alignment]]:
     return _read(document)[0]
 
 
-def read(document: Document) -> tuple[list[Alignment], list[str]]:
+def read(document: Document) -> tuple[list[Alignment], list[Diagnostic]]:
     """The alignments that can be read, and warnings about the file and about the others."""
     found, warnings = _read(document)
     return [line for _, line in found], warnings

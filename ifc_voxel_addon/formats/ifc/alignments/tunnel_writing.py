@@ -1,8 +1,7 @@
 """A tunnel's excavation and stretches as products of a file.
 
 The 4.4 draft has entities for both. Released schemas get plain elements, and no void: a viewer would
-subtract one from the solids of the ground, which is slow and often fails. Nor do they get the line: of
-buildingSMART's rules, ALB031 refuses an alignment without a layout, and ALB022 crashes on a vertical one.
+subtract one from the solids of the ground, which is slow and often fails. IFC4 has no alignments.
 """
 
 from __future__ import annotations
@@ -40,7 +39,7 @@ def _text(text: str) -> Typed:
     return Typed("IFCTEXT", text)
 
 
-class _Writer:
+class _TunnelWriter:
     def __init__(self, destination: Destination, survey: Survey) -> None:
         self._destination, self._patch, self._survey = destination, destination.patch, survey
         self._line = survey.line.moved(destination.from_model)
@@ -165,7 +164,7 @@ class _Writer:
         line.nest_referents()
         self._products += line.products
 
-    def add_released(self) -> None:
+    def add_released(self, with_line: bool) -> None:
         destination, stretches = self._destination, self._survey.stretches
         place = destination.add_placement(np.eye(4), None)
         attributes = None, "Tunnel excavation", place, None, None, Enum("USERDEFINED")
@@ -178,11 +177,13 @@ class _Writer:
             self._add_stretch(stretch, _ELEMENT, place, None, Enum("USERDEFINED")) for stretch in stretches
         ]
         self._relate("IFCRELAGGREGATES", "stretches", excavation, parts)
+        if with_line:
+            self._add_line(parts)
 
     def _add_excavation(self, host: Ref) -> None:
         corner = self._corner(self._spans[0][0])
         excavation = self._destination.add_rooted(
-            "IFCUNDERGROUNDEXCAVATION",
+            "IFCFACEEXCAVATION",
             self._key,
             f"Excavation of {self._line.name}",
             None,
@@ -190,7 +191,7 @@ class _Writer:
             self._destination.add_placement(translation(corner), None),
             self._add_body([solid for span in self._spans for solid in self._add_solids(*span, corner)]),
             None,
-            Enum("FACEEXCAVATION"),
+            Enum("FULLFACE"),
         )
         self._relate("IFCRELVOIDSELEMENT", "excavation", host, excavation)
         self._describe(excavation, self._survey.stretches, {})
@@ -229,13 +230,13 @@ class TunnelProducts:
         return labels.cut(f"{PROPERTY_SET} along {self.survey.line.name}")
 
     def keeps_to_reference_view(self, options: Options) -> bool:
-        """That view has no alignments, and only the draft gets one."""
-        return options.schema != DRAFT
+        """That view has no alignments, and only IFC4 gets none."""
+        return options.schema == "IFC4"
 
     def add_to(self, destination: Destination, hosts: list[Ref], options: Options) -> None:
-        writer = _Writer(destination, self.survey)
+        writer = _TunnelWriter(destination, self.survey)
         if options.schema == DRAFT:
             writer.add_draft(hosts[min(self.survey.main_grid, len(hosts) - 1)])
         else:
-            writer.add_released()
+            writer.add_released(with_line=options.schema != "IFC4")
         writer.mark(self.property_set)

@@ -34,8 +34,12 @@ class Findings:
     remarks: dict[Diagnostic, None] = field(default_factory=dict)
     refusals: list[Diagnostic] = field(default_factory=list)
 
+    def add(self, diagnostic: Diagnostic) -> None:
+        self.warnings[diagnostic] = None
+
     def warn(self, record: int, text: str) -> None:
-        self.warnings[warning("ifc-breach", f"#{record} {text}.", f"#{record}")] = None
+        """Of a breach of the standard that has one sensible reading. `text` follows the record's number."""
+        self.add(warning("ifc-breach", f"#{record} {text}.", f"#{record}"))
 
     def remark(self, record: int, text: str) -> None:
         self.remarks[note("ifc-earlier-form", f"#{record} {text}.", f"#{record}")] = None

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....model.frame import Georeference, Project, SitePosition
+from ....support.diagnostics import warning
 from ....support.errors import RecordError
 from ....support.version import VERSION
 from ...step.builder import Builder, snippet
@@ -95,7 +96,8 @@ def read_project(document: Document, findings: Findings) -> Project:
         project = replace(project, name=document[number].text(IfcRoot.Name) or project.name)
         assignment = document[number].ref(IfcProject.UnitsInContext)
         if (unit := units.assigned(document, assignment, "LENGTHUNIT")) is None:
-            findings.warn(number, "assigns no length unit; lengths are taken as metres")
+            text = f"#{number} assigns no length unit; lengths are taken as metres. If not, give the unit."
+            findings.add(warning("unit-assumed", text, f"#{number}"))
         else:
             metres, records = units.metres(document, unit), snippet(document, unit)
             project = replace(project, length_unit=metres, length_unit_records=records)
@@ -122,7 +124,8 @@ def read_project(document: Document, findings: Findings) -> Project:
             reference = _georeference(document, document[number], project)
             project = replace(project, georeference=reference)
             if doubt := reference.scaling(project.length_unit).doubt:
-                findings.warn(number, f"has a Scale that the units do not explain; {doubt}")
+                text = f"#{number} has a Scale that the units do not explain; {doubt}. Check a known point."
+                findings.add(warning("map-scale-doubtful", text, f"#{number}"))
     findings.refusals.clear()
     return project
 

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from ....support.errors import RecordError
+from ....support.lengths import FOOT, US_SURVEY_FOOT
 from ....support.limits import MAX_NESTING
 from ...step.builder import Builder
 from ...step.document import Document
-from ...step.values import Enum, Ref
+from ...step.patch import Patch
+from ...step.values import DERIVED, Enum, Ref, Typed
+from . import guids
 from .attributes import (
     IfcConversionBasedUnit,
     IfcDerivedUnit,
@@ -115,6 +118,32 @@ def metres(document: Document, unit: int) -> float:
     if not 1e-20 < size < 1e20:
         raise RecordError(unit, f"is a length unit of {size:g} m")
     return size
+
+
+def _add_length_unit(builder: Builder, size: float) -> Ref:
+    prefixes = {1.0: None} | {factor: Enum(name) for name, (factor, _) in _PREFIXES.items()}
+    si_unit = builder.add("IFCSIUNIT", DERIVED, Enum("LENGTHUNIT"), prefixes.get(size), Enum("METRE"))
+    if size in prefixes:
+        return si_unit
+    name = {FOOT: "foot", US_SURVEY_FOOT: "US survey foot", 0.0254: "inch"}.get(size, f"{size:g} m")
+    dimensions = builder.add("IFCDIMENSIONALEXPONENTS", 1, *[0] * 6)
+    factor = builder.add("IFCMEASUREWITHUNIT", Typed("IFCLENGTHMEASURE", size), si_unit)
+    return builder.add(_CONVERTED[0], dimensions, Enum("LENGTHUNIT"), name, factor)
+
+
+def with_length_unit(document: Document, size: float) -> bytes:
+    """Return the file's text with a project's unit of length of `size` metres, and no other change."""
+    patch, projects = Patch(document), document.of_type("IFCPROJECT")
+    project = projects[0] if projects else patch.add("IFCPROJECT", guids.of_identity("project"), *[None] * 8)
+    assignment = patch.get(project, IfcProject.UnitsInContext)
+    if not isinstance(assignment, Ref):
+        assignment, stated = patch.add("IFCUNITASSIGNMENT", []), None
+        patch.set(project, IfcProject.UnitsInContext, assignment)
+    else:
+        stated = assigned(document, assignment, "LENGTHUNIT")
+    others = [unit for unit in patch.get_refs(assignment, IfcUnitAssignment.Units) if unit != stated]
+    patch.set(assignment, IfcUnitAssignment.Units, [_add_length_unit(patch, size), *others])
+    return b"".join(patch.text())
 
 
 def _named_symbol(document: Document, unit: int) -> str:

@@ -28,7 +28,9 @@ def view(options: Options) -> str:
     has_plain_solids = options.alternate in _SOLIDS_IN_REFERENCE_VIEW[options.schema]
     if has_plain_solids and all(addition.keeps_to_reference_view(options) for addition in options.additions):
         return _REFERENCE_VIEWS[options.schema]
-    return "DesignTransferView" if options.schema == "IFC4" else _NO_VIEW
+    if options.schema == "IFC4":
+        return "DesignTransferView"
+    return "Alignment-basedView" if has_plain_solids else _NO_VIEW
 
 
 def new(file_name: str, options: Options) -> Header:
@@ -52,8 +54,5 @@ def mend_view(destination: Destination, options: Options) -> None:
     if _OUR_VERSION.search(document.text, 0, document.data_start):
         destination.patch.replace_text(claimed.span(1), view(options).encode())
     else:
-        text = (
-            "The header names a Reference View, which the added records do not keep to; "
-            "face sets (alternate, --alternate faces) keep to it."
-        )
+        text = "The header names a Reference View, which the added records leave; a validator will object."
         destination.tell(warning("model-view-left", text))
