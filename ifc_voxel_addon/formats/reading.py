@@ -19,6 +19,7 @@ from ..model.mesh import Mesh, joined
 from ..model.site import KINDS, Model
 from ..support.arguments import FileName, as_list, as_one, as_path
 from ..support.arrays import transformed
+from ..support.atomic import unchanged
 from ..support.diagnostics import Diagnostic, Rows, note, warning
 from ..support.errors import NothingFound, VoxelError, naming
 from ..support.lengths import metres_in
@@ -49,7 +50,7 @@ class Contents(NamedTuple):
 def _opening(path: FileName) -> Iterator[Format]:
     """The file's format. Whatever goes wrong with it then names the file."""
     file = as_path(path)
-    with naming(file):
+    with naming(file), unchanged(file):
         yield registry.of_file(file)
 
 
@@ -183,19 +184,6 @@ def _project_of(models: list[Model], crs: str | int | None) -> Project:
     return on_a_map[0] if on_a_map else first
 
 
-def _with_height_datum(project: Project, models: list[Model]) -> Project:
-    """A site without a height datum takes the first that is stated, so that two others cannot mix unseen."""
-    reference = project.georeference
-    if reference is None or all(model.frame.agrees_with(project) for model in models):
-        return project
-    datums = filter(None, map(maps.height_datum_of, [project, *(model.frame for model in models)]))
-    if maps.height_datum_of(project) or not (datum := next(datums, None)):
-        return project
-    return replace(
-        project, georeference=replace(reference, crs=[*reference.crs[:3], datum, *reference.crs[4:]])
-    )
-
-
 def _joined(named: list[tuple[str, Model]], crs: str | int | None, grid_files: Sequence[FileName]) -> Model:
     files = [as_path(file) for file in as_list(grid_files, FileName, "a list of grid files")]
     for file in files:
@@ -206,7 +194,11 @@ def _joined(named: list[tuple[str, Model]], crs: str | int | None, grid_files: S
     source = next(
         (model.source for model in models if model.source and model.frame.agrees_with(project)), None
     )
-    site = Model(project=_with_height_datum(project, models), source=source, grid_files=files)
+    site = Model(
+        project=placing.with_height_datum(project, [model.frame for model in models]),
+        source=source,
+        grid_files=files,
+    )
     landmarks: list[np.ndarray] = []
     placed: dict[Model, tuple[list[placing.Thing], list[Diagnostic]]] = {}
     # Those that state a CRS go first, since they settle where the others are.

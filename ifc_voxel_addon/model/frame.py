@@ -22,6 +22,7 @@ _PLACEHOLDER = re.compile(
     r"\W*(?:(?:unnamed|unknown|undefined|unspecified|none|n/a)(?: crs)?|epsg:0*)?\W*", re.I
 )
 _NO_CONVERSION = (0.0, 0.0, 0.0, 1.0, 0.0, 1.0)
+_WIDEST_MAP = 1e8  # metres
 _MAP_UNITS = {"metres": 1.0, "feet": FOOT, "US survey feet": US_SURVEY_FOOT, "millimetres": 0.001}
 
 
@@ -85,6 +86,9 @@ class Georeference:
             name = min(_MAP_UNITS, key=lambda name: abs(stated * _MAP_UNITS[name] / length_unit - 1))
             if _is_near_one(in_that_unit := stated * _MAP_UNITS[name] / length_unit):
                 return MapScale(_MAP_UNITS[name], in_that_unit, f"the map is taken to be in {name}")
+        reach = max(map(abs, self.conversion[:2]))
+        if _is_near_one(stated) and reach * length_unit < _WIDEST_MAP < reach * self.map_unit:
+            return MapScale(length_unit, stated, "the map is taken to be in the project's unit")
         if _is_near_one(stated):
             # Many exporters leave the change of unit out; a plain 1 states nothing else.
             return MapScale(self.map_unit, stated, "" if stated == 1 else "the change of unit is added to it")

@@ -16,7 +16,7 @@ import numpy as np
 from ..support.arrays import Array, box_corners, transformed
 from ..support.diagnostics import Diagnostic, deliver, note, warning
 from . import crs
-from .frame import Frame
+from .frame import Frame, Project
 
 FAR = 2000.0  # metres from everything else, beyond which a thing gets a warning
 _NOTABLE_MISFIT = 0.1  # metres
@@ -246,6 +246,19 @@ def leading_frame(frames: Sequence[Frame | None]) -> Frame | None:
     """Return the first frame that states a CRS, else the first with a map conversion, else the first."""
     stated = [frame for frame in frames if frame is not None]
     return min(stated, key=lambda frame: (not frame.crs, not frame.georeference), default=None)
+
+
+def with_height_datum(project: Project, frames: Sequence[Frame]) -> Project:
+    """Return the project, with the frames' first height datum if it has none: two must not mix unseen."""
+    reference = project.georeference
+    if reference is None or all(frame.agrees_with(project) for frame in frames):
+        return project
+    if crs.height_datum_of(project) or not (
+        datum := next(filter(None, map(crs.height_datum_of, frames)), None)
+    ):
+        return project
+    names = [*reference.crs[:3], datum, *reference.crs[4:]]
+    return replace(project, georeference=replace(reference, crs=names))
 
 
 def gathered(

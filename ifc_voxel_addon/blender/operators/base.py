@@ -41,9 +41,20 @@ class Attempting:
         except Exception as error:
             self.report({"ERROR"}, one_line(error))
         finally:
-            for notice in notices.take():
-                self.report({"WARNING"}, notice)
+            self.warn(notices.take())
         return {"CANCELLED"}
+
+    def warn(self, diagnostics: Iterable[Diagnostic]) -> None:
+        """Report each diagnostic once, with its code. Scripts find them all in `scene.last_diagnostics`."""
+        found = [
+            each if isinstance(each, Diagnostic) else Diagnostic(each, "uncoded")
+            for each in dict.fromkeys(diagnostics)
+        ]
+        notices.reported.extend(found)
+        for diagnostic in found[:_MOST_REPORTS]:
+            self.report({"WARNING" if diagnostic.level == "warning" else "INFO"}, diagnostic.with_code)
+        if len(found) > _MOST_REPORTS:
+            self.report({"WARNING"}, f"There are {len(found) - _MOST_REPORTS} more warnings")
 
 
 class Reporting(Attempting):
@@ -59,18 +70,6 @@ class Reporting(Attempting):
             return self.run(context)
 
         return self.attempt(work)
-
-    def warn(self, diagnostics: Iterable[Diagnostic]) -> None:
-        """Report each diagnostic once, with its code. Scripts find them all in `scene.last_diagnostics`."""
-        found = [
-            each if isinstance(each, Diagnostic) else Diagnostic(each, "uncoded")
-            for each in dict.fromkeys(diagnostics)
-        ]
-        notices.reported.extend(found)
-        for diagnostic in found[:_MOST_REPORTS]:
-            self.report({"WARNING" if diagnostic.level == "warning" else "INFO"}, diagnostic.with_code)
-        if len(found) > _MOST_REPORTS:
-            self.report({"WARNING"}, f"There are {len(found) - _MOST_REPORTS} more warnings")
 
 
 class Job(Reporting):
