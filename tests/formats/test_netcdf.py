@@ -35,7 +35,7 @@ def add(file, name, dimensions, values, fill=None, **attributes):
 
 
 @pytest.fixture
-def created(tmp_path):
+def created(tmp_path, sound_hdf5):
     def create(form="NETCDF4", unlimited="", units="m", **centres):
         file = nc.Dataset(tmp_path / "a.nc", "w", format=form)
         for name, values in (centres or CENTRES).items():
@@ -242,14 +242,16 @@ def test_a_truncated_file(form, created):
         read(created.path)
 
 
-def test_a_damaged_heap_is_refused_before_the_library_loops_on_it(created):
+def test_a_damaged_file_on_which_the_library_loops_is_refused(created, monkeypatch):
+    monkeypatch.undo()
+    monkeypatch.setattr(isolation, "_PATIENCE", 0.5)
     with created() as file:
         add(file, "code", "xyz", VALUES).setncattr_string("units", "kPa")
     data = bytearray(created.path.read_bytes())
     first_object = data.index(b"GCOL") + 16
     data[first_object : first_object + 16] = bytes(16)
     created.path.write_bytes(data)
-    with pytest.raises(VoxelError, match="damaged: the heap at byte"):
+    with pytest.raises(VoxelError, match="hung.*damaged"):
         read(created.path)
 
 
@@ -299,7 +301,7 @@ def test_through_a_process_of_its_own(monkeypatch, tmp_path):
 
 @pytest.mark.parametrize("form", ["NETCDF4", "NETCDF3_64BIT_OFFSET"])
 @pytest.mark.parametrize("order", ["zyx", "xyz", "zxy", "xzy"])
-def test_large_plain_variables_in_any_order(tmp_path, form, order):
+def test_large_plain_variables_in_any_order(tmp_path, form, order, sound_hdf5):
     counts = {"x": 131, "y": 97, "z": 90}
     codes = np.random.default_rng(0).integers(-1, 300, tuple(counts.values()), dtype=np.int32)
     with nc.Dataset(path := tmp_path / "large.nc", "w", format=form) as file:
@@ -317,7 +319,7 @@ def test_large_plain_variables_in_any_order(tmp_path, form, order):
 
 
 @pytest.mark.parametrize("filters", [{}, {"shuffle": False}, {"fletcher32": True}, {"endian": "big"}])
-def test_compressed_chunks_are_read_within_their_size(created, filters):
+def test_compressed_chunks_and_a_damaged_one(created, filters):
     dtype = ">f4" if "endian" in filters else "f4"
     with created() as file:
         variable = file.createVariable("v", dtype, tuple("xyz"), zlib=True, chunksizes=(3, 2, 2), **filters)
@@ -327,6 +329,16 @@ def test_compressed_chunks_are_read_within_their_size(created, filters):
     part = read(created.path, window=(500010, 7000005, 500030, 7000015)).grids[0]
     assert np.array_equal(part.layers["v"].data, VALUES[1:3, 1:] + 0.5)
     with pytest.importorskip("h5py").File(created.path, "r+") as file:
-        file["v"].id.write_direct_chunk((0, 0, 0), zlib.compress(bytes(1 << 20)))
-    with pytest.raises(VoxelError, match="'v' is damaged: it unpacks to more than"):
+        file["v"].id.write_direct_chunk((0, 0, 0), zlib.compress(bytes(range(256))))
+    with pytest.raises(VoxelError, match="'v' is damaged"):
         read(created.path)
+
+
+@pytest.mark.parametrize("storage", [{"compression": "lzf"}, {"compression": "gzip", "scaleoffset": 0}])
+def test_other_compressions(created, storage):
+    created().close()
+    with pytest.importorskip("h5py").File(created.path, "a") as file:
+        data = file.create_dataset("code", data=VALUES, **storage)
+        for axis, name in enumerate("xyz"):
+            data.dims[axis].attach_scale(file[name])
+    assert np.array_equal(read(created.path).grids[0].layers["code"].data, VALUES)

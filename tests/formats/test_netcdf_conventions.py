@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from ifc_voxel_addon import VoxelError, read, write
+from ifc_voxel_addon.model.crs import height_datum_of
 
 nc = pytest.importorskip("netCDF4")
 SURVEY_FOOT = 1200 / 3937
@@ -15,14 +16,24 @@ METRES = {"units": "m"}
 
 
 @pytest.fixture
-def saved(tmp_path):
-    def save(plan=METRES, z=METRES, y=(5, 15, 25, 35), dtype="f8", odd=1.0, marks=None, **attributes):
+def saved(tmp_path, sound_hdf5):
+    def save(
+        plan=METRES,
+        z=METRES,
+        y=(5, 15, 25, 35),
+        x=(5, 15),
+        levels=(1, 3),
+        dtype="f8",
+        odd=1.0,
+        marks=None,
+        **attributes,
+    ):
         with nc.Dataset(tmp_path / "a.nc", "w") as file:
             file.setncatts(attributes)
-            for name, centres, own in (("x", (5, 15), plan), ("y", y, plan), ("z", (1, 3), z)):
+            for name, centres, stated in (("x", x, plan), ("y", y, plan), ("z", levels, z)):
                 file.createDimension(name, len(centres))
                 file.createVariable(name, dtype, (name,))[:] = centres
-                file[name].setncatts(own)
+                file[name].setncatts(stated)
             file.createVariable("v", "f4", ("x", "y", "z"))[:] = 2.5
             file["v"][0, 0, 0] = odd
             file["v"].setncatts(marks or {})
@@ -68,7 +79,41 @@ def test_a_map_in_feet_gives_its_unit_to_the_coordinates_and_to_ifc(saved, tmp_p
 @pytest.mark.parametrize("crs", ["EPSG:4326", 'GEOGCS["WGS 84",UNIT["degree",0.01745]]'])
 def test_degrees_are_known_by_the_crs(saved, crs):
     with pytest.raises(VoxelError, match="longitude and latitude"):
-        read(saved(plan={}, crs=crs))
+        read(saved(plan={}, y=(52.1, 52.2), crs=crs))
+
+
+@pytest.mark.parametrize("plan", [{}, METRES, {"units": "degrees_east"}])
+def test_a_geographic_crs_on_coordinates_in_metres_is_passed_over(saved, plan):
+    model = read(saved(plan=plan, x=(500005, 500015), y=(7000005, 7000015), crs="EPSG:4326"))
+    assert (model.grids[0].voxel_size, model.frame.crs) == ((10, 10, 2), None)
+    assert model.warnings[-1].code == "crs-in-degrees"
+
+
+@pytest.mark.parametrize("z", [{"long_name": "Depth"}, {"positive": "down"}])
+@pytest.mark.parametrize(
+    ("levels", "bottom", "code"),
+    [((-1, -3), -4, "depths-negative"), ((0, -2), -3, "depths-negative"), ((-3, 1), -3, "depths-down")],
+)
+def test_depths_that_are_all_negative_are_levels(saved, z, levels, bottom, code):
+    model = read(saved(z=METRES | z, levels=levels))
+    assert (model.grids[0].matrix[2, 3], [warning.code for warning in model.warnings]) == (bottom, [code])
+
+
+@pytest.mark.parametrize("plan", [{}, METRES, {"units": "chains"}])
+def test_the_users_unit_overrides_that_of_the_coordinates_and_the_origin(saved, plan):
+    model = read(saved(plan=plan, xorigin=1000.0, yorigin=2000.0, angrot=30.0), unit="ft")
+    assert (model.grids[0].voxel_size, model.warnings) == ((3.048, 3.048, 0.6096), [])
+    assert model.grids[0].matrix[:2, 3] == pytest.approx([304.8, 609.6])
+
+
+def test_the_height_datum_is_read_and_written(saved, tmp_path):
+    assert height_datum_of(read(saved(crs="EPSG:7415")).frame) == "NAP height"
+    model = read(saved(z=METRES | {"vertical_datum": "ODN"}, crs="EPSG:27700"))
+    assert model.frame.height_datum == "ODN"
+    write(model, tmp_path / "b.nc")
+    with nc.Dataset(tmp_path / "b.nc", "a") as file:
+        file.delncattr("ifc_voxel")
+    assert read(tmp_path / "b.nc").frame.height_datum == "ODN"
 
 
 @pytest.mark.parametrize("degrees", [0.0, 30.0])

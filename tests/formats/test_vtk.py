@@ -9,16 +9,18 @@ import zlib
 import numpy as np
 import pytest
 
-from ifc_voxel_addon import VoxelError, quantities, read, write
+from ifc_voxel_addon import VoxelError, quantities, read, read_meshes, read_site, write
+from ifc_voxel_addon.formats.reading import contents
 from tests.kit.lattices import by_place, cells_by_place, placed
 from tests.kit.models import every_kind
-from tests.kit.places import shared
+from tests.kit.places import CASES, shared
 
 pv = pytest.importorskip("pyvista")
 xml = pytest.importorskip("vtkmodules.vtkIOXML")
 legacy = pytest.importorskip("vtkmodules.vtkIOLegacy")
 
 ORIGIN = (512340.25, 7012345.5, -100.75)
+TETRAHEDRON = [17, 4, 3, 0, 1, 2, 3, 0, 1, 3, 3, 0, 2, 3, 3, 1, 2, 3]  # as a polyhedron
 
 
 def image(turn=0, dip=0, origin=ORIGIN, spacing=(2.5, 4, 0.5)):
@@ -269,14 +271,15 @@ def test_pyvista_reads_what_we_write(tmp_path):
         (lambda: image().to_tetrahedra(), "vtu", "tetrahedra.*Resample To Image"),
         (lambda: image().cast_to_rectilinear_grid().to_tetrahedra(), "vtk", "tetrahedra"),
         (lambda: pv.ImageData(dimensions=(3, 3, 1)), "vti", "2D raster"),
-        (lambda: pv.Sphere(), "vtp", "PolyData.*OBJ"),
-        (lambda: pv.Sphere(), "vtk", "PolyData.*OBJ"),
+        (lambda: pv.Sphere(), "vtp", "PolyData.*voxelise"),
+        (lambda: pv.Sphere().cast_to_unstructured_grid(), "vtu", "triangles.*vtp"),
+        (lambda: pv.UnstructuredGrid(TETRAHEDRON, [42], np.eye(4, 3)), "vtk", "polyhedra"),
         (lambda: pv.MultiBlock([image()]), "vtm", "lists other files"),
         (lambda: pv.CylinderStructured(radius=[1, 2]), "vts", "not boxes"),
         (lambda: pv.CylinderStructured(radius=[1, 2]).cast_to_unstructured_grid(), "vtu", "not boxes"),
     ],
 )
-def test_kindred_datasets_are_named(make, ending, cause, tmp_path):
+def test_other_datasets_are_named(make, ending, cause, tmp_path):
     make().save(path := tmp_path / f"a.{ending}")
     with pytest.raises(VoxelError, match=cause):
         read(path)
@@ -333,3 +336,83 @@ def test_an_index_does_not_divide_the_grid(tmp_path):
     image.cell_data["IJK"], image.cell_data["UG"] = np.arange(8), np.arange(8) // 4
     image.save(tmp_path / "a.vti")
     assert read(tmp_path / "a.vti").grids[0].dividing_layer().name == "UG"
+
+
+@pytest.mark.parametrize("name", ["boxes_convex.vtk", "boxes_polyhedra.vtk"])
+def test_boxes_stored_as_general_cells(name):
+    (grid,) = read(CASES / name).grids
+    assert cells_by_place(grid, "unit") == {(5, 5, 2.5): 1, (15, 5, 2.5): 2}
+    assert grid.occupied * grid.cell_volume == 1000
+
+
+@pytest.mark.parametrize("ending", ["vtu", "vtk"])
+@pytest.mark.parametrize("spacing", [(2, 2, 2), (100, 80, 0.5)])
+def test_turned_boxes_as_polyhedra_and_point_sets_in_any_order(ending, spacing, tmp_path):
+    data = image(origin=(0, 0, 0), spacing=spacing).cast_to_unstructured_grid()
+    points = np.array(data.points, float) @ placed(0, 0, 0, 30, 10)[:3, :3].T + ORIGIN
+    quads = np.array([[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]])
+    triangles = quads[:, [0, 1, 2, 0, 2, 3]].reshape(12, 3)
+    cells, random = [], np.random.default_rng(0)
+    for number, corners in enumerate(data.cell_connectivity.reshape(-1, 8)):
+        faces = corners[random.permutation((quads, quads, triangles)[number % 3])]
+        stream = [len(faces), *np.c_[np.full(len(faces), faces.shape[1]), faces].ravel()]
+        cells += [len(stream), *stream] if number % 3 else [8, *random.permutation(corners)]
+    general = pv.UnstructuredGrid(cells, [41, 42, 42] * 8, points)
+    general.cell_data["id"] = np.arange(24)
+    general.save(path := tmp_path / f"a.{ending}")
+    centres = points[data.cell_connectivity.reshape(-1, 8)].mean(1)
+    assert cells_by_place(read(path).grids[0], "id", 2) == by_place(centres, np.arange(24), 2)
+
+
+SURFACES = {
+    "triangles": lambda: pv.Sphere(radius=5, theta_resolution=8, phi_resolution=6),
+    "quads": lambda: pv.Box((0, 2, 0, 3, 0, 4)),
+    "mixed": lambda: pv.Cylinder(resolution=7),
+    "strips": lambda: pv.Sphere(radius=5, theta_resolution=8, phi_resolution=6).strip(),
+}
+
+
+@pytest.mark.parametrize("form", ["vtp", "vtp text", "vtk", "vtk text", "vtk 4.2", "vtk 4.2 text"])
+@pytest.mark.parametrize("kind", SURFACES)
+def test_polydata_is_a_surface(kind, form, tmp_path):
+    data = SURFACES[kind]()
+    data.points = np.array(data.points, float) + (0 if form.startswith("vtk") and "text" in form else ORIGIN)
+    data.cell_data["id"] = np.arange(data.n_cells)
+    data.save(path := tmp_path / f"Top.{form[:3]}", binary="text" not in form)
+    if "4.2" in form:
+        writer = legacy.vtkPolyDataWriter()
+        writer.SetInputData(data)
+        writer.SetFileVersion(42)
+        writer.SetFileType(1 if "text" in form else 2)
+        writer.SetFileName(str(path))
+        writer.Write()
+    (mesh,) = read_site(path).surfaces
+    a, b, c = (mesh.corners - mesh.vertices.mean(0)).transpose(1, 0, 2)
+    expected = data.triangulate()
+    assert (mesh.name, len(mesh.triangles), mesh.warnings) == ("Top", expected.n_cells, [])
+    assert (np.cross(a, b) * c).sum() / 6 == pytest.approx(expected.volume, rel=1e-4)
+    assert mesh.vertices.min(0) == pytest.approx(data.points.min(0), abs=1e-4)
+    assert contents(path)[1:3] == (False, True)
+
+
+def test_what_polydata_loses_is_named(tmp_path):
+    pv.Box((5e5, 5e5 + 9, 7e6, 7e6 + 9, 0, 9)).merge(pv.Line()).points_to_double().save(tmp_path / "a.vtp")
+    assert [warning.code for warning in read_meshes(tmp_path / "a.vtp")[0].warnings] == ["objects-not-read"]
+    far = pv.Box((5e5, 5e5 + 9, 7e6, 7e6 + 9, 0, 9))
+    far.points = far.points.astype(np.float32)
+    far.save(tmp_path / "a.vtp")
+    assert "steps of 0.5 m" in read_meshes(tmp_path / "a.vtp")[0].warnings[0]
+    pv.Line().save(tmp_path / "a.vtp")
+    with pytest.raises(VoxelError, match="no faces"):
+        read_meshes(tmp_path / "a.vtp")
+    with pytest.raises(VoxelError, match="holds cells, not a surface"):
+        read_meshes(CASES / "boxes_convex.vtk")
+
+
+@pytest.mark.parametrize("form", ["vtr", "vtu"])
+def test_unequal_cells_in_another_unit(form, tmp_path):
+    data = pv.RectilinearGrid([1000.0, 3000, 7000], [0.0, 2000], [0.0, 1000])
+    data.cell_data["unit"] = [1, 2]
+    (data if form == "vtr" else data.cast_to_unstructured_grid()).save(path := tmp_path / f"a.{form}")
+    grid = read(path, unit="mm", voxel_size=(2, 2, 1)).grids[0]
+    assert cells_by_place(grid, "unit") == {(2, 1, 0.5): 1, (4, 1, 0.5): 2, (6, 1, 0.5): 2}

@@ -11,11 +11,6 @@ from ...support.lengths import FOOT, US_SURVEY_FOOT, metres_in
 ADVICE_ON_THE_UNIT = "If that is wrong, give the right one as Unit (--unit)."
 _WKT_UNIT = re.compile(r'\b(?:LENGTH)?UNIT\[\s*"([^"]*)"')
 _WKT_VERTICAL = re.compile(r"\bVERT(?:_?CS|CRS)\[")
-_IN_DEGREES = re.compile(r"\s*(?:GEOG(?:CS|CRS)\[|(?:EPSG:+)?(?:4326|4258|4269|4283|4979)\s*$)", re.I)
-
-
-def is_in_degrees(reference: Georeference) -> bool:
-    return bool(_IN_DEGREES.match(reference.well_known_text or reference.name))
 
 
 def stated_unit(wkt: str | None, is_height: bool = False) -> float | None:

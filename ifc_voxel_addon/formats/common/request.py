@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -30,6 +29,7 @@ from .volumes import Boxes, Volume, corners_around, names_in
 
 OPTIONS = (NO_DATA, VOXEL_SIZE)
 Body = Volume | Boxes
+VoxelSize = float | Sequence[float]
 
 
 def _stored_marks(no_data: str, source: Field) -> list[float]:
@@ -74,11 +74,17 @@ def _ground_first(layers: list[Layer], budget: Budget) -> list[Layer]:
     return [ground, *(layer for layer in layers if layer is not ground)]
 
 
-class Request:
-    """What a user asks of one file."""
+class GridRequest:
+    """What a user asks of one file of cells, and the warnings that meeting it gives.
+
+    Args:
+        selection: The window and the layers.
+        no_data: The values that stand for none, with semicolons between.
+        voxel_size: The size at which unequal cells are resampled.
+    """
 
     def __init__(
-        self, selection: Selection, no_data: str | float | None = None, voxel_size: Any = None
+        self, selection: Selection, no_data: str | float | None = None, voxel_size: VoxelSize | None = None
     ) -> None:
         self.selection = selection
         self.no_data = [] if no_data is None else [text.strip() for text in str(no_data).split(";")]
@@ -89,7 +95,7 @@ class Request:
         self._budget = Budget()
 
     def of_alternatives(self, bodies: Sequence[Body], difference: str) -> Sequence[Body]:
-        """Bodies in the same space would count it twice, so by default only the first is read."""
+        """Return only the first of bodies that fill the same space, unless layers are asked for by name."""
         if self.selection.layers or len(bodies) == 1:
             return bodies
         others = listed(names_in(bodies[1:]))
@@ -98,6 +104,7 @@ class Request:
         return bodies[:1]
 
     def model(self, bodies: Sequence[Body], project: Project) -> Model:
+        """Return a model with a grid for each body that has some of what is asked for."""
         self.selection.check_layers(names_in(bodies))
         wanted = [body for body in bodies if not self.selection.layers or self._chosen(body)]
         # All are planned before any is read, so that too large a file is refused at once.
@@ -107,7 +114,7 @@ class Request:
         return Model([read() for read in readers], project, self.warnings)
 
     def _chosen(self, body: Body) -> list[Field]:
-        by_name = {own.name: own for own in body.fields}
+        by_name = {source.name: source for source in body.fields}
         return [by_name[name] for name in self.selection.chosen(by_name)]
 
     def _plan(self, body: Body) -> Callable[[], Grid] | None:
@@ -122,7 +129,9 @@ class Request:
 
     def _reserve(self, body: Body, counts: list[int]) -> None:
         try:
-            self._budget.spend(check_counts(counts) * (1 + sum(own.cell_bytes for own in self._chosen(body))))
+            self._budget.spend(
+                check_counts(counts) * (1 + sum(source.cell_bytes for source in self._chosen(body)))
+            )
         except VoxelError as error:
             extent = spans(body.corners.min(0), body.corners.max(0))
             raise VoxelError(f"{error}; read a window (it spans {extent}), or fewer layers") from None

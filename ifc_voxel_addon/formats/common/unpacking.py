@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import lzma
-import mmap
 import struct
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
+from ...support import parallel
 from ...support.arrays import Array
 from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import VoxelError
 from ...support.limits import MAX_UNPACKED_BYTES
 
-WORTH_MAPPING = 1 << 22  # bytes
+_BYTES_A_TASK = 1 << 23
 # What missing parts, or parts of the wrong type or size, raise in the code that takes them apart.
 _DAMAGE = (
     ArithmeticError,
@@ -35,6 +35,7 @@ _DAMAGE = (
 
 @contextmanager
 def damage_in(part: str) -> Iterator[None]:
+    """Turn what goes wrong in taking `part` of a file apart into an error that calls it damaged."""
     try:
         yield
     except _DAMAGE as error:
@@ -48,28 +49,33 @@ def may_be_cut_short(sign: str) -> Diagnostic:
 
 
 def check_unpacked(size: int, part: str) -> None:
+    """Refuse a part of a file that would unpack to too many bytes."""
     if size > MAX_UNPACKED_BYTES:
         raise VoxelError(f"{part} unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 30} GiB")
 
 
-def file_bytes(path: Path, start: int, size: int | None = None) -> Array:
-    """Read-only, and fewer than asked for if the file ends. Keep them only while they are converted.
+def file_bytes(path: Path, start: int, size: int) -> Array:
+    """Return `size` bytes of a file, or refuse it as cut short.
 
-    A long stretch is mapped, so that its cells go from the system's cache to their layer in one pass.
+    They are read, not mapped: a mapped file that another program shortens would kill the process.
     """
-    with path.open("rb") as stream:
-        rest = max(0, path.stat().st_size - start)
-        size = rest if size is None else min(size, rest)
-        if size >= WORTH_MAPPING:
-            with suppress(OSError):  # some file systems cannot
-                pages = mmap.mmap(stream.fileno(), start + size, access=mmap.ACCESS_READ)
-                return np.frombuffer(pages, np.uint8, size, start)
-        stream.seek(start if size else 0)
-        return np.frombuffer(stream.read(size), np.uint8)
+    cut_short = VoxelError(f"the file is cut short: it ends before byte {start + size:,}")
+    if start + size > path.stat().st_size:
+        raise cut_short
+    content = np.empty(size, np.uint8)
+
+    def fill(part: slice) -> None:
+        with path.open("rb") as stream:
+            stream.seek(start + part.start)
+            if stream.readinto(content.data[part]) != part.stop - part.start:
+                raise cut_short
+
+    list(parallel.in_order(fill, parallel.slices(size, _BYTES_A_TASK)))
+    return content
 
 
 def inflated(packed: bytes | memoryview, most: int) -> bytes:
-    """A whole zlib stream, which may not hold more than this many bytes."""
+    """Return what a whole zlib stream holds, which may not be more than `most` bytes."""
     stream = zlib.decompressobj()
     content = stream.decompress(packed, most + 1)
     if len(content) > most:

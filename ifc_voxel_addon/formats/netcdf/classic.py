@@ -16,8 +16,8 @@ from ...support import progress
 from ...support.arrays import Array
 from ...support.errors import VoxelError, excerpt
 from ...support.text.encodings import eight_bit_text
-from ..common.unpacking import WORTH_MAPPING, damage_in, file_bytes
-from .variables import Attributes, Dataset, Part, Variable
+from ..common.unpacking import damage_in, file_bytes
+from .variables import Attributes, NetcdfFile, Part, Variable
 
 MAGICS = (b"CDF\x01", b"CDF\x02", b"CDF\x05")
 _CODES = ("i1", "S1", "i2", "i4", "f4", "f8", "u1", "u2", "u4", "i8", "u8")
@@ -118,12 +118,11 @@ def _fill(stream: IO[bytes], target: Array, start: int, strides: list[int]) -> N
 
 
 def _read(stream: IO[bytes], entry: _Entry, strides: list[int], part: Part) -> Array:
-    shape = tuple(own.stop - own.start for own in part)
-    start = entry.start + sum(own.start * step for own, step in zip(part, strides))
+    shape = tuple(cells.stop - cells.start for cells in part)
+    start = entry.start + sum(cells.start * step for cells, step in zip(part, strides))
     size = math.prod(shape) * entry.dtype.itemsize
-    if size >= WORTH_MAPPING and _span(shape, strides, entry.dtype.itemsize) == size:
-        with damage_in(f"the variable {excerpt(entry.name)}"):
-            return file_bytes(Path(stream.name), start, size).view(entry.dtype).reshape(shape)
+    if size and _span(shape, strides, entry.dtype.itemsize) == size:
+        return file_bytes(Path(stream.name), start, size).view(entry.dtype).reshape(shape)
     values = np.empty(shape, entry.dtype)
     if size:
         _fill(stream, values, start, strides)
@@ -151,10 +150,11 @@ def _variables(stream: IO[bytes], header: _Header, size: int) -> Iterator[Variab
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[Dataset]:
+def opened(path: Path) -> Iterator[NetcdfFile]:
+    """Yield the file's variables, which can be read as long as it is open."""
     size = path.stat().st_size
     with path.open("rb") as stream:
         with damage_in("the NetCDF header"):
             header = _Header(stream, size)
             variables = {variable.name: variable for variable in _variables(stream, header, size)}
-        yield Dataset(variables, header.attributes)
+        yield NetcdfFile(variables, header.attributes)

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...model.frame import Georeference
+from ...model.crs import is_in_degrees
+from ...model.frame import Frame
 from ...support.arrays import Array
 from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import VoxelError, excerpt
@@ -17,7 +18,7 @@ from ...support.limits import MAX_LENGTH
 from ..common import crs
 from ..common.axes import Axis, check_coordinates, rounding_of
 from . import geotop
-from .variables import Attributes, Dataset, Variable
+from .variables import Attributes, NetcdfFile, Variable
 
 _NAMES = (
     re.compile(r"(?:n|utm_?)?x(?:c|_.*|coord.*)?|east(?:ings?)?|e|r?lon(?:gitude)?|col(?:umn)?s?|i"),
@@ -39,11 +40,11 @@ ADVICE_ON_DEGREES = (
 )
 
 
-def coordinate(dataset: Dataset, dimension: str) -> Variable | None:
-    """The variable of that name, unless that only counts the cells and another one is an axis."""
-    along = [own for own in dataset.variables.values() if own.dimensions == (dimension,) and own.is_numeric]
-    named = next((own for own in along if own.name == dimension), None)
-    axes = [own for own in along if _is_axis(own)]
+def coordinate(dataset: NetcdfFile, dimension: str) -> Variable | None:
+    """Return the variable of that name, unless that only counts the cells and another one is an axis."""
+    along = [v for v in dataset.variables.values() if v.dimensions == (dimension,) and v.is_numeric]
+    named = next((variable for variable in along if variable.name == dimension), None)
+    axes = list(filter(_is_axis, along))
     return axes[0] if len(axes) == 1 else named
 
 
@@ -62,81 +63,94 @@ def _role(name: str, attributes: Attributes) -> int | None:
     return 2 if attributes.text("positive") else None
 
 
-def role(dataset: Dataset, dimension: str) -> int | None:
+def _axis_of(dataset: NetcdfFile, dimension: str) -> int | None:
     """0, 1 or 2 for X, Y or Z."""
     variable = coordinate(dataset, dimension)
     found = _role(variable.name, variable.attributes) if variable else None
     return _role(dimension, Attributes()) if found is None else found
 
 
-def spatial(dataset: Dataset, dimensions: Sequence[str]) -> tuple[str, str, str] | None:
-    """Those of a variable's dimensions that are X, Y and Z."""
-    roles = {name: role(dataset, name) for name in dimensions}
+def spatial(dataset: NetcdfFile, dimensions: Sequence[str]) -> tuple[str, str, str] | None:
+    """Return those of a variable's dimensions that are X, Y and Z."""
+    roles = {name: _axis_of(dataset, name) for name in dimensions}
     found = {axis: name for name, axis in roles.items() if axis is not None}
     if len(found) != sum(axis is not None for axis in roles.values()) or len(roles) != len(dimensions):
         return None
     if len(found) == 2:
         # A third length can only be the third axis.
-        unknown = [own for name, axis in roles.items() if axis is None and (own := coordinate(dataset, name))]
-        lengths = [own for own in unknown if metres_in(own.unit)]
+        unknown = (coordinate(dataset, name) for name, axis in roles.items() if axis is None)
+        lengths = [variable for variable in unknown if variable and metres_in(variable.unit)]
         if len(lengths) == 1:
             found[3 - sum(found)] = lengths[0].dimensions[0]
     return (found[0], found[1], found[2]) if len(found) == 3 else None
 
 
-def metres_of(variable: Variable) -> float | None:
-    """The length of its unit; None if it states none."""
+def metres_of(variable: Variable, given: float | None) -> float | None:
+    """Return the length of a coordinate's unit: the user's `given` one, else its own, else None."""
     unit = variable.unit
     if "formula_terms" in variable.attributes:
         raise VoxelError(
             f"the levels of {excerpt(variable.name)} follow the terrain; regrid it to fixed levels"
         )
+    if given:
+        return given
     if unit.lower().startswith("deg") or (not unit and _GEOGRAPHIC.fullmatch(variable.name.lower())):
-        raise VoxelError(ADVICE_ON_DEGREES)
+        # Tools that set a geographic CRS call the coordinates degrees, whatever they are.
+        if len(variable.shape) > 1 or _may_be_degrees(variable):
+            raise VoxelError(ADVICE_ON_DEGREES)
+        return None
     if unit and not metres_in(unit):
         raise VoxelError(
-            f"the coordinate {excerpt(variable.name)} is in {excerpt(unit)}, which is no known length"
+            f"the coordinate {excerpt(variable.name)} is in {excerpt(unit)}, which is no known length; "
+            "give the file's Unit (--unit)"
         )
     return metres_in(unit) if unit else None
 
 
+def _may_be_degrees(variable: Variable) -> bool:
+    return variable.shape[0] > MOST_ALONG_AN_AXIS or not (np.abs(variable.unpacked()) > 360).any()
+
+
 @dataclass
-class Axes:
+class AxisFinder:
     """Finds the axes of one lattice."""
 
-    dataset: Dataset
+    dataset: NetcdfFile
     voxel_size: Sequence[float] | None  # the user's, for an axis of which the file does not tell it
-    notes: list[Diagnostic]
-    reference: Georeference | None
+    warnings: list[Diagnostic]
+    frame: Frame
+    unit: float | None  # the metres in the unit that the user gives
 
     def along(self, axis: int, dimension: str, count: int) -> Axis:
+        """Return the cells along X, Y or Z, in metres and with Z up."""
         if not 0 < count <= MOST_ALONG_AN_AXIS:
             raise VoxelError(f"the dimension {excerpt(dimension)} is {count:,} long, which is out of range")
         variable = coordinate(self.dataset, dimension)
         if variable is None:
             size = self._size(axis, f"the dimension {excerpt(dimension)} has no coordinates")
             text = f"The dimension {dimension!r} has no coordinates; its cells are counted from 0."
-            self.notes.append(warning("origin-assumed", text, dimension))
+            self.warnings.append(warning("origin-assumed", text, dimension))
             return Axis.even(0.0, size, count)
         if variable.shape != (count,):
             raise VoxelError(
                 f"the dimension {excerpt(dimension)} has {variable.shape[0]} coordinates for {count} cells"
             )
-        metres, centres = metres_of(variable), variable.unpacked()
-        metres = metres or self._unit_of_map(axis, variable)
+        metres, centres = metres_of(variable, self.unit), variable.unpacked()
+        metres = metres or self._unit_of_map(axis, variable, centres)
         found = self._bounded(variable) or self._centred(axis, variable, centres, metres)
         is_depth = axis == 2 and self._points_down(variable, centres)
         return found.scaled(metres * (-1 if is_depth else 1))
 
-    def _unit_of_map(self, axis: int, variable: Variable) -> float:
-        if self.reference and axis < 2 and crs.is_in_degrees(self.reference):
+    def _unit_of_map(self, axis: int, variable: Variable, centres: Array) -> float:
+        is_fine = axis < 2 and len(centres) > 1 and np.ptp(centres) < len(centres) - 1
+        if is_fine and _may_be_degrees(variable) and is_in_degrees(self.frame):
             raise VoxelError(ADVICE_ON_DEGREES)
-        if self.reference and (metres := crs.stated_unit(self.reference.well_known_text, axis == 2)):
+        if metres := crs.stated_unit(self.frame.crs, axis == 2):
             return metres
         text = (
             f"The coordinate {variable.name!r} has no unit; it is taken as metres. {crs.ADVICE_ON_THE_UNIT}"
         )
-        self.notes.append(warning("unit-assumed", text, variable.name))
+        self.warnings.append(warning("unit-assumed", text, variable.name))
         return 1.0
 
     def _size(self, axis: int, lack: str) -> float:
@@ -167,7 +181,7 @@ class Axes:
                 f"{what} is not on GeoTOP's lattice, so it is taken as the cells' centres; "
                 "GeoTOP itself gives their lower corners."
             )
-            self.notes.append(warning("centres-assumed", text, variable.name))
+            self.warnings.append(warning("centres-assumed", text, variable.name))
         if found := self._sized(variable, centres):
             return found
         if len(centres) == 1:
@@ -176,7 +190,7 @@ class Axes:
         found = Axis.around(centres, what)
         if found.step is None:
             text = f"{what} is unevenly spaced and has no bounds; its cells end halfway between."
-            self.notes.append(warning("bounds-assumed", text, variable.name))
+            self.warnings.append(warning("bounds-assumed", text, variable.name))
         return found
 
     def _sized(self, variable: Variable, centres: Array) -> Axis | None:
@@ -208,8 +222,8 @@ class Axes:
             text = (
                 f"The depths in {variable.name!r} are all negative, so they are taken as levels below zero."
             )
-            self.notes.append(warning("depths-negative", text, variable.name))
+            self.warnings.append(warning("depths-negative", text, variable.name))
             return False
         text = f"{variable.name!r} is a depth; Z is its negative, with 0 where the depth is 0."
-        self.notes.append(warning("depths-down", text, variable.name))
+        self.warnings.append(warning("depths-down", text, variable.name))
         return True

@@ -10,16 +10,15 @@ from typing import Any, TypeVar
 
 from ...model.site import Model
 from ...support.errors import VoxelError, excerpt
-from ..common.request import OPTIONS, Request
+from ..common.request import OPTIONS, GridRequest, VoxelSize
 from ..common.selection import Selection
 from ..common.volumes import outline_of
 from ..interface import GRIDS, Format, Outline, Wanted, Written
-from . import classic, isolation, writer
-from .hdf5 import container as hdf5
-from .reader import Reader
-from .variables import Dataset
+from . import classic, hdf5, isolation, writer
+from .reader import NetcdfReader
+from .variables import NetcdfFile
 
-Opener = Callable[[Path], AbstractContextManager[Dataset]]
+Opener = Callable[[Path], AbstractContextManager[NetcdfFile]]
 Result = TypeVar("Result")
 
 
@@ -30,26 +29,29 @@ def _in_its_container(job: Callable[..., Result], path: Path, *arguments: Any) -
     if head.startswith(classic.MAGICS):
         return job(classic.opened, path, *arguments)
     if head.startswith(hdf5.MAGIC):
+        isolation.try_out(path)
         return isolation.call(job, hdf5.opened, path, *arguments)
     raise VoxelError(
         f"this is not a NetCDF file: it starts with {excerpt(head, 24)}" if head else "the file is empty"
     )
 
 
-def _model(opened: Opener, path: Path, request: Request) -> Model:
+def _model(opened: Opener, path: Path, request: GridRequest, unit: float | None) -> Model:
     with opened(path) as dataset:
-        reader = Reader(dataset, path.stem, request.voxel_size)
+        reader = NetcdfReader(dataset, path.stem, request.voxel_size, unit)
         request.warnings += reader.warnings
         return request.model(request.of_alternatives(reader.volumes(), "on other dimensions"), reader.project)
 
 
 def _outline(opened: Opener, path: Path) -> Outline:
     with opened(path) as dataset:
-        return outline_of(Reader(dataset, path.stem).volumes())
+        return outline_of(NetcdfReader(dataset, path.stem).volumes())
 
 
-def _read(path: Path, wanted: Wanted, selection: Selection, **options: Any) -> Model:
-    return _in_its_container(_model, path, Request(selection, **options))
+def _read(
+    path: Path, wanted: Wanted, selection: Selection, no_data: str | None, voxel_size: VoxelSize | None
+) -> Model:
+    return _in_its_container(_model, path, GridRequest(selection, no_data, voxel_size), wanted.unit)
 
 
 def _write(model: Model, _: Path) -> Written:

@@ -11,7 +11,7 @@ from ...model.legends.legend import Legend
 from ...support.arrays import Array
 from ..common.axes import Axis
 from ..common.fields import Field
-from .variables import Dataset
+from .variables import NetcdfFile
 
 _CELL = (100.0, 100.0, 0.5)
 _LITHOLOGY = "lithok"
@@ -41,7 +41,7 @@ _UNITS = """
 """
 
 
-def is_geotop(dataset: Dataset) -> bool:
+def is_geotop(dataset: NetcdfFile) -> bool:
     """Tools that clip it often drop the title, but keep the variables."""
     says_so = any(
         "geotop" in dataset.attributes.text(name).lower() for name in ("title", "comment", "source")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -13,49 +14,53 @@ from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import VoxelError
 from ..common import extras, frames
 from ..common.axes import Axis, check_coordinates, rounding_of, tidy
-from ..common.crs import georeference_described
+from ..common.crs import in_its_unit
 from ..common.selection import listed
 from . import coordinates
-from .variables import Dataset, Variable
+from .variables import Attributes, NetcdfFile, Variable
 
 MATRIX = f"{extras.KEY}_matrix"  # from x, y and z to the map, where our own file's grid is turned
 _CRS_ATTRIBUTES = ("crs_wkt", "spatial_ref", "epsg_code", "epsg", "EPSG", "crs", "esri_pe_string")
+_DATUM_ATTRIBUTES = ("geopotential_datum_name", "vertical_datum")
 _PLAN_NAMES = (("easting", "xc", "x", "east"), ("northing", "yc", "y", "north"))
 _SAMPLED_ROWS = 9
 
 
-def georeference(dataset: Dataset, variable: Variable, warnings: list[Diagnostic]) -> Georeference | None:
+def _crs_text(mappings: list[Attributes], others: list[Attributes]) -> str:
+    texts = (attributes.text(name) for attributes in (*mappings, *others) for name in _CRS_ATTRIBUTES)
+    names = (attributes.text("projected_crs_name") for attributes in mappings)
+    return next(filter(None, chain(texts, names)), "").removesuffix(".0")
+
+
+def georeference(dataset: NetcdfFile, variable: Variable, warnings: list[Diagnostic]) -> Georeference | None:
+    """Return the CRS and the height datum that the file states for a variable."""
     names = [*variable.attributes.text("grid_mapping").split(":")[:1], "crs", "spatial_ref"]
     mappings = [dataset.variables[name].attributes for name in names if name in dataset.variables]
-    axes = [own.attributes for name in variable.dimensions if (own := dataset.variables.get(name))]
-    for attributes in (*mappings, variable.attributes, *axes, dataset.attributes):
-        for text in filter(None, map(attributes.text, _CRS_ATTRIBUTES)):
-            return georeference_described(text.removesuffix(".0"))
-    for attributes in mappings:
-        if name := attributes.text("projected_crs_name"):
-            return georeference_described(name)
-        if name := attributes.text("grid_mapping_name"):
-            text = (
-                f"The CRS ({name[:60]}) is given by its parameters only, and is not kept. "
-                "Give its code as the file's CRS (--file-crs)."
-            )
-            warnings.append(warning("crs-not-read", text))
-            break
+    axes = [dataset.variables[name].attributes for name in variable.dimensions if name in dataset.variables]
+    if text := _crs_text(mappings, [variable.attributes, *axes, dataset.attributes]):
+        datums = (attributes.text(name) for attributes in (*mappings, *axes) for name in _DATUM_ATTRIBUTES)
+        return in_its_unit(Georeference.of(text, next(filter(None, datums), None)))
+    if name := next(filter(None, (attributes.text("grid_mapping_name") for attributes in mappings)), None):
+        text = (
+            f"The CRS ({name[:60]}) is given by its parameters only, and is not kept. "
+            "Give its code as the file's CRS (--file-crs)."
+        )
+        warnings.append(warning("crs-not-read", text))
     return None
 
 
 def latest(ours: Georeference | None, stated: Georeference | None) -> Georeference | None:
-    """Ours, with its map conversion; unless another program has since put the file on another map."""
+    """Return ours, with its map conversion; unless another program has since put the file on another map."""
     if not ours or not stated:
         return ours or stated
-    as_written = georeference_described(ours.well_known_text or ours.name)
+    as_written = Georeference.of(ours.well_known_text or ours.name)
     return ours if stated.name in (ours.name, as_written.name) else stated
 
 
-def ignored(dataset: Dataset, variable: Variable) -> list[Diagnostic]:
-    """Notes on coordinates that are given cell by cell."""
+def ignored(dataset: NetcdfFile, variable: Variable) -> list[Diagnostic]:
+    """Return a warning for coordinates that are given cell by cell."""
     named = (dataset.variables.get(name) for name in variable.attributes.text("coordinates").split())
-    names = [own.name for own in named if own and len(own.dimensions) >= 3]
+    names = [found.name for found in named if found and len(found.dimensions) >= 3]
     text = f"The cells are placed by their axes; the coordinates {listed(names)} are ignored."
     return [warning("coordinates-ignored", text)] if names else []
 
@@ -68,29 +73,31 @@ def _starts_at_zero(variable: Variable) -> bool:
     return bool(0 < first < second - first)
 
 
-def stated_matrix(dataset: Dataset, plan: Sequence[str]) -> Array:
-    """Ours; or an origin and an angle, as models for MODFLOW have them. `plan` names X and Y."""
+def stated_matrix(dataset: NetcdfFile, plan: Sequence[str], unit: float | None) -> Array:
+    """Return our matrix, or that of an origin and an angle as MODFLOW has them. `plan` names X and Y."""
     if len(numbers := dataset.attributes.numbers(MATRIX)) == 12:
-        return np.array([*numbers, 0, 0, 0, 1], float).reshape(4, 4)
+        matrix = np.array([*numbers, 0, 0, 0, 1], float).reshape(4, 4)
+        matrix[:3, 3] *= unit or 1
+        return matrix
     x, y, degrees = ([*dataset.attributes.numbers(name), 0.0][0] for name in ("xorigin", "yorigin", "angrot"))
     if not math.isfinite(degrees) or not any((x, y, degrees)):
         return np.eye(4)
-    along = [own for name in plan if (own := coordinates.coordinate(dataset, name))]
+    along = [found for name in plan if (found := coordinates.coordinate(dataset, name))]
     # Without a turn, some programs have added the origin already.
     if not degrees and not (along and all(map(_starts_at_zero, along))):
         return np.eye(4)
-    metres = (coordinates.metres_of(along[0]) if along else None) or 1.0
+    metres = (coordinates.metres_of(along[0], unit) if along else unit) or 1.0
     x, y = x * metres, y * metres
     cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
     return np.array([[cos, -sin, 0, x], [sin, cos, 0, y], [0, 0, 1, 0], [0, 0, 0, 1]])
 
 
-def plan_coordinates(dataset: Dataset, dimensions: Sequence[str]) -> list[Variable]:
-    """The easting and northing of each column of cells, if the file lists them."""
+def plan_coordinates(dataset: NetcdfFile, dimensions: Sequence[str]) -> list[Variable]:
+    """Return the easting and northing of each column of cells, if the file lists them."""
     candidates = [
-        own
-        for own in dataset.variables.values()
-        if own.is_numeric and len(own.dimensions) == 2 and set(own.dimensions) == set(dimensions)
+        variable
+        for variable in dataset.variables.values()
+        if variable.is_numeric and sorted(variable.dimensions) == sorted(dimensions)
     ]
     found = []
     for letter, names in zip("xy", _PLAN_NAMES):
@@ -122,9 +129,9 @@ def _sampled(variable: Variable, first: str) -> tuple[Array, Array]:
 
 
 def turned(
-    plan: list[Variable], dimensions: Sequence[str], counts: Sequence[int]
+    plan: list[Variable], dimensions: Sequence[str], counts: Sequence[int], unit: float | None
 ) -> tuple[list[Axis], Array]:
-    """The two axes in plan, and their matrix, from the cells' eastings and northings."""
+    """Return the two axes in plan, and their matrix, from the cells' eastings and northings."""
     misfit = VoxelError("its cells do not lie on a straight, even lattice; regrid it to one")
     if min(counts) < 2 or max(counts) > coordinates.MOST_ALONG_AN_AXIS:
         raise misfit
@@ -133,7 +140,7 @@ def turned(
         if sorted(variable.shape) != sorted(counts):
             raise misfit
         values, indices = _sampled(variable, dimensions[0])
-        metres, terms = coordinates.metres_of(variable) or 1.0, np.c_[indices, np.ones(len(indices))]
+        metres, terms = coordinates.metres_of(variable, unit) or 1.0, np.c_[indices, np.ones(len(indices))]
         offsets = values.astype(np.float64) - float(values[0])
         fit = np.linalg.lstsq(terms, offsets, rcond=None)[0]
         error = max(error, float(np.abs(terms @ fit - offsets).max()) * metres)

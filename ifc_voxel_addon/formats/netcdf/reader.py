@@ -20,8 +20,8 @@ from ..common.fields import Field
 from ..common.selection import listed
 from ..common.volumes import Volume
 from ..interface import ADVICE_ON_A_RASTER
-from . import cell_values, coordinates, geotop, placing
-from .variables import Dataset, Variable
+from . import coordinates, geotop, placing
+from .variables import NetcdfFile, Variable, fields_of
 
 OCCUPANCY = f"{extras.KEY}_occupancy"  # the attribute of the variable that says which cells exist
 _LAYER_DIMENSIONS = {"layer", "layers", "lay", "formation", "unit", "lev", "level"}
@@ -29,7 +29,9 @@ Lattice = tuple[tuple[str, int], ...]  # the dimensions along X, Y and Z, with t
 
 
 def _no_lattice(variables: list[Variable]) -> VoxelError:
-    widest = max(variables, key=lambda own: (len(own.shape), math.prod(own.shape)), default=None)
+    widest = max(
+        variables, key=lambda variable: (len(variable.shape), math.prod(variable.shape)), default=None
+    )
     if widest is None or len(widest.shape) < 2:
         return VoxelError("this NetCDF file holds no grid; export points or a mesh as a CSV table of blocks")
     names = {name.lower() for name in widest.dimensions}
@@ -46,7 +48,7 @@ def _no_lattice(variables: list[Variable]) -> VoxelError:
     )
 
 
-def _data_variables(dataset: Dataset) -> list[Variable]:
+def _data_variables(dataset: NetcdfFile) -> list[Variable]:
     """Without those that only say where others lie."""
     variables = dataset.variables.values()
     placers = {
@@ -55,14 +57,17 @@ def _data_variables(dataset: Dataset) -> list[Variable]:
         for key in ("bounds", "coordinates")
         for name in v.attributes.text(key).split()
     }
-    return [own for own in variables if own.name not in placers]
+    return [variable for variable in variables if variable.name not in placers]
 
 
-def _by_lattice(dataset: Dataset, warnings: list[Diagnostic]) -> dict[Lattice, list[Variable]]:
+def _by_lattice(dataset: NetcdfFile, warnings: list[Diagnostic]) -> dict[Lattice, list[Variable]]:
     """The lattice with the most variables comes first."""
     found: dict[Lattice, list[Variable]] = {}
     unread, variables = [], _data_variables(dataset)
-    spatial = {names: coordinates.spatial(dataset, names) for names in {own.dimensions for own in variables}}
+    spatial = {
+        names: coordinates.spatial(dataset, names)
+        for names in {variable.dimensions for variable in variables}
+    }
     for variable in variables:
         if (names := spatial[variable.dimensions]) and variable.dtype.kind in "iufO" and all(variable.shape):
             lengths = dict(zip(variable.dimensions, variable.shape))
@@ -82,29 +87,45 @@ def _occupied(flags: Field, box: Box) -> Array:
     return flags.cells(box) == 1
 
 
-class Reader:
-    def __init__(self, dataset: Dataset, name: str, voxel_size: Sequence[float] | None = None) -> None:
-        self.dataset, self.voxel_size = dataset, voxel_size
+class NetcdfReader:
+    """Finds the lattices of a file, and its frame.
+
+    Args:
+        dataset: Its variables.
+        name: For its grids, unless the file is ours and names them.
+        voxel_size: The user's, for an axis of which the file does not tell it.
+        unit: The metres in its unit of length, where the user overrides what it states.
+    """
+
+    def __init__(
+        self,
+        dataset: NetcdfFile,
+        name: str,
+        voxel_size: Sequence[float] | None = None,
+        unit: float | None = None,
+    ) -> None:
+        self.dataset, self.voxel_size, self.unit = dataset, voxel_size, unit
         self.warnings = list(dataset.warnings)
-        self.own = Extras.of(dataset.attributes.text(extras.KEY))
-        self.name = self.own.name or name
+        self.ours = Extras.of(dataset.attributes.text(extras.KEY))
+        self.name = self.ours.name or name
         self.lattices = _by_lattice(dataset, self.warnings)
         first = next(iter(self.lattices.values()))[0]
         stated = placing.georeference(dataset, first, self.warnings)
-        self.project = Project(georeference=placing.latest(self.own.georeference, stated))
+        self.project = Project(georeference=placing.latest(self.ours.georeference, stated))
 
     def volumes(self) -> list[Volume]:
+        """Return a volume for each lattice, that with the most variables first."""
         return [self._volume(lattice, variables) for lattice, variables in self.lattices.items()]
 
     def _volume(self, lattice: Lattice, variables: list[Variable]) -> Volume:
         names, counts = zip(*lattice)
-        notes: list[Diagnostic] = []
-        finder = coordinates.Axes(self.dataset, self.voxel_size, notes, self.project.georeference)
-        matrix = placing.stated_matrix(self.dataset, names[:2])
+        warnings: list[Diagnostic] = []
+        finder = coordinates.AxisFinder(self.dataset, self.voxel_size, warnings, self.project, self.unit)
+        matrix = placing.stated_matrix(self.dataset, names[:2], self.unit)
         is_placed = placing.MATRIX in self.dataset.attributes or not np.array_equal(matrix[:3, :3], np.eye(3))
-        notes += [] if is_placed else placing.ignored(self.dataset, variables[0])
+        warnings += [] if is_placed else placing.ignored(self.dataset, variables[0])
         if not is_placed and (plan := placing.plan_coordinates(self.dataset, names[:2])):
-            axes, matrix = placing.turned(plan, names[:2], counts[:2])
+            axes, matrix = placing.turned(plan, names[:2], counts[:2], self.unit)
         else:
             axes = [finder.along(axis, *lattice[axis]) for axis in (0, 1)]
         axes.append(finder.along(2, *lattice[2]))
@@ -112,12 +133,14 @@ class Reader:
         fields: list[Field] = []
         occupied = None
         for variable in variables:
-            found = cell_values.fields_of(variable, names)
+            found = fields_of(variable, names)
             if OCCUPANCY in variable.attributes:
                 occupied = partial(_occupied, found[0])
             else:
-                fields += map(self.own.restored, found)
-        if geotop.is_geotop(self.dataset) and not self.own.is_ours:
+                fields += map(self.ours.restored, found)
+        if geotop.is_geotop(self.dataset) and not self.ours.is_ours:
             fields = geotop.named(fields)
         matrix = np.linalg.inv(self.project.to_map()) @ matrix
-        return Volume(self.name, axes, matrix, fields, occupied, self.own.is_ours, self.own.colour, notes)
+        return Volume(
+            self.name, axes, matrix, fields, occupied, self.ours.is_ours, self.ours.colour, warnings
+        )

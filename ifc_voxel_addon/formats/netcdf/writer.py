@@ -25,10 +25,10 @@ from ..common import extras, outgoing
 from ..common.selection import listed
 from ..interface import Written
 from . import isolation
-from .cell_values import COMPONENT, DEFAULT_FILLS
-from .hdf5.container import NOT_A_VARIABLE
+from .hdf5 import NOT_A_VARIABLE
 from .placing import MATRIX
 from .reader import OCCUPANCY
+from .variables import COMPONENT, DEFAULT_FILLS
 
 _ON_MAP = ("easting", "northing", "height")
 _STANDARD_NAMES = ("projection_x_coordinate", "projection_y_coordinate", "altitude")
@@ -90,7 +90,7 @@ def _is_turned(matrix: Array) -> bool:
     return not np.allclose(directions, np.diag(np.abs(np.diag(directions))), rtol=0, atol=1e-12)
 
 
-class _File:
+class _CfFile:
     def __init__(self, file: Any, grid: Grid, to_map: Array) -> None:
         self.file, self.grid, self.matrix = file, grid, to_map @ grid.matrix
         self.is_turned = _is_turned(self.matrix)
@@ -101,13 +101,13 @@ class _File:
         data.make_scale(f"{NOT_A_VARIABLE}{length:10}")
 
     def variable(self, name: str, dimensions: Sequence[str], dtype: Any, fill: Any = None) -> Any:
-        shape = [len(self.file[own]) for own in dimensions]
+        shape = [len(self.file[dimension]) for dimension in dimensions]
         chunks = tuple(min(length, _CHUNK) for length in shape)
         data = self.file.create_dataset(
             name, shape, dtype, chunks=chunks, compression=2, shuffle=True, fillvalue=fill, track_order=True
         )
-        for axis, own in enumerate(dimensions):
-            data.dims[axis].attach_scale(self.file[own])
+        for axis, dimension in enumerate(dimensions):
+            data.dims[axis].attach_scale(self.file[dimension])
         if fill is not None:
             _set(data, _FillValue=np.array(fill, dtype))
         return data
@@ -155,6 +155,7 @@ class _File:
         text = reference.well_known_text or ""
         _set(data, crs_wkt=text, spatial_ref=text or reference.name, projected_crs_name=reference.name)
         _set(data, epsg_code=reference.name if reference.name.upper().startswith("EPSG:") else "")
+        _set(data, geopotential_datum_name=reference.crs[3] or "")
         self.references["grid_mapping"] = "crs"
 
     def layer(self, name: str, layer: Layer) -> None:
@@ -185,7 +186,7 @@ def _content(project: Project, grid: Grid, layers: dict[str, Layer]) -> bytes:
     with h5py.File(content, "w", track_order=True, libver=("v108", "v108")) as file:
         _set(file, Conventions="CF-1.9", title=grid.name, source=f"IFC Voxel {VERSION}")
         _set(file, **{extras.KEY: extras.as_text(project, grid, layers)})
-        target = _File(file, grid, project.to_map())
+        target = _CfFile(file, grid, project.to_map())
         target.axes()
         if project.georeference:
             target.crs(project.georeference)
@@ -203,6 +204,7 @@ def _pieces(project: Project, grid: Grid, layers: dict[str, Layer]) -> Iterator[
 
 
 def netcdf(model: Model) -> Written:
+    """Return the NetCDF-4 file of a model's only grid."""
     grid = outgoing.only_grid(model, "a NetCDF file")
     layers, notes = _variable_names(grid), []
     if renamed := {layer.name: name for name, layer in layers.items() if name != layer.name}:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -23,11 +24,13 @@ from ..common.selection import listed
 from ..common.unpacking import damage_in
 from ..common.volumes import Volume, values_on_points
 from .container import Archive, Record
-from .ordering import Order, smoother_order
 
 OCCUPANCY = "Says which blocks exist"  # the description of the data that does so in our own files
 _FEWEST_TO_JUDGE = 500  # blocks
 _MOST_LEGEND_ENTRIES = 1 << 24
+Order = Literal["C", "F"]  # as numpy has them: the last axis runs fastest, or the first
+_SAMPLES = 30_000
+_CLEARLY_SMOOTHER = 0.7
 
 
 def _colour(channels: Any) -> Colour:
@@ -35,6 +38,7 @@ def _colour(channels: Any) -> Colour:
 
 
 def edges_of(widths: list[float]) -> Array:
+    """Return where cells of these widths begin and end, from 0."""
     return np.concatenate([[0.0], np.cumsum(np.array(widths, float).reshape(len(widths)))])
 
 
@@ -45,13 +49,48 @@ def _axis(widths: list[float], what: str) -> Axis:
 
 
 def placement(archive: Archive, geometry: Record, metres: float) -> Array:
-    """From an element's own axes to project coordinates. The two origins add."""
+    """Return the matrix from an element's own axes to project coordinates. The two origins add."""
     matrix = translation(archive.origin + np.array(geometry.get("origin", (0, 0, 0)), float).reshape(3))
     for axis, name in enumerate("uvw"):
         direction = np.array(geometry.get(f"axis_{name}", matrix[:3, axis]), float).reshape(3)
         length = math.hypot(*direction)
         matrix[:3, axis] = direction / length if 0 < length < math.inf else 0
     return np.diag([metres, metres, metres, 1.0]) @ matrix
+
+
+def _roughness(values: Array, places: Array, counts: Sequence[int]) -> float:
+    """The mean bend at these places, if the first axis runs fastest; NaN if none has neighbours."""
+    bends, stride = [], 1
+    for count in counts:
+        index = places // stride % count
+        inner = places[(index > 0) & (index < count - 1)]
+        before, here, after = (_known(values[inner + step]) for step in (-stride, 0, stride))
+        bends.append(np.abs(before - 2 * here + after))
+        stride *= count
+    found = np.concatenate(bends)
+    found = found[~np.isnan(found)]
+    return float(found.mean()) if len(found) else math.nan
+
+
+def _known(values: Array) -> Array:
+    return np.where(np.abs(values) < 1e29, values, np.nan)
+
+
+def smoother_order(values: Array, counts: Sequence[int]) -> Order | None:
+    """Return the order in which the values are clearly smoother than in the other, if there is one.
+
+    OMF 1 leaves open which axis runs fastest. In the wrong order, ground looks jagged.
+    """
+    if len(values) != math.prod(counts):
+        raise ValueError(f"it has {len(values):,} values where {math.prod(counts):,} are needed")
+    if len(values) <= _SAMPLES:
+        places = np.arange(len(values), dtype=np.int64)
+    else:
+        places = np.random.default_rng(0).integers(len(values), size=_SAMPLES, dtype=np.int64)
+    last, first = _roughness(values, places, counts[::-1]), _roughness(values, places, counts)
+    if last < _CLEARLY_SMOOTHER * first:
+        return "C"
+    return "F" if first < _CLEARLY_SMOOTHER * last else None
 
 
 @dataclass
@@ -66,6 +105,7 @@ class Ordering:
         return "F" if self.stated == "u" else "C"
 
     def check(self, name: str, values: Array, counts: list[int]) -> None:
+        """Warn if the values of the data `name` look scrambled in that order."""
         if self.stated or values.dtype.kind == "O" or len(values) < _FEWEST_TO_JUDGE:
             return
         if smoother_order(values, counts) == "F":
@@ -140,11 +180,11 @@ class _Data:
         found.legend.colours = {key: _colour(colour) for key, colour in zip(keys, colours)}
         return found
 
-    def field(self, own: Extras) -> Field | None:
+    def field(self, ours: Extras) -> Field | None:
         kind = self.record["__class__"]
         if kind == "MappedData":
-            found = self._mapped(own.layers.get(self.name, {}).get("kind"))
-            restored = own.restored(found)
+            found = self._mapped(ours.layers.get(self.name, {}).get("kind"))
+            restored = ours.restored(found)
             return (
                 replace(restored, labels=found.labels)
                 if found.labels and restored.labels != found.labels
@@ -161,7 +201,7 @@ class _Data:
             found = Field(self.name, self._flat_vectors, 24)
         else:
             return None
-        return own.restored(found)
+        return ours.restored(found)
 
 
 def _occupied(data: _Data, box: Box) -> Array:
@@ -171,10 +211,10 @@ def _occupied(data: _Data, box: Box) -> Array:
 def volumes(
     archive: Archive, element: Record, metres: float, ordering: Ordering
 ) -> tuple[list[Volume], Extras]:
-    """That of the cells, then that around the corners; each if it has values."""
+    """Return the volume of the cells and that around the corners, each if it has values; and our extras."""
     with damage_in(f"the block model {excerpt(str(element.get('name')))}"):
-        own = Extras.of(element.get(extras.KEY))
-        ordering = Ordering("w", []) if own.is_ours else ordering
+        ours = Extras.of(element.get(extras.KEY))
+        ordering = Ordering("w", []) if ours.is_ours else ordering
         name = str(element.get("name") or archive.path.stem)
         geometry = archive.records[element["geometry"]]
         counts = [len(geometry[f"tensor_{axis}"]) for axis in "uvw"]
@@ -189,18 +229,18 @@ def volumes(
             data = _Data(archive, record, [count + at_corners for count in counts], ordering)
             if record.get("description") == OCCUPANCY and not at_corners:
                 occupied = partial(_occupied, data)
-            elif found := data.field(own):
+            elif found := data.field(ours):
                 (on_corners if at_corners else on_cells).append(found)
             else:
                 unread.append(data.name)
-        colour = own.colour if own.is_ours or not element.get("color") else _colour(element["color"])
+        colour = ours.colour if ours.is_ours or not element.get("color") else _colour(element["color"])
     text = f"Not read, being of an unknown kind: {listed(unread)}."
     warnings = [warning("layers-not-read", text, name)] if unread else []
     found_volumes = []
     if on_cells or not on_corners:
-        found_volumes.append(Volume(name, axes, matrix, on_cells, occupied, own.is_ours, colour, warnings))
+        found_volumes.append(Volume(name, axes, matrix, on_cells, occupied, ours.is_ours, colour, warnings))
     if on_corners:
         title, around = f"{name} (points)" if on_cells else name, [axis.around_edges() for axis in axes]
         warnings = [values_on_points(name), *([] if on_cells else warnings)]
         found_volumes.append(Volume(title, around, matrix, on_corners, colour=colour, warnings=warnings))
-    return found_volumes, own
+    return found_volumes, ours

@@ -17,7 +17,7 @@ from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import VoxelError, excerpt
 from ...support.lengths import metres_in
 from ..common.crs import ADVICE_ON_THE_UNIT
-from ..common.unpacking import check_unpacked, damage_in, inflated
+from ..common.unpacking import check_unpacked, damage_in, file_bytes, inflated
 
 MAGIC = b"\x84\x83\x82\x81"
 Record = dict[str, Any]
@@ -27,6 +27,8 @@ _NO_DATE = "2000-01-01T00:00:00Z"  # so that the same model always gives the sam
 
 
 class Archive:
+    """The records of a file, whose arrays are read when they are asked for."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         with path.open("rb") as stream:
@@ -42,8 +44,7 @@ class Archive:
                 raise VoxelError(
                     f"this is {excerpt(version.rstrip(bytes(1)))}; export it as OMF 1 (also called 0.9)"
                 )
-            self.size = path.stat().st_size
-            if start >= self.size:
+            if start >= path.stat().st_size:
                 raise VoxelError("the file is truncated: its table of records is missing")
             stream.seek(start)
             with damage_in("the table of records"):
@@ -55,10 +56,11 @@ class Archive:
                 self.unit = str(self.project.get("units") or "").strip()
 
     def of_kind(self, kind: str) -> list[Record]:
-        return [element for element, own in zip(self.elements, self.kinds) if own == kind]
+        """Return the elements of one class, such as "VolumeElement"."""
+        return [element for element, found in zip(self.elements, self.kinds) if found == kind]
 
     def metres(self, warnings: list[Diagnostic]) -> float:
-        """The length of the project's unit."""
+        """Return the length of the project's unit."""
         length = metres_in(self.unit) if self.unit else 1.0
         if length is None:
             text = (
@@ -68,19 +70,16 @@ class Archive:
         return length or 1.0
 
     def values(self, key: str, most: int) -> Array:
-        """The numbers or texts of an array's record, in one row. There may not be more than `most`."""
+        """Return the numbers or texts of an array's record, in one row. There may not be more than `most`."""
         stored = self.records[key]["array"]
         if isinstance(stored, list):
             is_text = self.records[key]["__class__"] in ("StringArray", "DateTimeArray")
             return np.array([*map(str, stored)], object) if is_text else _numbers(stored)
         if stored["dtype"] not in ("<f8", "<i8"):
             raise ValueError(f"its type {excerpt(str(stored['dtype']))} is unknown")
-        if not 0 <= stored["start"] <= stored["start"] + stored["length"] <= self.size:
-            raise ValueError("its data lies outside the file")
         check_unpacked(8 * most, "an array")
-        with self.path.open("rb") as stream:
-            stream.seek(stored["start"])
-            return np.frombuffer(inflated(stream.read(stored["length"]), 8 * most), stored["dtype"])
+        packed = file_bytes(self.path, stored["start"], stored["length"])
+        return np.frombuffer(inflated(packed.data, 8 * most), stored["dtype"])
 
 
 def _numbers(listed: list[Any]) -> Array:
@@ -89,6 +88,8 @@ def _numbers(listed: list[Any]) -> Array:
 
 
 class Builder:
+    """Gathers the records and arrays of a new file. The same `seed` gives the same keys."""
+
     def __init__(self, seed: str) -> None:
         self._namespace = uuid.uuid5(uuid.NAMESPACE_OID, seed)
         self._records: dict[str, Record] = {}
@@ -96,6 +97,7 @@ class Builder:
         self._end = _HEADER.size
 
     def add(self, kind: str, **properties: Any) -> str:
+        """Add a record and return its key."""
         key = str(uuid.uuid5(self._namespace, str(len(self._records))))
         self._records[key] = {
             "date_created": _NO_DATE,
@@ -106,7 +108,7 @@ class Builder:
         return key
 
     def add_array(self, kind: str, values: Array) -> str:
-        """The last axis runs fastest."""
+        """Add an array, with its last axis fastest, and return its key."""
         dtype = "<f8" if values.dtype.kind == "f" else "<i8"
         packer = zlib.compressobj(3)
         planes = values if values.ndim > 1 else [values]
@@ -118,6 +120,7 @@ class Builder:
         return self.add(kind, array=place)
 
     def file(self, project: str) -> Iterator[bytes]:
+        """Yield the file's content. `project` is the key of its root."""
         yield _HEADER.pack(MAGIC, _VERSION, uuid.UUID(project).bytes, self._end)
         yield from self._arrays
         yield json.dumps(self._records).encode()

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from ...model.frame import Project
 from ...model.grid import unique_name
@@ -14,7 +13,7 @@ from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import NothingFound, VoxelError
 from ...support.limits import MAX_GRIDS
 from ...support.options import Choice, Option
-from ..common.request import OPTIONS, Request
+from ..common.request import OPTIONS, GridRequest, VoxelSize
 from ..common.selection import Selection, listed
 from ..common.volumes import Volume, outline_of
 from ..interface import GRIDS, SURFACES, Format, Holds, Outline, Wanted, Written
@@ -46,7 +45,7 @@ def _lines_and_points(archive: Archive) -> list[Diagnostic]:
 
 
 def _block_models(
-    archive: Archive, warnings: list[Diagnostic], block_order: str | None = None
+    archive: Archive, metres: float, ordering: block_models.Ordering
 ) -> tuple[list[list[Volume]], Project]:
     elements = archive.of_kind(_VOLUME)
     if not elements and archive.of_kind(_SURFACE):
@@ -57,22 +56,37 @@ def _block_models(
         )
     if len(elements) > MAX_GRIDS:
         raise VoxelError(f"the file has more than the limit of {MAX_GRIDS:,} block models")
-    metres = archive.metres(warnings)
-    ordering = block_models.Ordering(block_order, warnings)
     found = [block_models.volumes(archive, element, metres, ordering) for element in elements]
     project = Project(str(archive.project.get("name") or Project.name), georeference=found[0][1].georeference)
     return [volumes for volumes, _ in found], project
 
 
-def _read(path: Path, wanted: Wanted, selection: Selection, block_order: str | None, **options: Any) -> Model:
-    archive, request = Archive(path), Request(selection, **options)
-    meshes = _meshes(archive) if wanted.surfaces else []
+def _meshes(archive: Archive, metres: float) -> list[Mesh]:
+    meshes: dict[str, Mesh] = {}
+    for element in archive.of_kind(_SURFACE):
+        name = unique_name(str(element.get("name") or archive.path.stem), meshes)
+        meshes[name] = surfaces.mesh(archive, element, name, metres)
+    return list(meshes.values())
+
+
+def _read(
+    path: Path,
+    wanted: Wanted,
+    selection: Selection,
+    block_order: str | None,
+    no_data: str | None,
+    voxel_size: VoxelSize | None,
+) -> Model:
+    archive, request = Archive(path), GridRequest(selection, no_data, voxel_size)
+    metres = wanted.unit or archive.metres(request.warnings)
+    request.warnings += _lines_and_points(archive)
+    meshes = _meshes(archive, metres) if wanted.surfaces else []
     if not wanted.grids or meshes and not archive.of_kind(_VOLUME):
         if not meshes:
             raise NothingFound("the file holds no surface or solid")
-        return Model(surfaces=meshes)
-    found, project = _block_models(archive, request.warnings, block_order and block_order.lower())
-    request.warnings += _lines_and_points(archive)
+        return Model(surfaces=meshes, warnings=request.warnings)
+    ordering = block_models.Ordering(block_order and block_order.lower(), request.warnings)
+    found, project = _block_models(archive, metres, ordering)
     bodies = [
         body for volumes in found for body in request.of_alternatives(volumes, "on the corners of blocks")
     ]
@@ -80,20 +94,9 @@ def _read(path: Path, wanted: Wanted, selection: Selection, block_order: str | N
 
 
 def _outline(path: Path) -> Outline:
-    return outline_of([volume for volumes in _block_models(Archive(path), [])[0] for volume in volumes])
-
-
-def _meshes(archive: Archive) -> list[Mesh]:
-    warnings = [] if archive.of_kind(_VOLUME) else _lines_and_points(archive)
-    metres = archive.metres(warnings)
-    meshes = [surfaces.mesh(archive, element, metres, warnings) for element in archive.of_kind(_SURFACE)]
-    names: set[str] = set()
-    for mesh in meshes:
-        mesh.name = unique_name(mesh.name, names)
-        names.add(mesh.name)
-    if meshes:
-        meshes[0].warnings += warnings
-    return meshes
+    archive = Archive(path)
+    found, _ = _block_models(archive, archive.metres([]), block_models.Ordering(None, []))
+    return outline_of([volume for volumes in found for volume in volumes])
 
 
 def _holds(path: Path) -> Holds:

@@ -10,9 +10,8 @@ from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import VoxelError, excerpt
 from ..common.axes import check_coordinates
 from ..common.unpacking import damage_in
-from .block_models import edges_of, placement
+from .block_models import edges_of, placement, smoother_order
 from .container import Archive, Record
-from .ordering import smoother_order
 
 _MOST_ROWS = 1 << 26  # of vertices, and of triangles
 
@@ -48,8 +47,9 @@ def _gridded(
     return vertices[is_known], (np.cumsum(is_known) - 1)[triangles[is_known[triangles].all(1)]]
 
 
-def mesh(archive: Archive, element: Record, metres: float, warnings: list[Diagnostic]) -> Mesh:
-    name = str(element.get("name") or archive.path.stem)
+def mesh(archive: Archive, element: Record, name: str, metres: float) -> Mesh:
+    """Return a surface element as a mesh. The file's unit of length is so many `metres`."""
+    warnings: list[Diagnostic] = []
     with damage_in(f"the surface {excerpt(name)}"):
         geometry = archive.records[element["geometry"]]
         matrix = placement(archive, geometry, metres)
@@ -61,4 +61,4 @@ def mesh(archive: Archive, element: Record, metres: float, warnings: list[Diagno
             vertices = archive.values(geometry["vertices"], 3 * _MOST_ROWS).astype(np.float64).reshape(-1, 3)
             triangles = archive.values(geometry["triangles"], 3 * _MOST_ROWS).astype(np.int64, casting="safe")
         check_coordinates(vertices, f"the surface {name!r}")
-        return Mesh(name, transformed(matrix, vertices), triangles.reshape(-1, 3))
+        return Mesh(name, transformed(matrix, vertices), triangles.reshape(-1, 3), warnings)

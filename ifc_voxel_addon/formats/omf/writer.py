@@ -110,11 +110,16 @@ def _element(builder: Builder, model: Model, grid: Grid) -> str:
         color=colours.to_bytes(grid.colour or colours.PLAIN).tolist(),
         subtype="volume",
         geometry=geometry,
-        **{extras.KEY: extras.as_text(model.project, grid, {own.name: own for own in grid.layers.values()})},
+        **{
+            extras.KEY: extras.as_text(
+                model.project, grid, {layer.name: layer for layer in grid.layers.values()}
+            )
+        },
     )
 
 
 def block_models(model: Model) -> Written:
+    """Return the file that has a block model for each grid."""
     grids = outgoing.checked_grids(model)
     builder = Builder(ascii([(grid.name, grid.counts, grid.matrix.tolist()) for grid in grids]))
     elements = [_element(builder, model, grid) for grid in grids]

@@ -11,7 +11,7 @@ import numpy as np
 from ...support.arrays import Array
 from ...support.errors import VoxelError, excerpt
 from ...support.text.encodings import eight_bit_text, wide_encoding
-from ..common.unpacking import damage_in
+from ..common.unpacking import damage_in, may_be_cut_short
 from . import dataset
 from .dataset import TEXT, DataArray, Dataset, Piece
 
@@ -20,7 +20,9 @@ _KINDS = {
     "RECTILINEAR_GRID": dataset.RECTILINEAR,
     "STRUCTURED_GRID": dataset.STRUCTURED,
     "UNSTRUCTURED_GRID": dataset.UNSTRUCTURED,
+    "POLYDATA": dataset.POLYDATA,
 }
+_CELL_LISTS = dict(zip(("CELLS", "POLYGONS", "TRIANGLE_STRIPS", "VERTICES", "LINES"), dataset.CELL_LISTS))
 _TYPES = {
     name: np.dtype(f">{code}")
     for code, names in {
@@ -44,7 +46,6 @@ _METADATA = re.compile(rb"\s*+METADATA\s*?\n.*?(?:\n[ \r]*\n|\Z)", re.S)
 _TABLE_NAME = re.compile(rb"\s*+LOOKUP_TABLE[^\n]*+\n", re.I)
 _OFFSETS = re.compile(rb"\s*+OFFSETS\b", re.I)
 _ARRAY_END = re.compile(rb"\r?\n(?:\s*+\Z|\s*+[!-~]+[ \r\n])|\Z")
-_CORNERS = 8
 _SCAN_BYTES = 1 << 20
 
 
@@ -56,7 +57,18 @@ def _held(name: str, values: Array, components: int = 1) -> DataArray:
     return DataArray(name, values.dtype, components, lambda _: values)
 
 
-class _Stream:
+def _counted_cells(count: int, numbers: Array) -> tuple[Array, Array]:
+    """Where each cell ends, and the points of all. Before version 5, a cell's points follow their number."""
+    starts = np.arange(0, len(numbers), max(1, len(numbers) // max(count, 1)))
+    if len(starts) != count or (numbers[starts] + 1 != np.diff(starts, append=len(numbers))).any():
+        found = [0]
+        while len(found) <= count:
+            found.append(found[-1] + 1 + max(0, int(numbers[found[-1]])))
+        starts = np.array(found[:-1], np.int64)
+    return np.cumsum(numbers[starts], dtype=np.int64), np.delete(numbers, starts)
+
+
+class _LegacyStream:
     def __init__(self, data: bytes) -> None:
         self.data, self.position, self.is_binary = data, 0, False
 
@@ -131,8 +143,8 @@ class _Stream:
             return _held(name, self.values(type_name, rows * components), components)
 
 
-class _Parser:
-    def __init__(self, stream: _Stream, kind: str) -> None:
+class _LegacyParser:
+    def __init__(self, stream: _LegacyStream, kind: str) -> None:
         self.stream, self.piece = stream, Piece()
         self.dataset = Dataset(kind, [self.piece])
         self.arrays: list[DataArray] = []  # where attributes go: field data at first
@@ -144,13 +156,22 @@ class _Parser:
             with damage_in(f"the section {excerpt(keyword)}"):
                 self._reader(keyword)(keyword, words[1:])
         self.dataset.texts = {a.name: a.decode(0).tolist() for a in self.field_data if a.dtype == TEXT}
+        has_values = self.piece.cell_data or self.piece.point_data or self.dataset.kind == dataset.POLYDATA
+        if not has_values and self.rows:
+            raise VoxelError("the file is cut short: it ends where its values should start")
+        if not has_values:
+            self.dataset.warnings.append(may_be_cut_short("has no values"))
+        elif not self.stream.is_binary and not self.stream.data[-1:].isspace():
+            self.dataset.warnings.append(may_be_cut_short("ends within a line"))
         return self.dataset
 
     def _reader(self, keyword: str) -> Callable[[str, list[str]], None]:
         if keyword in ("DIMENSIONS", "EXTENT", "ORIGIN", "SPACING", "ASPECT_RATIO", "DIRECTION"):
             return self._lattice
-        if keyword in ("X_COORDINATES", "Y_COORDINATES", "Z_COORDINATES", "POINTS", "CELL_TYPES", "CELLS"):
+        if keyword in ("X_COORDINATES", "Y_COORDINATES", "Z_COORDINATES", "POINTS", "CELL_TYPES"):
             return self._geometry
+        if keyword in _CELL_LISTS:
+            return self._cells
         return self._field if keyword == "FIELD" else self._attribute
 
     def _lattice(self, keyword: str, words: list[str]) -> None:
@@ -168,30 +189,23 @@ class _Parser:
     def _geometry(self, keyword: str, words: list[str]) -> None:
         count, geometry = int(words[0]), self.piece.geometry
         if keyword == "POINTS":
-            self.piece.point_count, geometry["points"] = (
-                count,
-                self.stream.array("Points", words[1], count, 3),
-            )
+            self.piece.point_count = count
+            geometry["points"] = self.stream.array("Points", words[1], count, 3)
         elif keyword == "CELL_TYPES":
-            self.piece.cell_count, geometry["types"] = count, self.stream.array("Cell types", "int", count)
-        elif keyword != "CELLS":
-            geometry[keyword[0].lower()] = self.stream.array(keyword, words[1], count)
-        elif _OFFSETS.match(self.stream.data, self.stream.position):
-            geometry["offsets"] = _held("Offsets", self.stream.values(self.stream.words()[1], count)[1:])
-            geometry["connectivity"] = self.stream.array("Cells", self.stream.words()[1], int(words[1]))
+            geometry["Cells types"] = self.stream.array("Cell types", "int", count)
         else:
-            self._counted_cells(count, self.stream.values("int", int(words[1])))
+            geometry[keyword[0].lower()] = self.stream.array(keyword, words[1], count)
 
-    def _counted_cells(self, count: int, numbers: Array) -> None:
-        """Before version 5, each cell's points follow their number. Only boxes need be told apart."""
-        starts = np.arange(0, len(numbers), _CORNERS + 1)
-        if len(starts) != count or (numbers[starts] != _CORNERS).any():
-            found = [0]
-            while len(found) <= count:
-                found.append(found[-1] + 1 + max(0, int(numbers[found[-1]])))
-            starts = np.array(found[:-1], np.int64)
-        self.piece.geometry["offsets"] = _held("Offsets", np.cumsum(numbers[starts], dtype=np.int64))
-        self.piece.geometry["connectivity"] = _held("Cells", np.delete(numbers, starts))
+    def _cells(self, keyword: str, words: list[str]) -> None:
+        tag, count, length = _CELL_LISTS[keyword], int(words[0]), int(words[1])
+        if _OFFSETS.match(self.stream.data, self.stream.position):
+            ends = self.stream.values(self.stream.words()[1], count)[1:]
+            numbers = self.stream.values(self.stream.words()[1], length)
+        else:
+            ends, numbers = _counted_cells(count, self.stream.values("int", length))
+        self.piece.cell_counts[tag] = len(ends)
+        self.piece.geometry[f"{tag} offsets"] = _held("Offsets", ends)
+        self.piece.geometry[f"{tag} connectivity"] = _held(tag, numbers)
 
     def _field(self, _: str, words: list[str]) -> None:
         for _number in range(int(words[1])):
@@ -228,8 +242,9 @@ class _Parser:
 
 
 def parse(data: bytes) -> Dataset:
+    """Return the dataset in the content of a legacy file."""
     encoding = wide_encoding(data)
-    stream = _Stream(data.decode(encoding, "replace").encode() if encoding else data)
+    stream = _LegacyStream(data.decode(encoding, "replace").encode() if encoding else data)
     stream.skip(_SPACE)
     for _ in ("version", "title"):
         stream.skip(_LINE)
@@ -239,4 +254,4 @@ def parse(data: bytes) -> Dataset:
     if header[1] not in _KINDS:
         raise dataset.unread_kind(header[1].lower())
     stream.is_binary = form == ["BINARY"]
-    return _Parser(stream, _KINDS[header[1]]).parse()
+    return _LegacyParser(stream, _KINDS[header[1]]).parse()

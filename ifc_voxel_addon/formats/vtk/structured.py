@@ -16,11 +16,10 @@ from ..common.frames import lattice_through
 from ..common.volumes import Volume, values_on_points
 from ..interface import ADVICE_ON_A_RASTER, ADVICE_ON_A_VTK_MESH
 from . import dataset
-from .attributes import Attributes
-from .dataset import DataArray, Dataset
+from .dataset import Attributes, DataArray, Dataset
 
 
-class Structure:
+class _Structure:
     """Where each piece lies among the points of the whole."""
 
     def __init__(self, source: Dataset) -> None:
@@ -96,7 +95,7 @@ class Structure:
         return [Axis.even(first * step, step, count) for first, step, count in spans], matrix
 
 
-def _allowed(structure: Structure, cells: Attributes, points: Attributes, box: Box) -> Array:
+def _allowed(structure: _Structure, cells: Attributes, points: Attributes, box: Box) -> Array:
     """A hidden point hides the cells that touch it."""
     allowed = cells.allowed(partial(structure.layout, False), box) if cells.masks() else np.True_
     if points.masks():
@@ -109,8 +108,8 @@ def _allowed(structure: Structure, cells: Attributes, points: Attributes, box: B
 
 
 def volumes(source: Dataset, name: str, extras: Extras) -> list[Volume]:
-    """That of the cells, then that around the points; each if it has values."""
-    structure = Structure(source)
+    """Return the volume of the cells, then that around the points; each if it has values."""
+    structure = _Structure(source)
     axes, matrix = structure.placed()
     cells, points = Attributes(source, on_points=False), Attributes(source, on_points=True)
     cell_fields = cells.fields(partial(structure.layout, False), extras)

@@ -21,78 +21,101 @@ from ..common.extras import Extras
 from ..common.selection import listed
 from ..common.volumes import Boxes, Volume, values_on_points
 from ..interface import ADVICE_ON_A_VTK_MESH
-from .attributes import Attributes
-from .dataset import TEXT, DataArray, Dataset, Piece
+from .dataset import Attributes, DataArray, Dataset, Piece
 
-_EMPTY, _VOXEL, _HEXAHEDRON = 0, 11, 12
+_EMPTY, _VOXEL, _HEXAHEDRON, _CONVEX_POINTS, _POLYHEDRON = 0, 11, 12, 41, 42
 _AS_VOXEL = [0, 1, 3, 2, 4, 5, 7, 6]  # a hexahedron's corners, so that bit n of a corner's place is axis n
 _OTHER_CELLS = {
     "tetrahedra": (10, 24, 71),
     "triangles or polygons": (5, 6, 7, 8, 9, 22, 23),
     "wedges or pyramids": (13, 14, 26, 27),
-    "polyhedra": (42,),
     "points or lines": (1, 2, 3, 4),
 }
 _BATCH = 1 << 16
 
 
 def _refuse_other_cells(types: Array) -> None:
-    others = types[~np.isin(types, (_EMPTY, _VOXEL, _HEXAHEDRON))]
+    others = types[~np.isin(types, (_EMPTY, _VOXEL, _HEXAHEDRON, _CONVEX_POINTS, _POLYHEDRON))]
     if len(others):
         named = (name for name, codes in _OTHER_CELLS.items() if others[0] in codes)
         what = next(named, f"cells of type {others[0]}")
-        instead = "export the surface as OBJ or STL" if what.startswith("triangles") else ADVICE_ON_A_VTK_MESH
+        instead = (
+            "extract its surface and save that as .vtp"
+            if what.startswith("triangles")
+            else ADVICE_ON_A_VTK_MESH
+        )
         raise VoxelError(f"this is a mesh of {what}, not of boxes; {instead}")
 
 
-def _geometry(piece: Piece, key: str, rows: int) -> Array:
-    array = piece.geometry.get(key)
-    components, kinds = (3, "iuf") if key == "points" else (1, "iu")
-    if not array or array.dtype == TEXT or array.dtype.kind not in kinds or array.components != components:
-        raise VoxelError(f"the unstructured grid lacks its {key}")
-    values = array.values(rows)
-    return values.astype(values.dtype.newbyteorder("="), copy=False) if key == "points" else values[:, 0]
+def _points_of_faces(streams: Array) -> Array:
+    """Legacy files give a polyhedron as a count of faces, then each face's count and points."""
+    for faces, size in ((6, 4), (12, 3)):
+        if streams.shape[1] == 1 + faces * (size + 1):
+            listed_faces = streams[:, 1:].reshape(-1, faces, size + 1)
+            points = np.sort(listed_faces[:, :, 1:].reshape(len(streams), -1), axis=1)
+            is_new = np.diff(points, axis=1, prepend=-1) != 0
+            if (listed_faces[:, :, 0] == size).all() and (is_new.sum(1) == 8).all():
+                return points[is_new].reshape(-1, 8)
+    raise VoxelError(f"this is a mesh of polyhedra, not of boxes; {ADVICE_ON_A_VTK_MESH}")
 
 
-def _corners(piece: Piece) -> tuple[Array, Array]:
-    """Which of the piece's cells are not empty, and the points of those."""
-    types = _geometry(piece, "types", piece.cell_count)
+def _as_voxels(points: Array, corners: Array) -> Array:
+    """The corners of boxes that share their axes, from any order into that of a voxel."""
+    # From a corner, the nearest is along an edge; so is the nearest of those that lie off that edge.
+    reach = points[corners[0, 1:]].astype(np.float64) - points[corners[0, 0]]
+    first = reach[np.linalg.norm(reach, axis=1).argmin()]
+    across = np.cross(reach, first)
+    second = across[np.linalg.norm(across, axis=1).argsort()[1]]
+    along = points[corners].astype(np.float64) @ np.stack([first, second, np.cross(first, second)], 1)
+    octants = (along > along.mean(1, keepdims=True)) @ np.array([1, 2, 4])
+    return np.take_along_axis(corners, octants.argsort(1), 1)
+
+
+def _corners(piece: Piece, points: Array) -> tuple[Array, Array]:
+    """Which of the piece's cells are not empty, and the points of those, in the order of a voxel."""
+    types = piece.part("Cells types", piece.cell_counts["Cells"])
     _refuse_other_cells(types)
-    ends = _geometry(piece, "offsets", piece.cell_count).astype(np.int64)
-    lengths, cells = np.diff(ends, prepend=0), np.flatnonzero(types != _EMPTY)
-    if (lengths[cells] != 8).any() or not ((lengths >= 0) & (lengths <= 8)).all():
-        raise VoxelError("a box of the unstructured grid does not have eight points")
-    corners = _geometry(piece, "connectivity", int(lengths.sum())).astype(np.int64)
-    corners = corners[np.repeat(types != _EMPTY, lengths)].reshape(-1, 8)
-    if corners.size and not 0 <= corners.min() <= corners.max() < piece.point_count:
-        raise VoxelError("a cell of the unstructured grid names a point that is not there")
-    is_hexahedron = types[cells] == _HEXAHEDRON
-    corners[is_hexahedron] = corners[is_hexahedron][:, _AS_VOXEL]
+    lengths, numbers = piece.cells("Cells")
+    cells = np.flatnonzero(types != _EMPTY)
+    types, corners = types[cells], np.empty((len(cells), 8), np.int64)
+    for length in np.unique(lengths[cells]).tolist():
+        is_as_long = lengths[cells] == length
+        if length != 8 and (types[is_as_long] < _CONVEX_POINTS).any():
+            raise VoxelError("a box of the unstructured grid does not have eight points")
+        chosen = np.zeros(len(lengths), bool)
+        chosen[cells[is_as_long]] = True
+        rows = numbers[np.repeat(chosen, lengths)].reshape(np.count_nonzero(chosen), length)
+        corners[is_as_long] = rows if length == 8 else _points_of_faces(rows)
+    piece.check_points(corners)
+    corners[types == _HEXAHEDRON] = corners[types == _HEXAHEDRON][:, _AS_VOXEL]
+    if (is_general := types >= _CONVEX_POINTS).any():
+        corners[is_general] = _as_voxels(points, corners[is_general])
     return cells, corners
 
 
 def _rows(source: Dataset, on_points: bool, parts: list[DataArray]) -> Array:
-    counts = [piece.point_count if on_points else piece.cell_count for piece in source.pieces]
+    counts = [piece.point_count if on_points else piece.cell_counts["Cells"] for piece in source.pieces]
     return np.concatenate([part.values(count) for part, count in zip(parts, counts)])
 
 
 @dataclass
-class _Cells:
+class _BoxCells:
     points: Array
     corners: Array  # [cell, 8]
     rows: Array  # each cell's place in the cell data
 
     @classmethod
-    def of(cls, source: Dataset, cell_data: Attributes, point_data: Attributes) -> _Cells:
-        if sum(abs(piece.cell_count) for piece in source.pieces) > MAX_CELLS:
+    def of(cls, source: Dataset, cell_data: Attributes, point_data: Attributes) -> _BoxCells:
+        if sum(abs(piece.cell_counts["Cells"]) for piece in source.pieces) > MAX_CELLS:
             raise VoxelError(f"the file has more than the limit of {MAX_CELLS:,} cells")
         points, corners, rows, point_start, cell_start = [], [], [], 0, 0
         for piece in source.pieces:
-            own_rows, own_corners = _corners(piece)
-            points.append(_geometry(piece, "points", piece.point_count))
-            corners.append(own_corners + point_start)
-            rows.append(own_rows + cell_start)
-            point_start, cell_start = point_start + piece.point_count, cell_start + piece.cell_count
+            points.append(piece.part("points", piece.point_count))
+            check_coordinates(points[-1], "the unstructured grid")
+            piece_rows, piece_corners = _corners(piece, points[-1])
+            corners.append(piece_corners + point_start)
+            rows.append(piece_rows + cell_start)
+            point_start, cell_start = point_start + piece.point_count, cell_start + piece.cell_counts["Cells"]
         cells = cls(np.concatenate(points), np.concatenate(corners), np.concatenate(rows))
         kept = np.ones(len(cells.rows), bool)
         for parts in cell_data.masks():
@@ -101,7 +124,6 @@ class _Cells:
             kept &= point_data.present(parts[0].name, _rows(source, True, parts)[:, 0])[cells.corners].all(1)
         if not kept.any():
             raise VoxelError("the unstructured grid has no cell")
-        check_coordinates(cells.points, "the unstructured grid")
         return cls(cells.points, cells.corners[kept], cells.rows[kept])
 
     def _batches(self) -> Iterator[slice]:
@@ -148,14 +170,14 @@ class _Cells:
         return low, high, tolerance
 
 
-class _Fit(NamedTuple):
+class _EvenAxis(NamedTuple):
     start: float
     step: float
     cells: int
     places: Array
 
 
-def _even_axis(low: Array, high: Array, tolerance: float, noise: float) -> _Fit | None:
+def _even_axis(low: Array, high: Array, tolerance: float, noise: float) -> _EvenAxis | None:
     """An axis of equal cells that all these fit."""
     step, start = float((high - low).mean()), float(low.min())
     span = float(high.max()) - start
@@ -167,7 +189,7 @@ def _even_axis(low: Array, high: Array, tolerance: float, noise: float) -> _Fit 
     if deviation > 2 * tolerance or places.max() >= count:
         return None
     step = tidy(span / count, min(2 * max(noise, deviation), tolerance) / count)
-    return _Fit(start, step, count, places)
+    return _EvenAxis(start, step, count, places)
 
 
 def _row_lattice(places: Array, rows: Array, counts: list[int]) -> Array:
@@ -190,13 +212,14 @@ def _volume(
     return Volume(name, axes, matrix, fields, lambda box: lattice[box] >= 0, extras.is_ours, extras.colour)
 
 
-def _by_row(cells: _Cells, source: Dataset, parts: list[DataArray], box: Box) -> Array:
+def _by_row(cells: _BoxCells, source: Dataset, parts: list[DataArray], box: Box) -> Array:
     return _rows(source, False, parts)[cells.rows][:, None, None][box]
 
 
 def volumes(source: Dataset, name: str, extras: Extras) -> list[Volume | Boxes]:
+    """Return the body of the cells, then that around the points; each if it has values."""
     cell_data, point_data = Attributes(source, on_points=False), Attributes(source, on_points=True)
-    cells = _Cells.of(source, cell_data, point_data)
+    cells = _BoxCells.of(source, cell_data, point_data)
     matrix = translation(cells.points[cells.corners[0, 0]])
     matrix[:3, :3] = cells.frame()
     local = (cells.points - matrix[:3, 3]) @ matrix[:3, :3]

@@ -17,7 +17,7 @@ from ...support.arrays import Array
 from ...support.diagnostics import warning
 from ..common import extras, outgoing
 from ..interface import Written
-from .attributes import BOOKKEEPING, GHOSTS, HIDDEN_CELL
+from .dataset import BOOKKEEPING, GHOSTS, HIDDEN_CELL
 from .xml_form import TYPES
 
 _BLOCK_BYTES = 1 << 20
@@ -92,6 +92,7 @@ def _file(model: Model, grid: Grid) -> Iterator[bytes]:
 
 
 def image_data(model: Model) -> Written:
+    """Return the .vti file of a model's only grid."""
     grid = outgoing.only_grid(model, "a .vti file")
     layers = grid.layers.values()
     lost = {
