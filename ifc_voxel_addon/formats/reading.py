@@ -283,6 +283,7 @@ def read(
     voxel_size: float | Sequence[float] | None = None,
     turn: float | Sequence[float] | None = None,
     counts: Sequence[int] | None = None,
+    z_axis: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     block_order: str | None = None,
@@ -306,6 +307,7 @@ def read(
         voxel_size: The size at which unequal cells are resampled, or that of a table's blocks.
         turn: The azimuth of a table's lattice, and perhaps its dip and pitch, in degrees clockwise.
         counts: The cells along X, Y and Z of a table without coordinates.
+        z_axis: "up" if the file's Z holds levels, or "down" if depths, whatever its name and sign.
         decimal: A table's decimal mark.
         encoding: A table's encoding, such as "cp1250".
         block_order: The axis that runs fastest in an OMF block model's data.

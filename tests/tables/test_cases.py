@@ -1,5 +1,7 @@
 """The tables of tests/cases, each with its right value."""
 
+from itertools import permutations
+
 import numpy as np
 import pytest
 
@@ -101,3 +103,30 @@ def test_whole_reals_are_classes():
 def test_info_writes_a_large_volume_in_full(saved, capsys):
     main(["info", str(saved("X,Y,Z,dX,dY,dZ\n0,0,0,5000,5000,2001", "a.csv"))])
     assert "(50,025,000,000 m3)" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("name", "volume", "corner", "layers"),
+    [
+        ("tops_and_bases.csv", 4000, [0, 0, 10], {"unit": "integer"}),
+        ("layer_index.csv", 4000, [0, 0, 10], {"layer": "integer", "k": "real"}),
+        ("long_names.csv", 3200, [0, 0, 0], {"Unit": "label"}),
+        ("comment_grid.txt", 4000, [100, 200, 30], {"facies": "integer"}),
+    ],
+)
+def test_other_ways_to_place_eight_cells(name, volume, corner, layers):
+    model = read(CASES / name)
+    (grid,) = model.grids
+    assert (grid.occupied, 8 * grid.cell_volume, grid.matrix[:3, 3].tolist()) == (8, volume, corner)
+    assert {name: layer.kind for name, layer in grid.layers.items()} == layers
+    assert not model.warnings
+
+
+def test_a_title_with_two_readings_needs_the_block_size():
+    both = "10 x 10 x 5 from a corner at 100, 200, 30 .* or .*100 x 200 x 30 from a corner at 10, 10, 5"
+    with pytest.raises(VoxelError, match=both):
+        grid_of("title_origin.gslib")
+    for size, corner in permutations([(10, 10, 5), (100, 200, 30)]):
+        grid = grid_of("title_origin.gslib", voxel_size=size)
+        assert (grid.voxel_size, tuple(grid.matrix[:3, 3])) == (size, corner)
+    assert read(CASES / "title_origin.gslib", voxel_size=2).warnings[0].code == "block-size-differs"

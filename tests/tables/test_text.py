@@ -2,16 +2,18 @@
 
 import csv
 import io
+import os
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ifc_voxel_addon import VoxelError, read
+from ifc_voxel_addon import VoxelError, read, read_alignments
 from ifc_voxel_addon.formats.table.text import splitting
 from ifc_voxel_addon.formats.table.text.columns import PADDING, PLAIN, ColumnFormat, read_part
 from ifc_voxel_addon.formats.table.text.layout import Layout
+from ifc_voxel_addon.formats.table.text.sheet import TableRows
 
 SPELLINGS = st.builds(
     format, st.floats(-1e25, 1e25), st.sampled_from(["", ".0f", ".3f", ".6E", ".18e", "g", "+.12f"])
@@ -121,3 +123,18 @@ def test_a_late_fault_names_its_row(row, cause, long_rows, saved):
 
 def test_a_row_that_is_cut_short_is_pointed_out(long_rows, saved):
     assert "Row 1001 has fewer cells" in read(saved(as_text(long_rows)[:-10], "a.csv")).warnings[0]
+
+
+@pytest.mark.parametrize("share", [0, 0.5])
+@pytest.mark.parametrize("reader", [read, read_alignments])
+def test_a_file_that_is_cut_short_while_it_is_read(reader, share, long_rows, saved, monkeypatch):
+    text, read_block = as_text(long_rows), TableRows._block
+    path = saved(text, "a.csv")
+
+    def cutting(*arguments):
+        os.truncate(path, text.index("\n", int(share * len(text))) + 1)
+        return read_block(*arguments)
+
+    monkeypatch.setattr(TableRows, "_block", cutting)
+    with pytest.raises(VoxelError, match="while it was"):
+        reader(path)

@@ -158,7 +158,7 @@ def test_bearings_and_rotations(table, head, constants, doubt):
     model = table(head, LOCAL, np.tile(constants, (len(LOCAL), 1)))
     assert_placed(model)
     assert model.grids[0].matrix[:2, 1] == pytest.approx([0.5, 0.75**0.5]) and not model.grids[0].layers
-    assert (doubt or "The centres are local") in model.warnings[-1]
+    assert (doubt or "The coordinates are local") in model.warnings[-1]
 
 
 @pytest.mark.parametrize("angle", ["bearing: 120", "rotation: -30", "azimuth: 50"])
@@ -300,3 +300,51 @@ def test_known_units_and_other_words_get_none(head, metres, table):
     model = table(head, WORLD)
     assert_placed(model, SIZE * metres, ORIGIN * metres)
     assert not model.warnings
+
+
+@pytest.mark.parametrize(
+    ("head", "sign", "options", "bottom", "codes"),
+    [
+        ("X,Y,Depth", -1, {}, -12, ["depths-negative"]),
+        ("X,Y,Depth", -1, {"z_axis": "down"}, 0, []),
+        ("# Z positive down\nX,Y,Depth", -1, {}, 0, ["depths-down"]),
+        ("X,Y,Depth", 1, {"z_axis": "up"}, 0, []),
+        ("X,Y,Z", 1, {"z_axis": "down"}, -12, []),
+    ],
+)
+def test_the_sense_of_depths(table, head, sign, options, bottom, codes):
+    model = table(head, LOCAL * [1, 1, sign], **options)
+    assert_placed(model, corner=(0, 0, bottom))
+    assert [warning.code for warning in model.warnings] == codes
+
+
+@pytest.mark.parametrize(
+    ("head", "sign", "bottom"),
+    [
+        ("E,N,Top Elevation,Base Elevation", 1, 0),
+        ("x,y,top,base", -1, -12),
+        ("x,y,top_depth,base_depth", -1, -12),
+    ],
+)
+def test_tops_and_bases_as_levels_or_depths(table, head, sign, bottom):
+    assert_placed(table(head, LOCAL[:, :2], LOCAL[:, 2:] + [2 * sign, -2 * sign]), corner=(0, 0, bottom))
+
+
+def test_names_of_several_words(table):
+    forms = ("Centre of Block {} (m)", "Block Length in {}", "{} Velocity at Centre")
+    model = table(",".join(form.format(axis) for form in forms for axis in "XYZ"), WORLD, SIZES, LOCAL)
+    assert_placed(model)
+    assert list(model.grids[0].layers) == [forms[2].format(axis) for axis in "XYZ"]
+
+
+@pytest.mark.parametrize(
+    ("head", "columns"),
+    [
+        ("X (m),Y (chains),Z (cm),dX (mm),dY,dZ", (WORLD, SIZES)),
+        (f"{ORIGIN_LINE}\n# block size: 10 12 4 m\nX,Y,Z", (LOCAL,)),
+    ],
+)
+def test_the_given_unit_replaces_every_stated_one(table, head, columns):
+    model = table(head, *columns, unit="ft")
+    assert_placed(model, SIZE * 0.3048, ORIGIN * 0.3048)
+    assert not [warning for warning in model.warnings if warning.level == "warning"]

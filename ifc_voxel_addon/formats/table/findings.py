@@ -17,7 +17,7 @@ from .lattice.placing import BlockLattice
 from .names import Header
 from .options import SKIP, TableOptions
 from .reader import TableReading
-from .text.layout import source_of
+from .text.layout import opened
 
 PLACING_ROLES = ("X", "Y", "Z", "DX", "DY", "DZ")
 GROUND, LAYER, MODEL, LEFT_OUT = "GROUND", "LAYER", "MODEL", "SKIP"
@@ -49,7 +49,7 @@ def _lattice(reading: TableReading) -> LatticeFinding:
         counts, size, corner = found.occupancy.shape, found.voxel_size, found.matrix[:3, 3]
         volume = len(found.cells) * float(size.prod())
     else:
-        size, low = np.array(reading.given_size), found.low.min(0)
+        size, low = np.array(reading.geometry.given_size), found.low.min(0)
         counts = tuple(int(count) for count in np.ceil((found.high.max(0) - low) / size - 1e-3).clip(1))
         corner, volume = transformed(found.matrix, low), float(np.prod(found.high - found.low, axis=1).sum())
         if check_counts(counts) <= _MOST_RESAMPLED:
@@ -72,7 +72,7 @@ class Findings:
 def _roles(reading: TableReading, options: TableOptions) -> dict[int, str]:
     roles, header = reading.roles, Header(reading.layout.names)
     placing = [*roles.centres, *roles.sizes] if roles.centres else list(map(header.named, options.columns))
-    found = dict.fromkeys([*reading.frame.columns, *roles.ends], MODEL)
+    found = dict.fromkeys([*reading.origin.columns, *roles.ends], MODEL)
     found |= {} if reading.ground is None else {reading.ground: GROUND}
     return found | dict(zip(placing, PLACING_ROLES))
 
@@ -97,10 +97,9 @@ def examine(path: Path, options: TableOptions) -> Findings:
     """Never raises for a faulty table: it tells as much as was found before the fault."""
     findings, reading = Findings(), None
     try:
-        with path.open("rb") as stream:
-            reading = TableReading(
-                path, source_of(stream, options.encoding, PREVIEW_BYTES), options, PREVIEW_BYTES
-            )
+        with opened(path, options.encoding, PREVIEW_BYTES) as file:
+            reading = TableReading(path, file, options, PREVIEW_BYTES)
+            reading.read_rows()
             findings.lattice = _lattice(reading)
     except (VoxelError, MemoryError) as error:
         findings.error = one_line(error)

@@ -1,4 +1,4 @@
-"""The row of block-model tables in the table of formats."""
+"""Tables as a format: which kind of thing a table holds, and the functions that read and write it."""
 
 from __future__ import annotations
 
@@ -6,79 +6,52 @@ from pathlib import Path
 from typing import Any
 
 from ...model.site import Model
+from ...support.diagnostics import note, warning
 from ...support.errors import VoxelError
-from ...support.options import Choice, Option
-from ..interface import ALIGNMENTS, GRIDS, NO_DATA, VOXEL_SIZE, Format, Wanted, Written
-from .lines import read_line
-from .options import COLUMN_KINDS, TableOptions
-from .reader import read_table
+from ..interface import ALIGNMENTS, GRIDS, Format, Wanted, Written
+from .lines import MOST_POINTS, has_chainages, is_stacked, is_winding, read_lines
+from .options import READ_OPTIONS, TableOptions
+from .reader import TableReading
+from .text.layout import opened
 from .writer import block_table
 
-_READ_OPTIONS = (
-    Option(
-        "columns",
-        "names",
-        "Columns",
-        "Names or numbers of the X, Y, Z and perhaps size columns, with commas between",
-        default=(),
-        metavar="X,Y,Z[,DX,DY,DZ]",
-        remembered=False,
-    ),
-    Option(
-        "kinds",
-        "names",
-        "Kinds",
-        f"What to make of columns, such as Code=label,Id=skip; the kinds are {', '.join(COLUMN_KINDS)}",
-        default=(),
-        metavar="COLUMN=KIND,...",
-        remembered=False,
-    ),
-    Option(
-        "ground",
-        "text",
-        "Ground",
-        "The column that names the ground, which is shown first and divides reports",
-        metavar="COLUMN",
-        remembered=False,
-    ),
-    NO_DATA,
-    VOXEL_SIZE,
-    Option(
-        "turn",
-        "numbers",
-        "Turn",
-        "The lattice's azimuth, and perhaps its dip and pitch, in degrees clockwise",
-        metavar="AZIMUTH[,DIP,PITCH]",
-        remembered=False,
-    ),
-    Option(
-        "counts",
-        "numbers",
-        "Counts",
-        "The cells along X, Y and Z of a table without coordinates, whose rows run X fastest",
-        metavar="NX,NY,NZ",
-        remembered=False,
-    ),
-    Option(
-        "decimal",
-        "choice",
-        "Decimal Mark",
-        "The decimal mark",
-        choices=(
-            Choice(None, "AUTO", "Detect"),
-            Choice(".", "POINT", "Point"),
-            Choice(",", "COMMA", "Comma"),
-        ),
-        metavar="MARK",
-    ),
-    Option(
-        "encoding", "text", "Encoding", "Such as cp1250, if the table is neither Unicode nor Western European"
-    ),
-)
+
+def _kind_of(table: TableReading) -> str:
+    """Whether the rows are blocks or points along lines. Unless that is beyond doubt, the user is told."""
+    if table.states_blocks or table.values.sheet.rows > MOST_POINTS:
+        return GRIDS
+    if has_chainages(table):
+        table.notes.append(
+            note("table-kind", "The table has a column of chainages, so it is read as a line.")
+        )
+        return ALIGNMENTS
+    if is_stacked(table):
+        return GRIDS
+    if is_winding(table):
+        text = "The rows run to and fro, so they are read as blocks; for a line, add a column of chainages."
+        table.notes.append(warning("table-kind-assumed", text))
+        return GRIDS
+    text = (
+        "The rows follow one another in plan and have no sizes, so they are read as a line. "
+        "A column of chainages confirms that; blocks need size columns."
+    )
+    table.notes.append(warning("table-kind-assumed", text))
+    return ALIGNMENTS
 
 
-def _read(path: Path, wanted: Wanted, **options: Any) -> Model:
-    return read_table(path, TableOptions(**options)) if wanted.grids else read_line(path)
+def _read(path: Path, wanted: Wanted, **given: Any) -> Model:
+    options = TableOptions(**given, unit=wanted.unit)
+    with opened(path, options.encoding) as file:
+        table = TableReading(path, file, options)
+        table.read_rows()
+        if not wanted.grids or wanted.alignments and _kind_of(table) == ALIGNMENTS:
+            return Model(alignments=read_lines(table), warnings=table.notes)
+        try:
+            return Model([table.grid(*table.find())], warnings=table.notes)
+        except VoxelError as error:
+            if wanted.alignments and any(found.code == "table-kind-assumed" for found in table.notes):
+                error.args = (f"{error}; if the table is a line, add a column of chainages",)
+            raise
 
 
 def _write(model: Model, path: Path) -> Written:
@@ -92,7 +65,7 @@ TABLE = Format(
     (".csv", ".tsv", ".txt", ".out", ".gslib", ".sgems", ".xyz", ".blocks"),
     frozenset([GRIDS, ALIGNMENTS]),
     _read,
-    read_options=_READ_OPTIONS,
+    read_options=READ_OPTIONS,
     write=_write,
     written_endings=(".csv",),
     holds_one_grid=True,

@@ -30,16 +30,21 @@ _CENTRES = _by_axis(
     *("mid{}", "{}mid", "{}", "{}coord", "coord{}", "{}coordinate", "{}location", "{}loc", "{}pos", "pos{}"),
     *("{}g", "{}pt", "block{}", "{}local", "local{}"),
 )
-_COORDINATES = {name for family in (*_WORLD, *_GEOGRAPHIC, *_CENTRES) for name in family}
+_FAMILIES = [*_WORLD, *_GEOGRAPHIC, *_CENTRES]
+_COORDINATES = {name for family in _FAMILIES for name in family}
 _HEIGHTS = ("elevation", "elev", "rl", "level", "altitude", "cota", "centroidelevation", "centroidrl")
 _DEPTHS = ("depth", "zdepth", "depthbgl", "tvd", "tiefe", "profundidad")
 # These may as well name properties, so they place the blocks only if nothing else does.
-_DOUBTFUL_CENTRES = [*_by_axis("c{}", "cen{}", "{}coo", "blockcentroid{}", "blockcentre{}"), ("e", "n", "")]
+_DOUBTFUL_CENTRES = [
+    *_by_axis("c{}", "cen{}", "{}coo", "blockcentroid{}", "blockcentre{}", "{} centre"),
+    ("e", "n", ""),
+]
 _DOUBTFUL_HEIGHTS = ("height", "hÃ¶he", "hoehe")
 _LOW_ENDS = _by_axis("{}min", "min{}", "{}from", "from{}")
 _HIGH_ENDS = _by_axis("{}max", "max{}", "{}to", "to{}")
-_BOTTOMS = ("zbottom", "zbot", "bottom", "base", "floor")
-_TOPS = ("ztop", "top", "roof")
+_OF_FACE = ("z{}", "{}", "{}z", "{}elevation", "{}elev", "{}level", "{}rl", "{}depth", "depth{}")
+_BOTTOMS = [form.format(word) for word in ("bottom", "bot", "botm", "base", "floor") for form in _OF_FACE]
+_TOPS = [form.format(word) for word in ("top", "roof") for form in _OF_FACE]
 _INDICES = [("i", "j", "k"), *_by_axis("i{}", "{}index", "index{}", "{}idx"), ("iindex", "jindex", "kindex")]
 _SIZES = [
     *_by_axis("d{}", "{}inc", "dim{}", "{}dim", "size{}", "{}size", "{}siz", "{}length", "length{}", "{}len"),
@@ -51,7 +56,22 @@ _SIZES = [
     *_by_axis("len{}", "blkd{}", "blockd{}", "subblocksize{}", "blockdimension{}", "blockdim{}", "tam{}"),
     ("du", "dv", "dw"),
     *((f"{word}i", f"{word}j", f"{word}k") for word in ("size", "d")),
+    *_by_axis("{} size"),
 ]
+# The words of a name such as "X Centre of Gravity", which then counts as "x centre" or "x size".
+_WORDS = {
+    word: meaning
+    for meaning, words in {
+        "x": "x east easting",
+        "y": "y north northing",
+        "z": "z elevation rl level depth",
+        "centre": "centre center centroid mid middle midpoint point gravity mass cog coordinate coordinates "
+        "coord position location",
+        "size": "size length dimension width extent",
+        "": "of the in along block cell voxel grid world map direction axis",
+    }.items()
+    for word in words.split()
+}
 _DIMENSIONS = {
     *(name for family in (*_LOW_ENDS, *_HIGH_ENDS, *_SIZES) for name in family),
     *("blocksize", "cellsize", "voxelsize", "length", "width", "height", "fillvol", "voidvol"),
@@ -94,6 +114,12 @@ _DEGREES = re.compile(r"(?:lon|long|longitude|lat|latitude)|.*[(\[_ ](?:deg\w*|Â
 @lru_cache(4096)
 def plain_name(name: str) -> str:
     return re.sub(r"[\W_]", "", _UNIT.sub("", name.strip())).casefold()
+
+
+def _in_short(name: str) -> str:
+    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _UNIT.sub("", name)).casefold())
+    meanings = {_WORDS.get(word, "?") for word in words} - {""}
+    return " ".join(sorted(meanings, key=len)) if len(meanings) == 2 else ""
 
 
 def metres_per_unit(name: str) -> float | None:
@@ -148,6 +174,8 @@ class Header:
             is_size = name.startswith("_") and plain_name(name) in unadorned
             if place not in ignored and plain_name(name):
                 (self._underscored if is_size else self._places).setdefault(plain_name(name), place)
+                if short := _in_short(name):
+                    self._places.setdefault(short, place)
 
     def first(self, *plain_names: str) -> int:
         return next((self._places[name] for name in plain_names if name in self._places), -1)
@@ -173,26 +201,38 @@ class Header:
             raise VoxelError(f"the table has no column {wanted!r}; its columns: {', '.join(self.names)}")
         return place
 
+    def _plans(self) -> list[Triple]:
+        """Each pair of columns that could hold X and Y, with the Z of the same family of names."""
+        plans = [triple for triple in map(self.each, _FAMILIES) if min(triple[:2]) >= 0]
+        doubtful = [triple for triple in map(self.each, _DOUBTFUL_CENTRES) if min(triple[:2]) >= 0]
+        mixed = [*(self.first(*(family[axis] for family in _FAMILIES)) for axis in (0, 1)), -1]
+        return plans or doubtful[:1] or ([mixed] if min(mixed[:2]) >= 0 else [])
+
     def centres(self) -> list[Triple]:
-        """Each set of columns that could hold the blocks' centres; world coordinates first."""
-        families = [*_WORLD, *_GEOGRAPHIC, *_CENTRES]
-        plans = [triple for triple in map(self.each, families) if min(triple[:2]) >= 0]
-        taken = [triple[2] for triple in plans]
-        any_z = [place for place in (self.first(family[2]) for family in families) if place >= 0]
-        heights = [place for place in any_z if place not in taken] + [self.first(*_HEIGHTS), *any_z]
-        height = next((place for place in heights if place >= 0), self.first(*_DEPTHS))
-        height = height if height >= 0 else self.first(*_DOUBTFUL_HEIGHTS)
-        if not plans:
-            plans = [triple for triple in map(self.each, _DOUBTFUL_CENTRES) if min(triple[:2]) >= 0][:1]
-        if not plans:
-            plans = [[*(self.first(*(family[axis] for family in families)) for axis in (0, 1)), -1]]
-        found = [[x, y, z if z >= 0 else height] for x, y, z in plans]
-        return [triple for triple in found if min(triple) >= 0]
+        """Return each set of columns that could hold the blocks' centres; world coordinates first."""
+        plans = self._plans()
+        any_z = [place for family in _FAMILIES if (place := self.first(family[2])) >= 0]
+        spare = [place for place in any_z if place not in (plan[2] for plan in plans)]
+        heights = [
+            *spare,
+            self.first(*_HEIGHTS),
+            *any_z,
+            self.first(*_DEPTHS, *_DOUBTFUL_HEIGHTS, "z centre"),
+        ]
+        height = next((place for place in heights if place >= 0), -1)
+        return [[x, y, z if z >= 0 else height] for x, y, z in plans if max(z, height) >= 0]
 
     def ends(self) -> tuple[Triple, Triple] | None:
-        """The columns of each block's least and greatest coordinates."""
+        """Return the columns of each block's least and greatest coordinates.
+
+        Where a top and a base stand in place of Z, X and Y are the centre's, and have no greatest.
+        """
         low, high = self.complete(_LOW_ENDS), self.complete(_HIGH_ENDS)
-        return (low[0], high[0]) if low and high else None
+        if low and high:
+            return low[0], high[0]
+        if (faces := self.faces(2)) and (plans := self._plans()) and not self.centres():
+            return [*plans[0][:2], faces[0]], [-1, -1, faces[1]]
+        return None
 
     def faces(self, axis: int) -> tuple[int, int] | None:
         """The columns of each block's two faces along one axis."""

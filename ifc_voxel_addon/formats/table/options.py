@@ -7,13 +7,88 @@ from dataclasses import dataclass
 from numbers import Integral
 
 from ...support.arguments import as_list, as_one
+from ...support.options import Choice, Option
+from ..interface import NO_DATA, VOXEL_SIZE
 
 SKIP = "skip"
 COLUMN_KINDS = ("integer", "real", "label", "logical", SKIP)
+Z_AXIS = Option(
+    "z_axis",
+    "choice",
+    "Z Axis",
+    "Whether Z holds levels or depths, whatever its name and sign",
+    choices=(Choice(None, "AUTO", "Detect"), Choice("up", "UP", "Levels"), Choice("down", "DOWN", "Depths")),
+    metavar="up|down",
+    remembered=False,
+)
+READ_OPTIONS = (
+    Option(
+        "columns",
+        "names",
+        "Columns",
+        "Names or numbers of the X, Y, Z and perhaps size columns, with commas between",
+        default=(),
+        metavar="X,Y,Z[,DX,DY,DZ]",
+        remembered=False,
+    ),
+    Option(
+        "kinds",
+        "names",
+        "Kinds",
+        f"What to make of columns, such as Code=label,Id=skip; the kinds are {', '.join(COLUMN_KINDS)}",
+        default=(),
+        metavar="COLUMN=KIND,...",
+        remembered=False,
+    ),
+    Option(
+        "ground",
+        "text",
+        "Ground",
+        "The column that names the ground, which is shown first and divides reports",
+        metavar="COLUMN",
+        remembered=False,
+    ),
+    NO_DATA,
+    VOXEL_SIZE,
+    Option(
+        "turn",
+        "numbers",
+        "Turn",
+        "The lattice's azimuth, and perhaps its dip and pitch, in degrees clockwise",
+        metavar="AZIMUTH[,DIP,PITCH]",
+        remembered=False,
+    ),
+    Option(
+        "counts",
+        "numbers",
+        "Counts",
+        "The cells along X, Y and Z of a table without coordinates, whose rows run X fastest",
+        metavar="NX,NY,NZ",
+        remembered=False,
+    ),
+    Z_AXIS,
+    Option(
+        "decimal",
+        "choice",
+        "Decimal Mark",
+        "The decimal mark",
+        choices=(
+            Choice(None, "AUTO", "Detect"),
+            Choice(".", "POINT", "Point"),
+            Choice(",", "COMMA", "Comma"),
+        ),
+        metavar="MARK",
+    ),
+    Option(
+        "encoding", "text", "Encoding", "Such as cp1250, if the table is neither Unicode nor Western European"
+    ),
+)
 
 
 @dataclass(frozen=True)
 class TableOptions:
+    """The values of READ_OPTIONS, and the unit that the user gives."""
+
     columns: Sequence[str | int] = ()  # names or numbers of X, Y and Z, then perhaps of the three sizes
     kinds: Mapping[str, str] | Sequence[str] = ()  # by column, or as "column=kind"
     ground: str | None = None  # the column that names the ground
@@ -23,6 +98,8 @@ class TableOptions:
     counts: Sequence[float] | None = None  # of cells, for a table without coordinates
     decimal: str | None = None  # "." or ","
     encoding: str | None = None
+    z_axis: str | None = None  # "up" or "down"
+    unit: float | None = None  # in metres, in place of any that the table states
 
     def __post_init__(self) -> None:
         as_list(() if self.kinds is None else self.kinds, str, "a dict of kinds by column")

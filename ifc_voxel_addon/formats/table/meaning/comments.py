@@ -198,6 +198,8 @@ class Facts:
     first_centre: Array | None = None  # of a table without coordinates
     origin: Array | None = None  # from which the coordinates may be measured
     corner: Array | None = None  # from which cell indices count, but no coordinates
+    # Sizes and corners that a GSLIB title may mean, since programs differ in which comes first.
+    title_readings: list[tuple[Array, Array]] = field(default_factory=list)
     unread_origin: str = ""  # a line that seems to state one
     turn: StatedTurn = field(default_factory=StatedTurn)
     is_x_fastest: bool = True
@@ -207,9 +209,6 @@ class Facts:
     is_z_down: bool = False
     no_data: list[str] = field(default_factory=list)
     defaults: dict[int, str] = field(default_factory=dict)  # by column
-
-    def size_in_metres(self, metres: Array) -> Array | None:
-        return None if self.size is None else self.size * (self.size_metres or metres)
 
 
 def _units(text: str) -> list[str]:
@@ -241,14 +240,15 @@ def _add_origin(facts: Facts, text: str, pairs: Pairs) -> None:
     centre = origin if is_of_centre else as_triple(numbers_after(_FIRST_CENTRE, text))
     facts.first_centre = pairs.triple(names.WORLD_ORIGIN, ("xmn", "ymn", "zmn")) if centre is None else centre
     corner = as_triple(numbers_after(_CORNER, text))
-    facts.corner = pairs.triple(names.LOCAL_ORIGIN) if corner is None else corner
+    facts.corner = pairs.triple(names.LOCAL_ORIGIN, ("ox", "oy", "oz")) if corner is None else corner
     if facts.origin is None and (line := _LARGE_ORIGIN.search(text)):
         facts.unread_origin = line[0]
 
 
 def _add_comments(facts: Facts, text: str) -> None:
-    pairs = Pairs(text)
+    pairs = Pairs(re.sub(r"(?im)^([#\s]*[nsod][xyz]) +(?=[-+.\d])", r"\1=", text))  # geone's "# NX 2"
     size = numbers_after(_SIZE, text) or pairs.at(*pairs.header.sizes())
+    size = size or pairs.at(*pairs.header.each(("sx", "sy", "sz")))
     if len(numbers_after(_SIZE, text)) == 1:
         size, facts.is_cube_assumed = size * 3, True
     facts.size = as_triple(size) if min(size, default=0) > 0 else None
@@ -259,8 +259,8 @@ def _add_comments(facts: Facts, text: str) -> None:
         numbers_after(_COUNTS, text) or pairs.at(*pairs.header.each(names.PARENT_COUNTS))
     )
     _add_origin(facts, text, pairs)
-    if sorting := re.search(r"sorting\s*=([-+xyz\s]+)", text, re.I):
-        facts.is_x_fastest = "".join(sorting[1].casefold().split()) == "+x+y+z"
+    if sorting := re.search(r"sorting[\s=:]*((?:[-+][xyz]\s*)+)", text, re.I):
+        facts.is_x_fastest = "+x+y+z".startswith("".join(sorting[1].casefold().split()))
     facts.metres, facts.mentions_feet = _stated_unit(text), bool(_FEET.search(text))
     if not facts.metres and not facts.mentions_feet:
         facts.unknown_unit = next((unit for unit in _units(text) if _may_be_length(unit)), "")
@@ -278,11 +278,10 @@ def _add_geoeas(facts: Facts, title: str, count_line: str) -> None:
         facts.counts = np.array(counts.groups(), float)
     elif re.fullmatch(r"[-+.\deE\s]+", title) and len(numbers := numbers_in(title)) >= 3:
         facts.counts = np.array(numbers[:3])
-        # Programs differ in whether sizes or the origin come first; a zero settles it.
-        triples = [triple for triple in (numbers[3:6], numbers[6:9]) if len(triple) == 3]
-        if len(triples) == 2 and sum(min(triple) > 0 for triple in triples) == 1:
-            corner, facts.size = map(np.array, sorted(triples, key=min))
-            facts.first_centre = corner + facts.size / 2
+        if len(numbers) >= 9:
+            one, other = np.array(numbers[3:6]), np.array(numbers[6:9])
+            pairs = [(one, other)] if (one == other).all() else [(one, other), (other, one)]
+            facts.title_readings = [(size, corner) for size, corner in pairs if size.min() > 0]
 
 
 def _add_descriptions(facts: Facts, layout: Layout) -> None:

@@ -68,7 +68,7 @@ class StatedOrigin:
         local = ", ".join(f"{number:.12g}" for number in self.local_origin)
         return note(
             "local-coordinates",
-            f"The centres are local: their point {local} is put at the stated origin {place}, "
+            f"The coordinates are local: their point {local} is put at the stated origin {place}, "
             f"and their turn is {turn_text(turn_of(matrix, 4))}.",
         )
 

@@ -31,7 +31,7 @@ class Roles:
 
     centres: Triple = field(default_factory=list)  # empty where the rows' order places them
     sizes: Triple = field(default_factory=lambda: [-1] * 3)
-    high_ends: Triple | None = None  # with which `centres` are the low ends
+    high_ends: Triple | None = None  # along an axis that has one, `centres` holds the low ends
     to_centre: float = 0.0  # the share of its size from a row's point to its block's centre
     faces: dict[int, tuple[int, int]] = field(default_factory=dict)  # by axis, round centres without sizes
     are_indices: bool = False
@@ -44,7 +44,8 @@ class Roles:
 
     @property
     def ends(self) -> list[int]:
-        return [*(self.high_ends or ()), *(place for pair in self.faces.values() for place in pair)]
+        faces = (place for pair in self.faces.values() for place in pair)
+        return [place for place in (*(self.high_ends or ()), *faces) if place >= 0]
 
 
 def asked_kinds(layout: Layout, options: TableOptions) -> dict[int, str]:
@@ -100,10 +101,10 @@ def _named(header: Header, options: TableOptions) -> Roles:
         raise VoxelError("X, Y and Z each need a column of their own")
     sizes = [-1 if place in centres else place for place in sizes]
     ends = header.ends()
-    high_ends = ends[1] if ends and ends[0] == centres and max(sizes) < 0 else None
+    high_ends = ends[1] if ends and ends[0] == centres and sizes[2] < 0 else None
     to_centre = 0.5 if centres == header.corners() and min(sizes) >= 0 else 0.0
     roles = Roles(centres, sizes, high_ends, to_centre, are_indices=centres == header.indices())
-    if names.is_depth(title := header.names[centres[2]]):
+    if names.is_depth(title := header.names[centres[2]]) and not options.z_axis and not high_ends:
         roles.notes.append(
             warning(
                 "depths-up",
@@ -151,10 +152,15 @@ def find_roles(layout: Layout, options: TableOptions, kinds: Mapping[int, str]) 
             )
     elif ends := header.ends():
         roles.centres, roles.high_ends = ends
+        roles.sizes = [size if end < 0 else -1 for size, end in zip(header.sizes(), ends[1])]
     elif corners := header.corners():
         roles.centres, roles.sizes, roles.to_centre = corners, header.sizes(), 0.5
     elif indices := header.indices():
         roles.centres, roles.sizes, roles.are_indices = indices, header.sizes(), True
+    if roles.high_ends and roles.high_ends[0] < 0:
+        # A top that is less than its base is a depth.
+        bases, tops = (numbers_of(layout.sample, ends[2]) for ends in (roles.centres, roles.high_ends))
+        roles.is_depth = names.is_depth(layout.names[roles.centres[2]]) or sum(tops) < sum(bases)
     roles.faces = _faces(header, roles, layout.sample[:_PROBED_ROWS])
     return roles
 

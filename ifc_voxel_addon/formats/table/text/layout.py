@@ -8,8 +8,10 @@ import io
 import re
 import threading
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import accumulate
+from pathlib import Path
 from typing import BinaryIO
 
 from ....support import progress
@@ -50,7 +52,10 @@ class TableFile:
     def read(self, start: int, stop: int) -> bytes:
         with self._lock:
             self._stream.seek(start)
-            return self._stream.read(max(0, min(stop, self.size) - start))
+            data = self._stream.read(count := max(0, min(stop, self.size) - start))
+        if len(data) < count:
+            raise VoxelError("the file was cut short while it was read")
+        return data
 
     def decode(self, data: bytes) -> str:
         try:
@@ -96,10 +101,13 @@ def _as_utf8(stream: BinaryIO, encoding: str, most_bytes: int | None) -> BinaryI
     return converted
 
 
-def source_of(stream: BinaryIO, encoding: str | None = None, most_bytes: int | None = None) -> TableFile:
-    encoding = encoding or wide_encoding(stream.read(64))
-    stream.seek(0)
-    return TableFile(_as_utf8(stream, encoding, most_bytes) if encoding else stream)
+@contextmanager
+def opened(path: Path, encoding: str | None = None, most_bytes: int | None = None) -> Iterator[TableFile]:
+    """Open a table, of which at least `most_bytes` can be read."""
+    with path.open("rb") as stream:
+        encoding = encoding or wide_encoding(stream.read(64))
+        stream.seek(0)
+        yield TableFile(_as_utf8(stream, encoding, most_bytes) if encoding else stream)
 
 
 @dataclass
@@ -262,7 +270,10 @@ def _by_numbers(head: _Head) -> Layout | None:
             continue
         top = line
         while top and len(_names(head.record(top - 1, delimiter), delimiter)) == width:
-            if re.search("[:=]", head.lines[top - 1]) and cells.starts_comment(head.lines[top - 1]):
+            has_header = top < line and not cells.starts_comment(head.lines[top])
+            if cells.starts_comment(above := head.lines[top - 1]) and (
+                has_header or re.search("[:=]", above)
+            ):
                 break
             top -= 1
         if top == line or len(fields) == width:
