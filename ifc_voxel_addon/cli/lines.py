@@ -1,66 +1,107 @@
-"""The flags that name a tunnel's line and its profile."""
+"""The flags that name a tunnel's line and its profile, and those of digging."""
 
 from __future__ import annotations
 
 from argparse import ArgumentParser
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
+from ..analysis import tunnel
+from ..analysis.tunnel.options import TUNNEL_OPTIONS, profile_from
 from ..formats.interface import ALIGNMENTS, GRIDS
 from ..formats.reading import read_alignments
 from ..model.alignment import Alignment, Profile
 from ..model.site import Model
-from ..support.diagnostics import Rows
-from ..support.errors import VoxelError
-from .flags import Arguments
-from .output import say
+from ..model.works import Work
+from ..support.diagnostics import Diagnostic, Rows, note, warning
+from ..support.errors import VoxelError, naming
+from ..support.options import Option
+from .flags import Arguments, add_flag, add_flags
+from .output import report
+
+_LINE = (
+    Option(
+        "alignment",
+        "text",
+        "Line",
+        "An IFC, LandXML or CSV file, or the name of an alignment in FILE",
+        metavar="LINE",
+    ),
+    Option("name", "text", "Name", "Which alignment, where LINE has several"),
+)
+_SHAPES = {choice.value: choice for choice in TUNNEL_OPTIONS["shape"].choices}
 
 
 def add_line_arguments(parser: ArgumentParser) -> None:
-    group = parser.add_argument_group("line")
-    group.add_argument(
-        "--alignment", metavar="LINE", help="an IFC, LandXML or CSV file, or the name of an alignment in FILE"
-    )
-    group.add_argument("--name", help="which alignment, where LINE has several")
-    group.add_argument("--from", dest="start", type=float, metavar="CHAINAGE")
-    group.add_argument("--to", dest="end", type=float, metavar="CHAINAGE")
+    """Add the flags that `read_line` reads, and those of the first and last chainage."""
+    add_flags(parser, "line", [*_LINE, TUNNEL_OPTIONS["start"], TUNNEL_OPTIONS["end"]])
 
 
 def add_profile_arguments(parser: ArgumentParser, required: bool = False) -> None:
+    """Add a flag for each shape, which takes that shape's sizes, and one for the offset."""
     group = parser.add_argument_group("profile, in metres")
-    shape = group.add_mutually_exclusive_group(required=required)
-    shape.add_argument("--diameter", type=float, metavar="D")
-    shape.add_argument("--horseshoe", type=float, nargs=2, metavar=("WIDTH", "HEIGHT"))
-    shape.add_argument("--box", type=float, nargs=2, metavar=("WIDTH", "HEIGHT"))
-    shape.add_argument(
-        "--profile",
-        type=float,
-        nargs="+",
-        metavar="X Y",
-        help="an outline's corners: right of the line, and up",
-    )
-    group.add_argument(
-        "--offset", type=float, nargs=2, default=(0, 0), metavar=("RIGHT", "UP"), help="of the profile"
+    shapes = group.add_mutually_exclusive_group(required=required)
+    add_flag(shapes, replace(TUNNEL_OPTIONS["diameter"], default=None))
+    for name in ("horseshoe", "box"):
+        _, _, label, description = _SHAPES[name]
+        add_flag(shapes, Option(name, "lengths", label, description, metavar=("WIDTH", "HEIGHT"), count=2))
+    corners = "An outline's corners: right of the line, and up"
+    add_flag(shapes, Option("profile", "lengths", "Profile", corners, metavar="X Y", count="+"))
+    add_flag(group, TUNNEL_OPTIONS["offset"])
+
+
+def add_paint_argument(parser: ArgumentParser) -> None:
+    """Add the flag that `dig` reads."""
+    parser.add_argument(
+        "--paint",
+        nargs=2,
+        metavar=("LAYER", "VALUE"),
+        help="Give the cells this value, and do not remove them",
     )
 
 
 def pairs(numbers: list[float], flag: str) -> list[tuple[float, float]]:
+    """Return a flag's numbers as points."""
     if len(numbers) % 2:
         raise VoxelError(f"{flag} takes X and Y for each point, and got {len(numbers)} numbers")
     return list(zip(numbers[::2], numbers[1::2]))
 
 
-def read_profile(arguments: Arguments) -> Profile | None:
+def profile_values(arguments: Arguments) -> dict[str, Any]:
+    """Return the profile's flags as values of the tunnel's options; nothing where no shape is given."""
+    values: dict[str, Any] = {"offset": arguments.offset}
     if arguments.diameter is not None:
-        profile = Profile.circle(arguments.diameter)
-    elif arguments.horseshoe:
-        profile = Profile.horseshoe(*arguments.horseshoe)
-    elif arguments.box:
-        profile = Profile.box(*arguments.box)
-    elif arguments.profile:
-        profile = Profile.through(pairs(arguments.profile, "--profile"))
-    else:
-        return None
-    return profile.shifted(*arguments.offset)
+        return values | {"shape": "circle", "diameter": arguments.diameter}
+    if arguments.profile:
+        return values | {"shape": "outline", "outline": pairs(arguments.profile, "--profile")}
+    if sizes := arguments.horseshoe or arguments.box:
+        return values | {
+            "shape": "box" if arguments.box else "horseshoe",
+            "width": sizes[0],
+            "height": sizes[1],
+        }
+    return {}
+
+
+def read_profile(arguments: Arguments) -> Profile | None:
+    """Return the profile that the flags describe, if any."""
+    return profile_from(**values) if (values := profile_values(arguments)) else None
+
+
+def dig(model: Model, work: Work, arguments: Arguments, said: list[Diagnostic]) -> tunnel.Excavation:
+    """Remove or paint a work's cells, and print and add to `said` the kinds of warning that are new."""
+    with naming(arguments.file):
+        dug = tunnel.excavate(model, work, arguments.by, paint=arguments.paint)
+    codes = {found.code for found in said}
+    more = [found for found in dug.warnings if found.code not in codes]
+    report(more)
+    said += more
+    if dug.changed:
+        report(
+            [note("cells-changed", f"{'Painted' if arguments.paint else 'Removed'} {dug.changed:,} cells.")]
+        )
+    return dug
 
 
 def _chosen(lines: list[Alignment], name: str | None, file: str) -> Alignment:
@@ -69,7 +110,8 @@ def _chosen(lines: list[Alignment], name: str | None, file: str) -> Alignment:
     if not named:
         raise VoxelError(f"{file} has no alignment {name!r}; its alignments: {known}")
     if len(named) > 1:
-        say("warning", [f"{file} has the alignments {known}; the first {'so named ' * bool(name)}is used."])
+        text = f"{file} has the alignments {known}; the first {'so named ' * bool(name)}is used."
+        report([warning("several-alignments", text, file)])
     return named[0]
 
 
@@ -79,7 +121,7 @@ def kinds_for(arguments: Arguments) -> list[str]:
 
 
 def read_line(arguments: Arguments, model: Model) -> Alignment:
-    """In the model's coordinates. Its own `warnings` are left for the caller to show."""
+    """Return the line that the flags name. The job places it, and gives the line's own warnings."""
     file, name = arguments.alignment, arguments.name
     if file and Path(file).exists():
         lines = read_alignments(file)
@@ -94,8 +136,6 @@ def read_line(arguments: Arguments, model: Model) -> Alignment:
                 f"{arguments.file} holds no alignment that can be read; give one with --alignment"
             )
         file, name = arguments.file, file or name
-    about_lines = {warning for line in lines for warning in line.warnings}
-    say(
-        "warning", [text for text in lines.warnings if text not in about_lines and text not in model.warnings]
-    )
-    return _chosen(lines, name, file).placed_in(model)
+    said = {*model.warnings, *(text for line in lines for text in line.warnings)}
+    report(text for text in lines.warnings if text not in said)
+    return _chosen(lines, name, file)

@@ -11,7 +11,6 @@ from ..support.arrays import Array
 from .polygons import triangulated
 from .tube import Tube
 
-_COARSENESS = 0.01  # of a profile's area over its perimeter; it gives a circle 32 sides
 _SAME_RING = 1e-3  # metres
 _BREAK = 0.01  # metres between two pieces; less is bridged
 
@@ -21,13 +20,13 @@ def _swept(corners: Array) -> Array:
     return (corners.conj() * np.roll(corners, -1)).imag / 2
 
 
-def coarse_outline(profile: Profile, least_sides: int = 1) -> Array:
+def _coarse_outline(profile: Profile, least_sides: int, coarseness: float) -> Array:
     """Arcs with fewer corners, which move out so that each part of the face keeps its area."""
     import shapely
 
     fine = (profile.outline - profile.middle) @ (1, 1j)
     ring = shapely.linearrings(fine.real, fine.imag)
-    simple = shapely.get_coordinates(ring.simplify(_COARSENESS * profile.area / ring.length))
+    simple = shapely.get_coordinates(ring.simplify(coarseness * profile.area / ring.length))
     kept = np.flatnonzero(np.isin(fine, simple @ (1, 1j)))
     corners = fine[kept]
     lost = np.add.reduceat(np.roll(_swept(fine), -kept[0]), kept - kept[0]) - _swept(corners)
@@ -39,16 +38,24 @@ def coarse_outline(profile: Profile, least_sides: int = 1) -> Array:
 
 
 class Skins:
-    def __init__(self, tube: Tube, least_sides: int = 1) -> None:
-        """Where the tube twists, its volume is truer if no side is a large part of the outline."""
-        outline = coarse_outline(tube.profile, least_sides)
+    """Makes the mesh of any part of a tube.
+
+    Args:
+        tube: The whole.
+        least_sides: Where the tube twists, its volume is truer if no side is a large part of the outline.
+        coarseness: How far a side may stray from an arc, as a share of the profile's area over its perimeter.
+            The default gives a circle 32 sides.
+    """
+
+    def __init__(self, tube: Tube, least_sides: int = 1, coarseness: float = 0.01) -> None:
+        outline = _coarse_outline(tube.profile, least_sides, coarseness)
         self._tube, self._corners = tube, np.pad(outline, ((0, 0), (1, 0)), constant_values=1)
         self._cap = triangulated(np.pad(outline, ((0, 0), (0, 1))), [list(range(len(outline)))])
         apart = np.linalg.norm(tube.first[1:] - tube.last[:-1], axis=2) @ np.abs(self._corners).max(0)
         self._breaks = tube.starts[1:][apart > _BREAK]
 
     def between(self, first: float, last: float) -> list[tuple[Array, Array]]:
-        """Vertices and outward triangles between two distances. A gap in the line parts the solids."""
+        """Return vertices and outward triangles between two distances. A gap in the line parts the solids."""
         limits = [first, *_inside(self._breaks, first, last), last]
         return [self._solid(*span) for span in pairwise(limits)]
 

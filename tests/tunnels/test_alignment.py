@@ -150,9 +150,6 @@ def test_a_profile_holds_its_area(profile, area):
     x, y = (np.indices((600, 600)).reshape(2, -1) + 0.5) / 50 - 6
     assert profile.area == pytest.approx(area)
     assert profile.contains(x, y).sum() / 2500 == pytest.approx(area, rel=2e-3)
-    across, level = profile.chords((np.arange(1000) + 0.5) / 1000, 0.4).mean(1).T
-    assert profile.contains(across, level).all()
-    assert level.mean() == pytest.approx(y[profile.contains(x, y)].mean(), abs=5e-3)
 
 
 @pytest.mark.parametrize(

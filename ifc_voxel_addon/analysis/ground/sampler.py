@@ -2,25 +2,35 @@
 
 from __future__ import annotations
 
+import copy
+from collections import Counter
 from collections.abc import Iterable
-from dataclasses import replace
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
+from ...geometry.rays import NUDGE, between_marks, face_marks
 from ...model.grid import Grid
 from ...model.layer import Layer
-from ...model.legends.value_classes import Category, Classes
+from ...model.legends.value_classes import Category, Classes, shared_classes
 from ...model.site import Model
-from ...support.arrays import Array, expand, flat, transformed
+from ...support.arrays import Array, box_corners, flat, transformed
+from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import VoxelError, wrong_type
 from .overlaps import Meetings
+from .surface import GridTop, cells_at
 
 NOWHERE = -1
-# Of a cell: a line that runs exactly along a face belongs to the cell above it, whatever the rounding.
-_NUDGE = 1e-7
-_TOUCHING = 1e-6  # of a segment; grids side by side overlap by less, through rounding
+_TOUCHING = 1e-6  # of a cell; grids side by side overlap by less, through rounding
+_SLACK = 0.01  # metres around a grid's box
+
+
+class Samples(NamedTuple):
+    """The ground at some places."""
+
+    grid: Array  # the index in `Ground.grids` of the grid that has ground there, or NOWHERE
+    cell: Array  # in X-fastest order
+    hollow: Array  # whether it is within a grid, but no grid has ground there
 
 
 class Crossed(NamedTuple):
@@ -29,55 +39,27 @@ class Crossed(NamedTuple):
     segment: Array
     start: Array  # from 0 to 1 along the segment
     end: Array
-    grid: Array  # the grid that has ground there, or NOWHERE
-    cell: Array  # in X-fastest order
-    hollow: Array  # whether it is within a grid, but no grid has ground there
+    samples: Samples
 
 
-class Parts(NamedTuple):
-    """Pieces of a tunnel that each lie in one cell, or in none. The last three are as in `Crossed`."""
-
-    stretch: Array
-    volume: Array
-    grid: Array
-    cell: Array
-    hollow: Array
-
-
-def _dividing_name(grids: list[Grid], by: str | Layer | None) -> str | None:
+def dividing_name(grids: list[Grid], by: str | Layer | None) -> str | None:
+    """Return the name of the layer that divides these grids' ground: `by`, none for "", or the default."""
     by = by.name if isinstance(by, Layer) else by
     if not isinstance(by, str | None):
         raise wrong_type("a layer's name", by)
     if by is None:
-        layers = [*(grid.dividing_layer() for grid in grids), *(grid.colouring_layer() for grid in grids)]
+        layers = (choose(grid) for choose in (Grid.dividing_layer, Grid.colouring_layer) for grid in grids)
         return next((layer.name for layer in layers if layer), None)
     if by and not any(by in grid.layers for grid in grids):
         grids[0].layer(by)
     return by or None
 
 
-def _face_crossings(counts: Array, starts: Array, steps: Array) -> list[Array]:
-    """Each crossing of a cell face as its segment's number plus how far along that it is."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        at_low, at_high = -starts / steps, (counts - starts) / steps
-    enter = np.fmax.reduce(np.fmin(at_low, at_high), axis=1, initial=0.0)
-    leave = np.fmin.reduce(np.fmax(at_low, at_high), axis=1, initial=1.0)
-    met = np.flatnonzero(enter < leave)
-    enter, leave = enter[met], leave[met]
-    found = [(met + enter)[enter > 0], (met + leave)[leave < 1]]
-    for start, step in zip(starts[met].T, steps[met].T):
-        ends = np.floor(start + enter * step), np.floor(start + leave * step)
-        lowest = np.minimum(*ends) + 1
-        owner, place = expand(np.abs(ends[1] - ends[0]).astype(np.int64))
-        found.append(met[owner] + np.clip((lowest[owner] + place - start[owner]) / step[owner], 0, 1))
-    return found
-
-
 def _by_number(classes: Classes, layer: Layer, cells: Array) -> tuple[list[Category], Array]:
     """A category for each distinct number, in the colour of its class; and which one each cell has."""
     numbers, firsts, which = np.unique(flat(layer.data)[cells], return_index=True, return_inverse=True)
     keys = classes.keys(cells[firsts])
-    of_key, categories = {own.key: own for own in classes.categories(np.unique(keys))}, []
+    of_key, categories = {category.key: category for category in classes.categories(np.unique(keys))}, []
     for number, key in zip(numbers, keys.tolist()):
         value = layer.text(number).removesuffix(".0")
         name = f"{layer.name} {value} {layer.unit}".strip()
@@ -86,59 +68,69 @@ def _by_number(classes: Classes, layer: Layer, cells: Array) -> tuple[list[Categ
 
 
 class Ground:
-    """Where grids overlap, one that has the dividing layer counts, then the finer, then the earlier."""
+    """Samples a model's grids at points, along lines and at their surface; `solids.py` adds volumes.
 
-    def __init__(self, model: Model, by: str | None = None) -> None:
+    Where grids overlap, one that has the dividing layer counts, then the finer, then the earlier.
+
+    Args:
+        model: With all its grids in one frame.
+        by: The layer that divides the ground; "" for none, and by default the one that names the ground.
+        with_removed: Whether cells that an excavation has removed still count.
+
+    Attributes:
+        grids: In the order in which they count.
+        layer: The dividing layer's name, or None.
+        categories: The values met so far; a *code* is a place in this list.
+    """
+
+    def __init__(self, model: Model, by: str | Layer | None = None, with_removed: bool = True) -> None:
         if not model.grids:
             raise VoxelError("the model has no grid")
         for grid in model.grids:
             grid.check()
-        self.layer = _dividing_name(model.grids, by)
+        self.layer = dividing_name(model.grids, by)
         grids = [grid.unscaled() for grid in model.grids]
         ranks = [(self.layer not in grid.layers, grid.cell_volume) for grid in grids]
-        self._places = sorted(range(len(grids)), key=ranks.__getitem__)
-        self.grids = [grids[place] for place in self._places]
-        self.categories: list[Category] = []  # those met so far; a code is a place in this list
+        self.places = sorted(range(len(grids)), key=ranks.__getitem__)  # of `grids`, in the model
+        self.grids = [grids[place] for place in self.places]
+        self.categories: list[Category] = []
         self._codes: dict[tuple[str, str], int] = {}
         self._to_cells = [np.linalg.inv(grid.cell_matrix) for grid in self.grids]
-        self._classes = self._common_classes()
-        self.meetings = Meetings(self.grids, self.layer)  # those of a tunnel
+        self._boxes = np.array([box_corners(grid.extent())[[0, -1]] for grid in self.grids])
+        self._classes = shared_classes(self.grids, self.layer)
+        self._removed = [grid.excavated if with_removed else None for grid in self.grids]
+        self._tops: dict[tuple[int, bool], GridTop] = {}
+        self._met: Counter[int] = Counter()
+        self._overlaps: set[tuple[int, int]] = set()
 
-    def _common_classes(self) -> list[Classes]:
-        """A real layer is divided at the same values in every grid."""
-        found = [Classes.of(grid, grid.layers.get(self.layer or "")) for grid in self.grids]
-        ranged = [classes for classes in found if classes.layer and not classes.layer.is_discrete]
-        if len(ranged) < 2:
-            return found
-        span = min(classes.range[0] for classes in ranged), max(classes.range[1] for classes in ranged)
-        common = replace(max(ranged, key=lambda classes: classes.steps), range=span)
-        return [
-            replace(common, grid=own.grid, layer=own.layer) if any(own is other for other in ranged) else own
-            for own in found
-        ]
+    def fresh(self) -> Ground:
+        """Return a twin that shares the categories, but has met no grid yet."""
+        twin = copy.copy(self)
+        twin._met, twin._overlaps = Counter(), set()
+        return twin
 
     @property
     def units(self) -> dict[str, str]:
-        """The layers that hold measurements."""
+        """The unit of each layer that holds measurements."""
         layers = [layer for grid in self.grids[::-1] for layer in grid.layers.values()]
         return {layer.name: layer.unit for layer in layers if not layer.is_discrete}
 
     @property
-    def most_met(self) -> int:
-        """The place in the model of the grid that has been met most often."""
-        return next((self._places[index] for index, _ in self.meetings.counts.most_common()), 0)
+    def finest(self) -> float:
+        """The shortest side of any cell."""
+        return min(min(grid.voxel_size) for grid in self.grids)
 
     def in_cells(self, index: int, points: Array) -> Array:
-        return transformed(self._to_cells[index], points) + _NUDGE
+        """Return [n, 3] points in the cell coordinates of one grid."""
+        return transformed(self._to_cells[index], points) + NUDGE
 
     def has_ground(self, index: int, cells: Array) -> Array:
-        """Ground that an excavation has removed still counts."""
-        grid = self.grids[index]
-        found = flat(grid.occupancy)[cells]
-        return found if grid.excavated is None else found | flat(grid.excavated)[cells]
+        """Return which of one grid's cells count as ground."""
+        found, removed = flat(self.grids[index].occupancy)[cells], self._removed[index]
+        return found if removed is None else found | flat(removed)[cells]
 
     def differs(self, index: int, one: list[Array], other: list[Array]) -> Array:
-        """Whether one grid has different ground at these pairs of places, given by axis in cells."""
+        """Return whether one grid has different ground at pairs of places, given by axis in cells."""
         solid, keys = [], []
         for places in (one, other):
             inside, cells = cells_at(self.grids[index], places)
@@ -147,75 +139,90 @@ class Ground:
         return np.where(solid[0] & solid[1], keys[0] != keys[1], solid[0] != solid[1])
 
     def grids_near(self, points: Array) -> list[int]:
-        """Those that the box around the points may reach into."""
+        """Return the indices of the grids that the box around [n, 3] points may reach; a NaN Z is any."""
         if not len(points):
             return []
-        corners = np.array(
-            list(product(*((np.fmin.reduce(axis), np.fmax.reduce(axis)) for axis in points.T)))
-        )
-        boxes = [self.in_cells(index, corners) for index in range(len(self.grids))]
-        return [
-            index
-            for index, (box, grid) in enumerate(zip(boxes, self.grids))
-            if (box.max(0) >= 0).all() and (box.min(0) < grid.counts).all()
-        ]
+        low, high = box_corners(points)[[0, -1]]
+        is_apart = (self._boxes[:, 0] > high + _SLACK) | (self._boxes[:, 1] < low - _SLACK)
+        return np.flatnonzero(~is_apart.any(1)).tolist()
 
-    def crossed(self, starts: Array, ends: Array, counting: bool = True) -> Crossed:
-        """Cut segments at cell faces. When `counting`, the grids that they meet are noted for `warnings`."""
-        cuts, near = [np.arange(len(starts) + 1.0)], {}
+    def at(self, points: Array) -> Samples:
+        """Return the ground at [n, 3] points."""
+        places = ((index, list(self.in_cells(index, points).T)) for index in self.grids_near(points))
+        return self.owners(places, np.ones(len(points), bool))
+
+    def codes_at(self, points: Array, exact: bool = False) -> Array:
+        """Return the code of the ground at [n, 3] points, or NOWHERE. `exact` is as in `codes`."""
+        return self.codes(*self.at(points)[:2], exact)
+
+    def crossed(self, starts: Array, ends: Array) -> Crossed:
+        """Return the segments between [n, 3] points, cut at the faces of all cells, with their ground."""
+        near, marks = {}, []
         for index in self.grids_near(np.concatenate([starts, ends])):
             origins = self.in_cells(index, starts)
             steps = self.in_cells(index, ends) - origins
             near[index] = np.ascontiguousarray(origins.T), np.ascontiguousarray(steps.T)
-            cuts += _face_crossings(np.array(self.grids[index].counts), origins, steps)
-        marks = np.sort(np.concatenate(cuts), kind="stable")
-        kept = np.flatnonzero(np.diff(marks) > 1e-10)
-        segment = marks[kept].astype(np.int64)
-        start, end = marks[kept] - segment, marks[kept + 1] - segment
+            marks.append(face_marks(self.grids[index].counts, origins, steps))
+        segment, start, end = between_marks(len(starts), marks)
         middle = (start + end) / 2
         places = (
             (index, [origin[segment] + middle * step[segment] for origin, step in zip(origins, steps)])
             for index, (origins, steps) in near.items()
         )
-        meetings = self.meetings if counting else None
-        return Crossed(segment, start, end, *self.owners(places, end - start > _TOUCHING, meetings))
+        lengths = (end - start) * np.linalg.norm(ends - starts, axis=1)[segment]
+        return Crossed(segment, start, end, self.owners(places, lengths > 100 * _TOUCHING * self.finest))
 
     def owners(
-        self, places: Iterable[tuple[int, list[Array]]], notable: Array, meetings: Meetings | None
-    ) -> tuple[Array, Array, Array]:
-        """Grid, cell and hollowness as in `Crossed`, of points that are given in each near grid's cells.
-
-        An overlap is noted only at `notable` points.
-        """
+        self, places: Iterable[tuple[int, list[Array]]], notable: Array, meetings: Meetings | None = None
+    ) -> Samples:
+        """The ground at points given in each near grid's cells. Only `notable` ones show overlaps."""
         owner, cell = np.full(len(notable), NOWHERE, np.int32), np.zeros(len(notable), np.int64)
         within = np.zeros(len(notable), bool)
-        for index, own in places:
-            inside, cells = cells_at(self.grids[index], own)
+        for index, in_cells in places:
+            inside, cells = cells_at(self.grids[index], in_cells)
             solid = inside & self.has_ground(index, cells)
             taken = solid & (owner == NOWHERE)
+            self.meet(index, taken & notable, owner[solid & ~taken & notable])
             if meetings:
                 meetings.note_overlaps(owner[solid & ~taken & notable], index)
                 meetings.note(index, taken)
             owner[taken] = index
             np.copyto(cell, cells, where=taken)
             within |= inside
-        return owner, cell, within & (owner == NOWHERE)
+        return Samples(owner, cell, within & (owner == NOWHERE))
+
+    def surface(self, points: Array, with_removed: bool = True) -> Array:
+        """Return the level of the highest ground above or below [n, 2] or [n, 3] points; NaN for none."""
+        levels = np.full(len(points), np.nan)
+        plumb = np.column_stack([points[:, :2], levels])
+        for index in self.grids_near(plumb):
+            grid, removed = self.grids[index], self._removed[index] if with_removed else None
+            if (key := (index, removed is None)) not in self._tops:
+                self._tops[key] = GridTop(
+                    grid, grid.occupancy if removed is None else grid.occupancy | removed
+                )
+            levels = np.fmax(levels, self._tops[key].levels(plumb))
+        return levels
+
+    def is_at_top(self, levels: Array) -> Array:
+        """Return whether each level is the top of a grid, above which the ground may go on."""
+        return np.isin(levels.round(4), self._boxes[:, 1, 2].round(4))
 
     def codes(self, grids: Array, cells: Array, exact: bool = False) -> Array:
-        """For each cell its place in `categories`, or NOWHERE.
+        """Return for each cell of `Samples` its place in `categories`, or NOWHERE.
 
         With `exact`, each number of a real layer is a value of its own, unless its legend has classes.
         """
         codes = np.full(len(cells), NOWHERE, np.int64)
-        for index in np.unique(grids[grids != NOWHERE]).tolist():
-            own, classes = grids == index, self._classes[index]
+        for index in _present(grids):
+            chosen, classes = grids == index, self._classes[index]
             layer = classes.layer
-            if exact and layer and layer.kind == "real" and not layer.legend.limits:
-                categories, which = _by_number(classes, layer, cells[own])
+            if exact and layer and layer.kind == "real" and not classes.limits:
+                categories, which = _by_number(classes, layer, cells[chosen])
             else:
-                keys, which = np.unique(classes.keys(cells[own]), return_inverse=True)
+                keys, which = np.unique(classes.keys(cells[chosen]), return_inverse=True)
                 categories = classes.categories(keys)
-            codes[own] = np.array([self._code(category) for category in categories])[which]
+            codes[chosen] = np.array([self._code(category) for category in categories])[which]
         return codes
 
     def _code(self, category: Category) -> int:
@@ -226,24 +233,55 @@ class Ground:
         return self._codes[identity]
 
     def numbers(self, name: str, grids: Array, cells: Array) -> Array:
-        """A real layer's values or a vector layer's magnitudes; NaN where there is none."""
+        """Return a real layer's values or a vector layer's magnitudes in cells; NaN where there is none."""
         numbers = np.full(len(cells), np.nan)
-        for index in np.unique(grids).tolist():
-            layer, own = self.grids[index].layers.get(name), grids == index
+        for index in _present(grids):
+            layer, chosen = self.grids[index].layers.get(name), grids == index
             if layer and not layer.is_discrete:
-                numbers[own] = layer.scalars(flat(layer.data)[cells[own]])
+                numbers[chosen] = layer.scalars(flat(layer.data)[cells[chosen]])
         return numbers
 
-    def warnings(self) -> list[str]:
-        """About the grids met so far."""
-        return self.meetings.warnings("along the tunnel", "counts", self.units)
+    def meet(self, index: int, taken: Array, hidden_by: Array) -> None:
+        """Note which samples one grid gave, and the grids that counted in its place at others."""
+        self._met += Counter({index: int(np.count_nonzero(taken))})
+        self._overlaps.update((other, index) for other in _present(hidden_by))
+
+    @property
+    def grids_met(self) -> list[Grid]:
+        """Those whose ground has been sampled."""
+        return [self.grids[index] for index in sorted(self._met)]
+
+    @property
+    def most_met(self) -> int:
+        """The place in the model of the grid that has been met most often."""
+        return next((self.places[index] for index, _ in self._met.most_common()), 0)
+
+    def warnings(self, where: str, measured: Iterable[str] | None = None) -> list[Diagnostic]:
+        """Return what to beware of in the grids met so far.
+
+        Args:
+            where: Says where grids overlap, such as "along the tunnel".
+            measured: The layers that need one unit in all grids; by default all that hold measurements.
+        """
+        found = []
+        for pair in sorted(self._overlaps):
+            first, second = (self.grids[index].name for index in pair)
+            text = f"Grids {first!r} and {second!r} overlap {where}; there only {first!r} counts."
+            found.append(warning("grids-overlap", text, second))
+        for grid in self.grids_met:
+            if self.layer and self.layer not in grid.layers:
+                text = (
+                    f"Grid {grid.name!r} has no layer {self.layer!r}; "
+                    "its ground is listed under its own name."
+                )
+                found.append(warning("layer-missing", text, grid.name))
+        for name in self.units if measured is None else measured:
+            if len(units := {grid.layers[name].unit for grid in self.grids_met if name in grid.layers}) > 1:
+                listed = ", ".join(map(repr, sorted(units)))
+                text = f"Layer {name!r} has the units {listed} in different grids; none is converted."
+                found.append(warning("units-differ", text, name))
+        return found
 
 
-def cells_at(grid: Grid, places: list[Array]) -> tuple[Array, Array]:
-    """Which places, given by axis in cells, are in the grid; and their cells, 0 for the others."""
-    inside, cells, stride = np.ones(len(places[0]), bool), np.zeros(len(places[0])), 1
-    for place, count in zip(places, grid.counts):
-        inside &= (place >= 0) & (place < count)
-        cells += np.floor(place) * stride
-        stride *= count
-    return inside, np.where(inside, cells, 0).astype(np.int64)
+def _present(grids: Array) -> list[int]:
+    return np.flatnonzero(np.bincount(grids + 1)[1:]).tolist()

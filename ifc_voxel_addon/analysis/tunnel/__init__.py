@@ -1,21 +1,30 @@
-"""What ground a tunnel meets, and where."""
+"""What ground a tunnel, a shaft or a pit meets, and where; and digging it."""
 
 from ...support.diagnostics import Rows
-from .excavating import pit, region
-from .overburden import cover
-from .results import Run, Stretch, Survey, Volume
+from .centre_line import runs_along
+from .excavating import Excavation, excavate, excavation, measure, pit, region
+from .overburden import Cover, cover, cover_over
+from .results import GroundVolume, Run, Stretch, Survey, Volume
 from .surveying import runs, survey, volumes
 
 __all__ = [
+    "Cover",
+    "Excavation",
+    "GroundVolume",
     "Rows",
     "Run",
     "Stretch",
     "Survey",
     "Volume",
     "cover",
+    "cover_over",
+    "excavate",
+    "excavation",
+    "measure",
     "pit",
     "region",
     "runs",
+    "runs_along",
     "survey",
     "volumes",
 ]

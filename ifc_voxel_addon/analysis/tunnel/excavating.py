@@ -1,74 +1,227 @@
-"""The cells that a tunnel or a pit takes: those whose centres lie inside it."""
+"""Measure and dig a tunnel, a shaft or a pit. Digging takes the cells whose centres lie inside."""
 
 from __future__ import annotations
 
-from dataclasses import replace
-from numbers import Real
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...geometry.tube import CENTRE, RIGHT, UP, Tube
+from ...geometry.solids.crossings import first_centre, in_cells
+from ...model import edits
 from ...model.alignment import Alignment, Profile
-from ...model.alignment.profiles import closed_outline, inside_outline
 from ...model.arguments import as_grid, as_model
 from ...model.grid import Grid, box_between
 from ...model.regions import Region
+from ...model.site import Model
+from ...model.slabs import indices_of, places_of, slabs
+from ...model.works import Pit, Shaft, Tunnel, Work, as_line
 from ...support import progress
+from ...support.arguments import as_list
 from ...support.arrays import Array, expand, transformed, zeros
-from ...support.errors import VoxelError
-from ...support.parallel import slices
-from .arguments import as_line, as_profile
+from ...support.diagnostics import Diagnostic, Rows, deliver, warning
+from ...support.errors import wrong_type
+from ...support.parallel import in_order
+from ..ground import solids
+from ..ground.sampler import Ground
+from . import surveying
+from .bodies import Batches, TunnelBody, placed, upright_batches
+from .results import GroundVolume
 
-_TOLERANCE = 2e-3  # metres
-_CELLS_A_BATCH = 1 << 17
-_NUDGE = np.array([1e-7, 2e-7, 3e-7])  # metres; a centre exactly on a ring falls to one side of it
+_NUDGE = np.array([1.1e-7, 2.3e-7, 3.7e-7])  # of a cell; a centre exactly on a face falls to one side of it
+_FAR_OFF = 0.1  # of the measured volume
+_BANDS = 16
 
 
-def _as_region(found: list[Array]) -> Region:
-    cells = np.concatenate([np.zeros((0, 3), np.int32), *found])
-    if not len(cells):
+@dataclass(frozen=True)
+class Excavation:
+    """What digging a work takes from a model.
+
+    Attributes:
+        work: In the model's coordinates.
+        regions: For each of the model's grids, the cells whose centres are inside; for `edits.edit`.
+        volumes: The ground in it by value, with the part of each cell that lies inside.
+        volume_of_cells: Of the ground in the regions, in cubic metres.
+        warnings: Those of measuring, and of digging.
+        changed: How many cells `excavate` has removed or painted.
+    """
+
+    work: Work
+    regions: list[Region]
+    volumes: list[GroundVolume]
+    volume_of_cells: float
+    warnings: list[Diagnostic]
+    changed: int = 0
+
+    @property
+    def volume(self) -> float:
+        """Of all the ground in it, measured exactly."""
+        return sum(row.volume for row in self.volumes)
+
+
+def _title(work: Work) -> str:
+    kind = type(work).__name__
+    return kind.lower() + f" {work.name!r}" * (work.name != kind)
+
+
+def _upright_sums(ground: Ground, work: Pit | Shaft) -> tuple[solids.GroundSums, list[Diagnostic]]:
+    sums = solids.measure(ground, upright_batches(ground, work), 1)
+    outside, title = float(sums.outside[0]), _title(work)
+    if not sums.values(0):
+        return sums, [warning("wholly-outside", f"The {title} meets no ground; check its place.", work.name)]
+    if isinstance(work, Pit) and outside > surveying.NOTABLE * sums.in_ground[0]:
+        # Above the highest ground that it meets, a pit is only air.
+        bands = solids.measure(ground, upright_batches(ground, work, _BANDS), _BANDS)
+        outside = bands.outside[: np.flatnonzero(bands.in_ground)[-1] + 1].sum()
+    text = (
+        f"About {outside:,.0f} m3 of the {title} is outside every grid; any ground there is not counted. "
+        "Extend the model to measure all of it."
+    )
+    is_notable = outside > surveying.NOTABLE * sums.in_ground[0]
+    return sums, [warning("partly-outside", text, work.name)] if is_notable else []
+
+
+def _measured(ground: Ground, work: Work) -> Rows[GroundVolume]:
+    progress.report("Measuring the excavation")
+    if isinstance(work, Tunnel):
+        found = surveying.measure_stretches(ground, work, surveying.stretch_limits(work))
+        sums, warnings, groups = found.sums, found.warnings, range(len(found.sums.whole))
+    else:
+        (sums, warnings), groups = _upright_sums(ground, work), range(1)
+    rows = [
+        GroundVolume(work.name, kind.value, kind.name, volume, kind.colour, sums.statistics(groups, [code]))
+        for code, kind, volume in sums.values(*groups)
+    ]
+    return Rows(rows, [*ground.warnings(f"in the {type(work).__name__.lower()}"), *warnings])
+
+
+def measure(model: Model, work: Work, by: str | None = None) -> Rows[GroundVolume]:
+    """Return the volume of each value in a work, counting the part of each cell that lies inside.
+
+    Args:
+        model: The ground. Cells that an excavation has removed still count.
+        work: A Tunnel, Shaft or Pit.
+        by: The layer that divides the ground; "" for none, and by default the one that names the ground.
+    """
+    warnings: list[Diagnostic] = []
+    model = as_model(model, warnings)
+    rows = _measured(Ground(model, by), placed(model, work, warnings))
+    return Rows(rows, [*warnings, *rows.warnings])
+
+
+def _runs_of_cells(grid: Grid, triangles: Array) -> Array:
+    """Rows of X, Y, the first Z and the one after the last, of the cells whose centres are inside."""
+    corners = in_cells(grid, triangles if np.linalg.det(grid.matrix) > 0 else triangles[:, ::-1]) - _NUDGE
+    ray, bottom, top, (winding,) = solids.inside_spans([corners], grid.counts)
+    ends = (first_centre(heights, grid.counts[2]) for heights in (bottom, top))
+    runs = np.stack([*np.divmod(ray, grid.counts[0])[::-1], *ends], 1)
+    return runs[(winding > 0) & (runs[:, 2] < runs[:, 3])]
+
+
+def _as_region(batches: list[Array]) -> Region:
+    runs = np.concatenate([np.zeros((0, 4), np.int64), *batches])
+    if not len(runs):
         return Region(box_between((0, 0, 0), (0, 0, 0)), excavates=True)
-    low, high = cells.min(0), cells.max(0) + 1
+    low, high = runs[:, :3].min(0), runs[:, (0, 1, 3)].max(0) + (1, 1, 0)
     mask = zeros((high - low).tolist(), bool)
-    mask[tuple((cells - low).T)] = True
+    for batch in batches:
+        run, place = expand(batch[:, 3] - batch[:, 2])
+        x, y, z = (batch[run, :3] - low).T
+        mask[x, y, z + place] = True
     return Region(box_between(low, high), mask, excavates=True)
 
 
-def _shortened(tube: Tube, longest: float) -> tuple[Array, Array]:
-    """The first and last rings of pieces no longer than this, so that the boxes around them stay small."""
-    lengths = tube.ends - tube.starts
-    counts = np.ceil(lengths / longest).astype(np.int64)
-    piece, place = expand(counts)
-    first, last = (tube.starts[piece] + lengths[piece] * (place + end) / counts[piece] for end in (0, 1))
-    return tube.rings(first, piece), tube.rings(last, piece)
+def _regions(ground: Ground, batches: Batches) -> list[Region]:
+    """In the order of the ground's grids."""
+
+    def cells(batch: Callable[[], list[solids.Solid]]) -> dict[int, Array]:
+        triangles = np.concatenate([solid.triangles for solid in batch()])
+        near = ground.grids_near(triangles.reshape(-1, 3))
+        return {index: _runs_of_cells(ground.grids[index], triangles) for index in near}
+
+    found = list(in_order(cells, batches))
+    return [
+        _as_region([runs[index] for runs in found if index in runs]) for index in range(len(ground.grids))
+    ]
 
 
-def _boxes(grid: Grid, profile: Profile, first: Array, last: Array) -> tuple[Array, Array]:
-    """For each piece the lowest cell whose centre it may hold, and how many along each axis."""
-    (left, bottom), (right, top) = profile.outline.min(0), profile.outline.max(0)
-    corners = np.array([(1, x, y) for x in (left, right) for y in (bottom, top)])
-    cells = transformed(np.linalg.inv(grid.cell_matrix), np.concatenate([corners @ first, corners @ last], 1))
-    low = np.ceil(cells.min(1) - 0.501).clip(0, grid.counts).astype(np.int64)
-    high = np.floor(cells.max(1) + 0.501).clip(0, grid.counts).astype(np.int64)
-    return low, np.maximum(high - low, 0)
+def _volume_of_cells(ground: Ground, index: int, region: Region) -> float:
+    grid, count = ground.grids[index], 0
+    for slab in slabs(region.box):
+        cells = places_of(region.within(slab), slab, grid.counts)
+        cells = cells[ground.has_ground(index, cells)]
+        if index:  # An earlier grid may count in its place.
+            centres = transformed(grid.cell_matrix, indices_of(cells, grid.counts).T + 0.5)
+            cells = cells[ground.at(centres).grid == index]
+        count += len(cells)
+    return count * grid.cell_volume
 
 
-def _ahead(points: Array, rings: Array) -> Array:
-    return ((points - rings[:, CENTRE]) * np.cross(rings[:, UP], rings[:, RIGHT])).sum(1)
+def excavation(model: Model, work: Work, by: str | None = None) -> Excavation:
+    """Return the cells that digging a work would take, and its measured volumes. Nothing is changed.
+
+    The arguments are those of `measure`.
+    """
+    warnings: list[Diagnostic] = []
+    model = as_model(model, warnings)
+    ground, work = Ground(model, by), placed(model, work, warnings)
+    rows = _measured(ground, work)
+    progress.report("Finding its cells")
+    if isinstance(work, Tunnel):
+        batches = TunnelBody(ground, work, for_digging=True).batches(*surveying.stretch_limits(work))
+    else:
+        batches = upright_batches(ground, work)
+    regions = _regions(ground, batches)
+    in_cells = sum(_volume_of_cells(ground, *pair) for pair in enumerate(regions))
+    in_model = [regions[index] for index in np.argsort(ground.places)]
+    found = Excavation(work, in_model, list(rows), in_cells, [*warnings, *rows.warnings])
+    if abs(in_cells - found.volume) > _FAR_OFF * found.volume:
+        text = (
+            f"The {_title(work)} holds {found.volume:,.0f} m3 of ground, but the whole cells that "
+            f"digging takes hold {in_cells:,.0f} m3. Use the measured volume; smaller cells would follow "
+            "its shape better."
+        )
+        found.warnings.append(warning("whole-cells-differ", text, work.name))
+    return found
 
 
-def _in_pieces(points: Array, profile: Profile, first: Array, last: Array) -> Array:
-    """The rows of the points that lie in the piece between their two rings."""
-    past_first, past_last = _ahead(points, first), _ahead(points, last)
-    rows = np.flatnonzero((past_first >= 0) & (past_last < 0))
-    t = past_first[rows] / (past_first - past_last)[rows]
-    rings = first[rows] + t[:, None, None] * (last[rows] - first[rows])
-    apart, forward = points[rows] - rings[:, CENTRE], np.cross(rings[:, UP], rings[:, RIGHT])
-    scale = np.square(forward).sum(1)
-    x = (np.cross(rings[:, UP], apart) * forward).sum(1) / scale
-    y = (np.cross(apart, rings[:, RIGHT]) * forward).sum(1) / scale
-    return rows[profile.contains(x, y)]
+def excavate(
+    model: Model, work: Work, by: str | None = None, *, paint: tuple[str, object] | None = None
+) -> Excavation:
+    """Remove a work's cells from all of a model's grids, and return what was dug.
+
+    Args:
+        model: It is changed.
+        work: A Tunnel, Shaft or Pit.
+        by: As for `measure`.
+        paint: A layer's name and a value: give the cells that value, and keep them.
+    """
+    if paint is not None and not (isinstance(paint, tuple | list) and len(paint) == 2):
+        raise wrong_type("a layer's name and a value for `paint`", paint)
+    grids = list(model.grids) if isinstance(model, Model) else as_list(model, Grid, "a model")
+    found, (layer, value) = excavation(model, work, by), paint or (None, None)
+    chosen = [grid for grid in grids if layer is None or layer in grid.layers] or grids
+    for grid in chosen if layer is not None else ():  # A value that one grid refuses must change none.
+        grid.layer(layer).parse(value)
+    changed, warnings = 0, list(found.warnings)
+    for grid, cells in zip(grids, found.regions):
+        if grid in chosen:
+            changed += edits.edit(grid, cells, "PAINT" if paint else "REMOVE", layer, value)
+        else:
+            text = f"Grid {grid.name!r} has no layer {layer!r}, and is not painted."
+            warnings.append(warning("not-painted", text, grid.name))
+    if not changed:
+        warnings.append(
+            warning("no-cell-changed", "No cell has changed. A cell counts only if its centre is inside.")
+        )
+    return replace(found, warnings=warnings, changed=changed)
+
+
+def _region_of(grid: Grid, work: Work, warnings: list[Diagnostic] | None) -> Region:
+    found = excavation(as_model(as_grid(grid)), work, "")
+    deliver(found.warnings, warnings)
+    return found.regions[0]
 
 
 def region(
@@ -77,59 +230,30 @@ def region(
     diameter: float | None = None,
     *,
     profile: Profile | ArrayLike | None = None,
-    start: float | None = None,
-    end: float | None = None,
+    start: float | str | None = None,
+    end: float | str | None = None,
+    warnings: list[Diagnostic] | None = None,
 ) -> Region:
-    """A tunnel's cells between two chainages, for `edits.edit`."""
-    line = as_model(as_grid(grid)).place(as_line(line))
-    grid, shape = as_grid(grid), as_profile(diameter, profile)
-    tube = Tube.along(line, shape, *line.between(start, end), _TOLERANCE)
-    first, last = _shortened(tube, max(np.ptp(shape.outline, axis=0).max() / 2, *grid.voxel_size))
-    low, sizes = _boxes(grid, shape, first, last)
-    firsts, found = np.append(0, np.cumsum(sizes.prod(1))), []
-    for batch in slices(int(firsts[-1]), _CELLS_A_BATCH):
-        progress.report(fraction=batch.start / firsts[-1])
-        numbers = np.arange(batch.start, batch.stop, dtype=np.int64)
-        piece = np.searchsorted(firsts, numbers, "right") - 1
-        rest, x = np.divmod(numbers - firsts[piece], sizes[piece, 0])
-        z, y = np.divmod(rest, sizes[piece, 1])
-        cells = low[piece] + np.stack([x, y, z], 1)
-        centres = transformed(grid.cell_matrix, cells + 0.5) + _NUDGE
-        found.append(cells[_in_pieces(centres, shape, first[piece], last[piece])].astype(np.int32))
-    return _as_region(found)
+    """Return a tunnel's cells in one grid, for `edits.edit`.
+
+    `warnings` gets those of `excavation`; without a list they are issued as Python's. The other arguments are
+    those of `Tunnel`.
+    """
+    return _region_of(
+        grid, Tunnel(as_line(line).name, line, diameter, profile=profile, start=start, end=end), warnings
+    )
 
 
-def _distances_outside(outline: Array, points: Array) -> Array:
-    """In plan; 0 inside the outline."""
-    places, corners = points[:, 0] + 1j * points[:, 1], outline[:, 0] + 1j * outline[:, 1]
-    nearest = np.full(len(points), np.inf)
-    for corner, edge in zip(corners, np.roll(corners, -1) - corners):
-        along = (places - corner) / edge
-        np.minimum(nearest, np.abs(along - along.real.clip(0, 1)) * abs(edge), out=nearest)
-    return np.where(inside_outline(outline, points[:, 0], points[:, 1]), 0, nearest)
+def pit(
+    grid: Grid,
+    outline: ArrayLike,
+    level: float,
+    slope: float = 0.0,
+    *,
+    warnings: list[Diagnostic] | None = None,
+) -> Region:
+    """Return a pit's cells in one grid, for `edits.edit`.
 
-
-def pit(grid: Grid, outline: ArrayLike, level: float, slope: float = 0.0) -> Region:
-    """The cells above a level floor with this outline in plan. The sides go `slope` out for each metre up."""
-    grid, (floor, _) = as_grid(grid), closed_outline(outline, "a pit's outline")
-    if (
-        not all(isinstance(number, Real) and np.isfinite(float(number)) for number in (level, slope))
-        or slope < 0
-    ):
-        raise VoxelError("a pit needs a level, and a side slope of 0 or more")
-    x, y, z = grid.counts
-    origin = np.append(floor[0], level)
-    columns = np.indices((y, x)).reshape(2, -1)[::-1].T
-    lowest = transformed(grid.cell_matrix, np.pad(columns, ((0, 0), (0, 1))) + 0.5) - origin
-    rise = grid.cell_matrix[:3, 2]
-    is_upright = np.allclose(rise[:2], 0, rtol=0, atol=1e-9)
-    mask, outside = zeros(grid.counts, bool), None
-    for layer in range(z):
-        progress.report(fraction=layer / z)
-        centres = lowest + layer * rise
-        if centres[:, 2].max() < 0:
-            continue
-        if outside is None or not is_upright:
-            outside = _distances_outside(floor - floor[0], centres)
-        mask[:, :, layer] = ((centres[:, 2] >= 0) & (outside <= slope * centres[:, 2])).reshape(y, x).T
-    return replace(Region.where(mask), excavates=True)
+    `warnings` is as for `region`. The other arguments are those of `Pit`.
+    """
+    return _region_of(grid, Pit("Pit", outline, level, slope), warnings)

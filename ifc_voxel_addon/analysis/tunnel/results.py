@@ -6,12 +6,25 @@ from dataclasses import dataclass, field
 
 from ...model.alignment import Alignment, Profile
 from ...model.legends.colours import Colour
+from ...support.diagnostics import Diagnostic
 from ..tallying import Statistics
 
 
 @dataclass(frozen=True)
+class GroundVolume:
+    """One value's part of a tunnel, a shaft or a pit."""
+
+    work: str  # its name
+    value: str
+    name: str
+    volume: float
+    colour: Colour
+    statistics: dict[str, Statistics]  # by real or vector layer
+
+
+@dataclass(frozen=True)
 class Run:
-    """A part of the centre line that lies in one value."""
+    """A part of the tunnel's axis, which runs through the profile's middle, that lies in one value."""
 
     start: float
     end: float
@@ -37,6 +50,8 @@ class Volume:
 
 @dataclass(frozen=True)
 class Stretch:
+    """A part of the tunnel between two chainages, with its ground by value."""
+
     start: float
     end: float
     distances: tuple[float, float]
@@ -47,6 +62,7 @@ class Stretch:
 
     @property
     def volume(self) -> float:
+        """Of its ground."""
         return sum(part.volume for part in self.parts)
 
     @property
@@ -57,18 +73,22 @@ class Stretch:
 
 @dataclass(frozen=True)
 class Survey:
+    """All figures of one tunnel, as `survey` returns them."""
+
     line: Alignment  # in the model's coordinates
     profile: Profile
     layer: str | None  # that divides the ground
     runs: list[Run]
     stretches: list[Stretch]  # those that meet ground
     units: dict[str, str]  # of each real or vector layer
-    warnings: list[str]
-    remarks: list[str] = field(default_factory=list)  # what the model leaves open about the overburden
+    warnings: list[Diagnostic]
+    remarks: list[Diagnostic] = field(default_factory=list)  # what the model leaves open about the overburden
     main_grid: int = 0  # the place in the model of the grid that it meets most often
+    removed: float = 0.0  # the volume, within its figures, of cells that have been removed
 
     @property
     def volumes(self) -> list[Volume]:
+        """Each value's part of each stretch."""
         return [part for stretch in self.stretches for part in stretch.parts]
 
     @property

@@ -2,55 +2,60 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...geometry.tube import Tube
 from ...model import placing
 from ...model.alignment import Alignment, Profile
 from ...model.arguments import as_model
 from ...model.site import Model
+from ...model.works import Tunnel, as_line, as_profile
 from ...support import progress
 from ...support.arguments import as_switch
 from ...support.arrays import Array
-from ...support.diagnostics import Rows
+from ...support.diagnostics import Diagnostic, Rows, note, warning
 from ...support.errors import VoxelError
+from ..ground import solids
 from ..ground.sampler import Ground
-from ..tallying import Statistics
-from . import face, overburden
-from .arguments import as_line, as_profile
-from .centre_line import runs_between
+from . import overburden
+from .bodies import TunnelBody
+from .centre_line import runs_along
+from .options import DEFAULT_STEP
 from .results import Run, Stretch, Survey, Volume
 
-DEFAULT_STEP = 20.0
+NOTABLE = 1e-3  # of a stretch or a work
+_NOTABLE_AT_A_PORTAL = 0.05
 _MOST_STRETCHES = 100_000
 _SHORTEST = 1e-4  # metres; a remainder below this joins the stretch before it
-_TOLERANCE = 4e-4  # of the profile's size: how far the measured solid may stray from the line
-_NOTABLE = 1e-3  # of a stretch
-_NOTABLE_AT_A_PORTAL = 0.05
-_CUT_OFF = "the ground reaches the top of a grid; if it goes on above, the overburden is greater"
-_STRIPPED = "the ground over the tunnel has been removed, but still counts in the overburden and the volumes"
+_WHERE = "along the tunnel"
 
 
-def _marks(line: Alignment, first: float, last: float, step: float, rounded: bool) -> Array:
+def _marks(tunnel: Tunnel, step: float, rounded: bool) -> Array:
+    line, (first, last) = tunnel.line, tunnel.distances
     if not isinstance(step, Real) or not 0 < float(step) < np.inf:
         raise VoxelError(f"the step must be a length above 0, not {step!r}")
     if (line.length if rounded else last - first) / step > _MOST_STRETCHES:
-        raise VoxelError(f"a step of {step:g} m gives more than the limit of {_MOST_STRETCHES:,} stretches")
+        raise VoxelError(
+            f"a step of {step:g} m gives more than the limit of {_MOST_STRETCHES:,} stretches "
+            f"on alignment {line.name!r}, which is {line.length:,.0f} m long"
+        )
     if rounded:
         return line.stationing.round_distances(step)
     parts = zip(line.stationing.starts.clip(first, last), line.stationing.ends.clip(first, last))
     return np.concatenate([np.arange(start, end, step) for start, end in parts])
 
 
-def _stretches(line: Alignment, first: float, last: float, marks: Array) -> tuple[Array, Array]:
-    """Starts and ends as distances. None reaches over a station equation or a place without heights."""
-    starts, ends, equations = [np.zeros(0)], [np.zeros(0)], line.stationing.starts
-    for low, high in line.spans(first, last):
+def stretch_limits(tunnel: Tunnel, marks: ArrayLike = ()) -> tuple[Array, Array]:
+    """Return the first and last distances of stretches, which end at marks, equations and gaps."""
+    starts, ends, equations = [np.zeros(0)], [np.zeros(0)], tunnel.line.stationing.starts
+    marks = np.unique(marks)
+    for low, high in tunnel.line.spans(*tunnel.distances):
         fixed = np.union1d([low, high], equations[(equations > low) & (equations < high)])
-        inner = np.unique(marks[(marks > low) & (marks < high)])
+        inner = marks[(marks > low) & (marks < high)]
         after = np.searchsorted(fixed, inner)
         room = np.minimum(fixed[after] - inner, inner - fixed[after - 1])
         limits = np.union1d(fixed, inner[(room > _SHORTEST) & (np.diff(inner, prepend=-1) > _SHORTEST)])
@@ -59,139 +64,189 @@ def _stretches(line: Alignment, first: float, last: float, marks: Array) -> tupl
     return np.concatenate(starts), np.concatenate(ends)
 
 
-def _statistics(sums: face.Sums, keys: list[tuple[int, int]]) -> dict[str, Statistics]:
-    found = {}
-    for name, moments in sums.moments.items():
-        volume, moment, least, greatest = np.array([row for key in keys for row in moments[key]]).T
-        if volume.sum() > 0:
-            low, high = float(np.nanmin(least)), float(np.nanmax(greatest))
-            found[name] = Statistics(float(np.clip(moment.sum() / volume.sum(), low, high)), low, high)
-    return found
-
-
-def _measured(
-    ground: Ground, line: Alignment, tube: Tube, starts: Array, ends: Array, covers: overburden.Covers
-) -> tuple[list[Stretch], list[str]]:
-    progress.report("Measuring the face")
-    sums = face.measure(ground, tube, starts, ends)
-    excavations = sums.excavations
-    met: dict[int, list[tuple[int, int]]] = {}
-    for key in sorted(sums.volumes, key=lambda key: (key[0], ground.categories[key[1]].key)):
-        if sums.volumes[key] > face.TRACE * abs(excavations[key[0]]):
-            met.setdefault(key[0], []).append(key)
-    chainages = np.stack([line.chainages(starts), line.chainages(ends, "left")], 1)
-    stretches = []
-    for index, keys in met.items():
-        (start, end), whole = chainages[index].tolist(), float(excavations[index])
-        volumes = []
-        for key in keys:
-            found, volume = ground.categories[key[1]], sums.volumes[key]
-            share, statistics = min(volume / whole, 1.0), _statistics(sums, [key])
-            volumes.append(
-                Volume(start, end, found.value, found.name, volume, share, found.colour, statistics)
-            )
-        distances = float(starts[index]), float(ends[index])
-        stretches.append(
-            Stretch(start, end, distances, whole, volumes, _statistics(sums, keys), covers.overburden[index])
-        )
-    # In a stretch with a portal, some of the empty cells are only the air in front of it.
-    under_ground = np.maximum(sums.hollow - covers.in_the_open * excavations, 0)
-    is_notable = under_ground > np.where(covers.in_the_open > 0, _NOTABLE_AT_A_PORTAL, 0) * excavations
-    in_ground = np.bincount([key[0] for key in sums.volumes], list(sums.volumes.values()), len(starts))
-    outside = excavations - in_ground - sums.hollow
-    return stretches, [
-        *_shortfall(
-            under_ground * is_notable,
-            excavations,
-            chainages,
-            "is in empty cells under ground, and is not counted; if the tunnel is already carved, "
-            "measure the model from before that",
-        ),
-        *_shortfall(outside * bool(met), excavations, chainages, "is outside every grid, and is not counted"),
-    ]
-
-
-def _shortfall(volumes: Array, excavations: Array, chainages: Array, cause: str) -> list[str]:
-    if not len(notable := np.flatnonzero(volumes > _NOTABLE * excavations)):
-        return []
-    start, end = chainages[notable[0], 0], chainages[notable[-1], 1]
-    return [f"Between chainages {start:.1f} and {end:.1f}, {volumes.sum():,.0f} m3 of the tunnel {cause}."]
-
-
-def _about(line: Alignment, starts: Array, ends: Array, concerned: Array, text: str) -> list[str]:
-    if not concerned.any():
-        return []
-    start, end = line.chainages(starts[concerned][0])[0], line.chainages(ends[concerned][-1], "left")[0]
-    return [f"Between chainages {start:.1f} and {end:.1f} {text}."]
-
-
-def _missed(model: Model, line: Alignment, first: float, last: float) -> str:
-    apart = placing.gap(line.at(np.linspace(first, last, 1000)), [grid.extent() for grid in model.grids])
+def meets_no_ground(ground: Ground, line: Alignment, first: float, last: float) -> Diagnostic:
+    """Return the warning that a line, between two distances, misses the ground, and by how far."""
+    apart = placing.gap(line.at(np.linspace(first, last, 1000)), [grid.extent() for grid in ground.grids])
     where = f": it passes {apart:,.0f} m from the nearest grid" if apart >= 1 else ""
-    return f"Alignment {line.name!r} meets no ground{where}."
+    return warning("wholly-outside", f"Alignment {line.name!r} meets no ground{where}.", line.name)
+
+
+class MeasuredStretches(NamedTuple):
+    """The sums of a tunnel, in which each stretch is a group."""
+
+    sums: solids.GroundSums
+    cover: overburden.StretchCover
+    warnings: list[Diagnostic]
+    remarks: list[Diagnostic]
+
+
+def measure_stretches(ground: Ground, tunnel: Tunnel, limits: tuple[Array, Array]) -> MeasuredStretches:
+    """Return the ground and the cover of a placed tunnel, for the stretches that `stretch_limits` gives."""
+    line, (starts, ends), body = tunnel.line, limits, TunnelBody(ground, tunnel)
+    _, stretch, lows, highs = body.parts(starts, ends)
+    cover = overburden.by_stretch(ground, line, tunnel.shape, stretch, lows, highs, len(starts))
+    sums = solids.measure(ground, body.batches(starts, ends), len(starts))
+    # What is far from every grid has no solid.
+    along = body.tube.sloped_lengths
+    far = along(ends) - along(starts) - np.bincount(stretch, along(highs) - along(lows), len(starts))
+    sums.whole += far * tunnel.shape.area
+    # In a stretch with a portal, some of the empty cells are only the air in front of it.
+    hollow = np.maximum(sums.hollow - cover.in_the_open * sums.whole, 0)
+    hollow[hollow <= np.where(cover.in_the_open > 0, _NOTABLE_AT_A_PORTAL, 0) * sums.whole] = 0
+
+    def between(concerned: Array) -> str:
+        first, last = np.flatnonzero(concerned)[[0, -1]]
+        start, end = line.chainages(starts[first])[0], line.chainages(ends[last], "left")[0]
+        return f"Between chainages {start:.1f} and {end:.1f}"
+
+    def amount(volumes: Array) -> str:
+        is_notable = volumes > NOTABLE * sums.whole
+        return f"{between(is_notable)}, {volumes.sum():,.0f} m3 of the tunnel" if is_notable.any() else ""
+
+    found, remarks = [], []
+    if not sums.in_ground.any():
+        found.append(meets_no_ground(ground, line, *tunnel.distances))
+    elif part := amount(sums.outside):
+        found.append(
+            warning("partly-outside", f"{part} is outside every grid, and is not counted.", line.name)
+        )
+    if part := amount(hollow):
+        text = f"{part} is in empty cells under ground, and is not counted; if the tunnel is already carved, "
+        found.append(
+            warning("tunnel-in-empty-cells", f"{text}measure the model from before that.", line.name)
+        )
+    if part := amount(sums.overlap):
+        text = (
+            f"{part} lies where it has already been, and counts only once. If the line should not turn back "
+        )
+        found.append(
+            warning(
+                "tunnel-overlaps-itself", f"{text}or cross itself, check the order of its points.", line.name
+            )
+        )
+    if cover.is_stripped.any():
+        text = (
+            f"{between(cover.is_stripped)} the ground over the tunnel has been removed, but still counts in "
+        )
+        found.append(warning("cover-removed", f"{text}the overburden and the volumes.", line.name))
+    if len(folds := body.tube.folds()):
+        text = (
+            f"At chainage {line.chainages(folds[0])[0]:.1f} the line bends more tightly than the profile can "
+        )
+        found.append(
+            warning("bend-too-tight", f"{text}follow, so the volumes there are not reliable.", line.name)
+        )
+    if cover.is_cut_off.any() and sums.in_ground.any():
+        text = f"{between(cover.is_cut_off)} the ground reaches the top of a grid; if it goes on above, "
+        remarks.append(note("ground-at-grid-top", f"{text}the overburden is greater.", line.name))
+    return MeasuredStretches(sums, cover, found, remarks)
+
+
+def _stretches(line: Alignment, limits: tuple[Array, Array], measured: MeasuredStretches) -> list[Stretch]:
+    sums, stretches = measured.sums, []
+    chainages = np.stack([line.chainages(limits[0]), line.chainages(limits[1], "left")], 1)
+    for index in np.flatnonzero(sums.in_ground).tolist():
+        (start, end), whole, values = chainages[index].tolist(), float(sums.whole[index]), sums.values(index)
+        parts = [
+            Volume(
+                start,
+                end,
+                kind.value,
+                kind.name,
+                volume,
+                min(volume / whole, 1.0),
+                kind.colour,
+                sums.statistics([index], [code]),
+            )
+            for code, kind, volume in values
+        ]
+        if parts:
+            distances = float(limits[0][index]), float(limits[1][index])
+            statistics = sums.statistics([index], [code for code, *_ in values])
+            stretches.append(
+                Stretch(start, end, distances, whole, parts, statistics, measured.cover.overburden.get(index))
+            )
+    return stretches
 
 
 def survey(
     model: Model,
-    line: Alignment,
+    line: Alignment | Tunnel,
     diameter: float | None = None,
     step: float | None = DEFAULT_STEP,
     by: str | None = None,
     *,
     profile: Profile | ArrayLike | None = None,
-    start: float | None = None,
-    end: float | None = None,
+    start: float | str | None = None,
+    end: float | str | None = None,
     rounded: bool = False,
 ) -> Survey:
-    """All figures of a tunnel between two chainages.
+    """Return all figures of a tunnel: its runs, its stretches with their volumes, and its overburden.
 
-    Stretches are `step` long, from the start or, if `rounded`, between multiples of it.
-    Without a step they end where the ground on the centre line changes.
+    Args:
+        model: The ground. Cells that an excavation has removed still count.
+        line: The alignment; or a Tunnel, which brings its own profile and chainages.
+        diameter: Of a round profile, in metres.
+        step: A stretch's length. With None, each ends where the ground on the axis changes.
+        by: The layer that divides the ground; "" for none, and by default the one that names the ground.
+        profile: Any other profile, or the corners of its outline.
+        start: The first chainage, as 2500 or "2+500"; by default the line's.
+        end: The last chainage; by default the line's.
+        rounded: End the stretches at multiples of the step, and do not count them from the start.
     """
-    model, shape = as_model(model), as_profile(diameter, profile)
-    ground, line = Ground(model, by), as_line(line).placed_in(model)
-    first, last = line.between(start, end)
-    marks = None if step is None else _marks(line, first, last, step, as_switch(rounded, "rounded"))
-    progress.report("Following the centre line")
-    on_line = runs_between(ground, line, first, last, exact=True)
-    if marks is None:
-        marks = np.ravel([run.distances for run in runs_between(ground, line, first, last)])
-    starts, ends = _stretches(line, first, last, marks)
-    tube = Tube.along(line, shape, first, last, _TOLERANCE * np.ptp(shape.outline, axis=0).min())
-    if not len(starts):
-        return Survey(line, shape, ground.layer, [], [], ground.units, line.warnings)
-    covers = overburden.by_stretch(ground, line, shape, starts, ends)
-    stretches, shortfalls = _measured(ground, line, tube, starts, ends, covers)
-    warnings = [*line.warnings, *ground.warnings(), *shortfalls]
-    warnings += _about(line, starts, ends, covers.is_stripped, _STRIPPED)
-    if len(folds := tube.folds()):
-        warnings.append(
-            f"At chainage {line.chainages(folds[0])[0]:.1f} the line bends more tightly than the profile "
-            "can follow, so the volumes there are not reliable."
-        )
-    if not stretches:
-        warnings.append(_missed(model, line, first, last))
-    remarks = _about(line, starts, ends, covers.is_cut_off, _CUT_OFF) if stretches else []
+    if not isinstance(line, Tunnel):
+        line = Tunnel(as_line(line).name, line, diameter, profile=profile, start=start, end=end)
+    elif any(given is not None for given in (diameter, profile, start, end)):
+        raise VoxelError(f"tunnel {line.name!r} has its own profile and chainages; give no others")
+    warnings: list[Diagnostic] = []
+    model = as_model(model, warnings)
+    ground, tunnel = Ground(model, by), replace(line, line=line.line.placed_in(model))
+    line, shape = tunnel.line, tunnel.shape
+    if step is None:
+        marks = np.ravel([run.distances for run in runs_along(ground, line, shape, *tunnel.distances)])
+    else:
+        marks = _marks(tunnel, step, as_switch(rounded, "rounded"))
+    progress.report("Following the axis")
+    on_axis, limits = (
+        runs_along(ground, line, shape, *tunnel.distances, exact=True),
+        stretch_limits(tunnel, marks),
+    )
+    progress.report("Measuring the face")
+    measured = measure_stretches(ground, tunnel, limits)
+    warnings += [*line.warnings, *ground.warnings(_WHERE), *measured.warnings]
+    stretches = _stretches(line, limits, measured)
     return Survey(
-        line, shape, ground.layer, on_line, stretches, ground.units, warnings, remarks, ground.most_met
+        line,
+        shape,
+        ground.layer,
+        list(on_axis),
+        stretches,
+        ground.units,
+        warnings,
+        [*measured.remarks, *on_axis.warnings],
+        ground.most_met,
+        measured.sums.removed,
     )
 
 
 def volumes(
     model: Model,
-    line: Alignment,
+    line: Alignment | Tunnel,
     diameter: float | None = None,
     step: float | None = DEFAULT_STEP,
     by: str | None = None,
     *,
     profile: Profile | ArrayLike | None = None,
-    start: float | None = None,
-    end: float | None = None,
+    start: float | str | None = None,
+    end: float | str | None = None,
     rounded: bool = False,
 ) -> Rows[Volume]:
-    """A row for each value in each stretch, counting the part of each cell that lies inside."""
+    """Return a row for each value in each stretch. The arguments are those of `survey`."""
     found = survey(model, line, diameter, step, by, profile=profile, start=start, end=end, rounded=rounded)
-    return Rows(found.volumes, found.warnings)
+    # Which side of a contact the axis takes changes no volume, unless stretches end with its runs.
+    return Rows(
+        found.volumes, (text for text in found.warnings if step is None or text.code != "axis-in-contact")
+    )
 
 
 def runs(
@@ -199,13 +254,18 @@ def runs(
     line: Alignment,
     by: str | None = None,
     *,
-    start: float | None = None,
-    end: float | None = None,
+    profile: Profile | ArrayLike | None = None,
+    start: float | str | None = None,
+    end: float | str | None = None,
 ) -> Rows[Run]:
-    """A row for each part of the centre line that lies in one value; for a real layer, in one number."""
-    model = as_model(model)
+    """Return a row for each part of the axis that lies in one value; for a real layer, in one number.
+
+    The axis is the middle of `profile`, or else the line. The arguments are those of `survey`.
+    """
+    warnings: list[Diagnostic] = []
+    model, shape = as_model(model, warnings), None if profile is None else as_profile(None, profile)
     ground, line = Ground(model, by), as_line(line).placed_in(model)
-    first, last = line.between(start, end)
-    found = runs_between(ground, line, first, last, exact=True)
-    missed = [] if found else [_missed(model, line, first, last)]
-    return Rows(found, [*line.warnings, *ground.warnings(), *missed])
+    distances = line.between(start, end)
+    found = runs_along(ground, line, shape, *distances, exact=True)
+    missed = [] if found else [meets_no_ground(ground, line, *distances)]
+    return Rows(found, [*warnings, *line.warnings, *ground.warnings(_WHERE), *missed, *found.warnings])

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from ..tallying import Statistics
-from .results import Run, Stretch, Survey, Volume
+from .results import GroundVolume, Run, Stretch, Survey, Volume
 
 Table = list[list[str | float]]
 _FIGURES = ("mean", "least", "greatest")
@@ -16,8 +17,8 @@ def _figures(statistics: Statistics | None) -> list[str | float]:
 
 
 def volume_table(survey: Survey) -> Table:
-    """A header, and a row for each value in each stretch."""
-    layers = [name for name in survey.units if any(name in own.statistics for own in survey.stretches)]
+    """Return a header, and a row for each value in each stretch."""
+    layers = [name for name in survey.units if any(name in part.statistics for part in survey.stretches)]
     measured = [("Overburden", "m"), *((name, survey.units[name]) for name in layers)]
     headings = [f"{name} {part}" + f" ({unit})" * bool(unit) for name, unit in measured for part in _FIGURES]
     table: Table = [["Start (m)", "End (m)", "Value", "Name", "Volume (m3)", "Share (%)", *headings]]
@@ -26,17 +27,25 @@ def volume_table(survey: Survey) -> Table:
             statistics = [stretch.overburden, *(part.statistics.get(name) for name in layers)]
             where = [round(part.start, 3), round(part.end, 3)]
             amount = [round(part.volume, 3), round(100 * part.share, 2)]
-            figures = [figure for own in statistics for figure in _figures(own)]
+            figures = [figure for found in statistics for figure in _figures(found)]
             table.append([*where, part.value, part.name, *amount, *figures])
     return table
 
 
 def run_table(runs: list[Run]) -> Table:
+    """Return a header, and a row for each run."""
     table: Table = [["Start (m)", "End (m)", "Value", "Name", "Length (m)"]]
     for run in runs:
         length = run.distances[1] - run.distances[0]
         table.append([round(run.start, 3), round(run.end, 3), run.value, run.name, round(length, 3)])
     return table
+
+
+def total_table(rows: Sequence[Volume | GroundVolume]) -> Table:
+    """Return a header, each value's volume and share, and their total."""
+    whole = sum(row.volume for row in rows)
+    shares: Table = [[row.name, round(row.volume, 1), round(100 * row.volume / whole, 2)] for row in rows]
+    return [["Name", "Volume (m3)", "Share (%)"], *shares, ["Total", round(whole, 1), 100]]
 
 
 def _named(row: Run | Volume) -> dict[str, Any]:
@@ -59,6 +68,7 @@ def _stretch(stretch: Stretch) -> dict[str, Any]:
 
 
 def as_json(survey: Survey) -> dict[str, Any]:
+    """Return what `ifc-voxel tunnel --json` prints."""
     return {
         "alignment": survey.line.name,
         "profile": survey.profile.description,
@@ -73,4 +83,5 @@ def as_json(survey: Survey) -> dict[str, Any]:
         "stretches": [_stretch(stretch) for stretch in survey.stretches],
         "totals": [_named(total) | {"volume": total.volume, "share": total.share} for total in survey.totals],
         "warnings": [*survey.warnings, *survey.remarks],
+        "codes": [found.code for found in (*survey.warnings, *survey.remarks)],
     }

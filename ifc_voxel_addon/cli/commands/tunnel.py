@@ -3,44 +3,41 @@
 from __future__ import annotations
 
 import json
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser
+from dataclasses import replace
 from pathlib import Path
 
 from ...analysis import tunnel
 from ...analysis.tunnel import Survey, tables
-from ...analysis.tunnel.surveying import DEFAULT_STEP
+from ...analysis.tunnel.options import TUNNEL_OPTIONS, stretches_from, tunnel_from
 from ...formats import registry, writing
 from ...formats.tunnels import write_survey, write_tunnel
 from ...model.site import Model
 from ...support.errors import VoxelError, naming
-from ..carving import add_paint_argument, carve
 from ..files import add_input, add_write_options, read_input, write_output
-from ..flags import Arguments
-from ..lines import add_line_arguments, add_profile_arguments, kinds_for, read_line, read_profile
-from ..output import print_table, say
-
-
-def _step(text: str) -> float | None:
-    try:
-        return None if text == "runs" else float(text)
-    except ValueError:
-        raise ArgumentTypeError(f"{text!r} is neither a length nor 'runs'") from None
+from ..flags import Arguments, add_flag, values_of
+from ..lines import (
+    add_line_arguments,
+    add_paint_argument,
+    add_profile_arguments,
+    dig,
+    kinds_for,
+    profile_values,
+    read_line,
+)
+from ..output import print_table, report
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_input(parser)
     add_line_arguments(parser)
     add_profile_arguments(parser, required=True)
-    parser.add_argument(
-        "--step",
-        type=_step,
-        default=DEFAULT_STEP,
-        metavar="S",
-        help=f"a stretch's length (default {DEFAULT_STEP:g}), or 'runs' to end each where the ground changes",
-    )
-    parser.add_argument("--round", action="store_true", help="end stretches at multiples of the step")
+    step, (_, rounded, runs) = TUNNEL_OPTIONS["step"], TUNNEL_OPTIONS["stretches"].choices
+    described = f"{step.description} (default {step.default:g}), or 'runs': {runs.description.lower()}"
+    add_flag(parser, replace(step, kind="text", description=described, default=str(step.default)))
+    parser.add_argument("--round", action="store_true", help=rounded.description)
     parser.add_argument("--csv", metavar="OUT.csv", help="save the volumes by stretch")
-    parser.add_argument("--runs", metavar="OUT.csv", help="save the runs on the centre line")
+    parser.add_argument("--runs", metavar="OUT.csv", help="save the runs on the axis")
     parser.add_argument("--json", action="store_true")
     parser.add_argument(
         "--ifc", metavar="OUT.ifc", help="save the ground as it is, with the tunnel's stretches"
@@ -61,25 +58,19 @@ def _print(survey: Survey) -> None:
     for table in (tables.run_table(survey.runs), tables.volume_table(survey)):
         print_table(table, text_columns=4)
         print()
-    totals: tables.Table = [
-        [total.name, round(total.volume, 1), round(100 * total.share, 2)] for total in survey.totals
-    ]
-    whole = round(sum(total.volume for total in survey.totals), 1)
-    print_table([["Name", "Volume (m3)", "Share (%)"], *totals, ["Total", whole, 100]], text_columns=1)
+    print_table(tables.total_table(survey.totals), text_columns=1)
+
+
+def _stretches(arguments: Arguments) -> tuple[float | None, bool]:
+    if arguments.step == "runs":
+        return stretches_from("runs")
+    return stretches_from(
+        "round" if arguments.round else "step", TUNNEL_OPTIONS["step"].parse(arguments.step)
+    )
 
 
 def _save_ifc(model: Model, survey: Survey, path: str, arguments: Arguments) -> None:
-    options = {name: getattr(arguments, name) for name in registry.WRITE_OPTIONS}
-    say("note", write_tunnel(model, survey, path, **options))
-
-
-def _excavate(model: Model, survey: Survey, arguments: Arguments) -> None:
-    limits = {"profile": survey.profile, "start": arguments.start, "end": arguments.end}
-    carve(model, lambda grid: tunnel.region(grid, survey.line, **limits), arguments)
-    if writing.format_for(Path(arguments.excavate)) is registry.IFC:
-        _save_ifc(model, survey, arguments.excavate, arguments)
-    else:
-        write_output(model, arguments, arguments.excavate)
+    report(write_tunnel(model, survey, path, **values_of(arguments, registry.WRITE_OPTIONS)))
 
 
 def _check_outputs(arguments: Arguments) -> None:
@@ -101,27 +92,22 @@ def _check_outputs(arguments: Arguments) -> None:
 
 def run(arguments: Arguments) -> None:
     _check_outputs(arguments)
-    profile, model = read_profile(arguments), read_input(arguments, kinds=kinds_for(arguments))
-    line = read_line(arguments, model)
+    (step, rounded), values = _stretches(arguments), profile_values(arguments)
+    model = read_input(arguments, kinds=kinds_for(arguments))
+    work = tunnel_from(read_line(arguments, model), **values, start=arguments.start, end=arguments.end)
     with naming(arguments.file):
-        survey = tunnel.survey(
-            model,
-            line,
-            step=arguments.step,
-            by=arguments.by,
-            profile=profile,
-            start=arguments.start,
-            end=arguments.end,
-            rounded=arguments.round,
-        )
-    say("warning", survey.warnings)
-    say("note", survey.remarks)
+        survey = tunnel.survey(model, work, step=step, by=arguments.by, rounded=rounded)
+    report([*survey.warnings, *survey.remarks])
     for path, runs in ((arguments.csv, False), (arguments.runs, True)):
-        say("warning", write_survey(survey, path, runs) if path else [])
+        report(write_survey(survey, path, runs) if path else [])
     if arguments.ifc:
         _save_ifc(model, survey, arguments.ifc, arguments)
     if arguments.excavate:
-        _excavate(model, survey, arguments)
+        dig(model, work, arguments, survey.warnings)
+        if writing.format_for(Path(arguments.excavate)) is registry.IFC:
+            _save_ifc(model, survey, arguments.excavate, arguments)
+        else:
+            write_output(model, arguments, arguments.excavate)
     if arguments.json:
         print(json.dumps(tables.as_json(survey), indent=2))
     else:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ...support.diagnostics import Diagnostic, warning
 from .checks import GAP
 from .horizontal import CUBIC_ALONG_X, HorizontalSegment
 
@@ -24,7 +25,7 @@ def ending_at(choices: Sequence[HorizontalSegment], end: complex) -> HorizontalS
     return next((choice for choice, miss in zip(choices, misses) if miss <= allowed), None)
 
 
-def settled(segments: Sequence[HorizontalSegment], notes: list[str]) -> list[HorizontalSegment]:
+def settled(segments: Sequence[HorizontalSegment], notes: list[Diagnostic]) -> list[HorizontalSegment]:
     """Each cubic parabola as the curve that meets the next segment, which may be one without length."""
     found, doubts, distance = list(segments), [], 0.0
     for place, segment in enumerate(segments):
@@ -38,8 +39,9 @@ def settled(segments: Sequence[HorizontalSegment], notes: list[str]) -> list[Hor
     if doubts:
         apart, distance = max(doubts)
         others = f", and {len(doubts) - 1} more such" if len(doubts) > 1 else ""
-        notes.append(
+        text = (
             f"has a cubic parabola, {distance:.0f} m along, whose end no next segment confirms{others}; "
             f"it is read as IFC defines it, but other programs end it up to {apart:.3f} m from there"
         )
+        notes.append(warning("cubic-parabola-ambiguous", text))
     return found

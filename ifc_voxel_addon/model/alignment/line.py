@@ -20,6 +20,7 @@ from .horizontal import HorizontalSegment, Plan, Side
 from .stationing import Station, Stationing
 from .vertical import Heights, VerticalSegment
 
+SHARPEST_TURN = np.radians(150)  # that a tunnel can take at a corner
 _SAME_POINT = 1e-6  # metres
 _NO_LENGTH = 1e-9
 _MOST_NODES = 4_000_000
@@ -69,8 +70,17 @@ class Alignment:
         return cls(name, plan, heights, Stationing(stations, plan.length))
 
     @classmethod
-    def through(cls, points: ArrayLike, start: float = 0.0, name: str = "Alignment") -> Alignment:
-        """Straight pieces between points in 3D. Pieces beside a point whose Z is NaN have no heights."""
+    def through(
+        cls, points: ArrayLike, start: float = 0.0, name: str = "Alignment", point_names: Sequence[str] = ()
+    ) -> Alignment:
+        """Return a line of straight pieces.
+
+        Args:
+            points: X, Y and Z of each. Pieces beside a point whose Z is NaN have no heights.
+            start: The first point's chainage.
+            name: Stands in tables and warnings.
+            point_names: What messages call the points, such as "row 2"; by default "point 1" and so on.
+        """
         corners = as_numbers(points, "the points of a line")
         if corners.ndim != 2 or corners.shape[1] != 3 or len(corners) < 2:
             raise VoxelError("a line needs two or more points, each with X, Y and Z")
@@ -79,9 +89,13 @@ class Alignment:
         east, north, rises = np.diff(corners, axis=0).T
         lengths = np.hypot(east, north)
         moves = lengths > _SAME_POINT
+
+        def called(point: int) -> str:
+            return point_names[point] if point_names else f"point {point + 1}"
+
         if len(upright := np.flatnonzero(~moves & (np.abs(rises) > _SAME_POINT))):
             raise VoxelError(
-                f"point {upright[0] + 2} of the line is straight above or below the one before, "
+                f"{called(upright[0] + 1)} of the line is straight above or below the one before, "
                 "and chainage is measured in plan"
             )
         x, y, z = corners[:-1][moves].T
@@ -90,12 +104,16 @@ class Alignment:
         distances = np.append(0, np.cumsum(lengths))[:-1]
         in_plan = np.stack([x, y, directions, lengths], 1).tolist()
         in_height = np.stack([distances, lengths, z, gradients, gradients], 1)[~np.isnan(gradients)].tolist()
-        return cls.of(
+        line = cls.of(
             name,
             [HorizontalSegment("LINE", *row) for row in in_plan],
             [VerticalSegment("CONSTANTGRADIENT", *row) for row in in_height],
             [Station(0.0, _one_number(start, "the start chainage"))],
         )
+        if len(turns := np.flatnonzero(np.cos(np.diff(directions)) < np.cos(SHARPEST_TURN))):
+            text = f"turns back on itself at {called(np.flatnonzero(moves)[turns[0] + 1])}; check the order"
+            return replace(line, notes=(warning("line-turns-back", f"{text} of its points"),))
+        return line
 
     @property
     def length(self) -> float:

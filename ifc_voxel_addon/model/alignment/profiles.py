@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 from numbers import Real
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,31 +20,6 @@ _MOST_CORNERS = 20_000
 _TOUCHING = 1e-9
 
 
-class _Trapezoids(NamedTuple):
-    """An outline cut at the level of each corner; from the bottom up."""
-
-    levels: Array  # [trapezoid, bottom or top]
-    left: Array  # X, likewise
-    right: Array
-
-    @property
-    def areas(self) -> Array:
-        return (self.right - self.left).mean(1) * (self.levels[:, 1] - self.levels[:, 0])
-
-    def chords(self, shares: Array) -> tuple[Array, Array, Array]:
-        """Y, left X and right X of the level chords that have these shares of the area before them."""
-        areas = self.areas
-        totals = np.append(0, np.cumsum(areas))
-        wanted = shares * totals[-1]
-        part = np.minimum(np.searchsorted(totals, wanted, "right") - 1, len(areas) - 1)
-        share = (wanted - totals[part]) / areas[part]
-        bottom, top = (self.right - self.left)[part].T
-        width = np.sqrt(np.maximum(bottom**2 + share * (top**2 - bottom**2), 0))
-        t = share * (bottom + top) / np.maximum(bottom + width, _TOUCHING)
-        y, left, right = (ends[part, 0] * (1 - t) + ends[part, 1] * t for ends in self)
-        return y, left, right
-
-
 def _size(length: float, what: str) -> float:
     if not isinstance(length, Real) or not _SMALLEST <= float(length) <= _LARGEST:
         raise VoxelError(f"a tunnel's {what} must be from {_SMALLEST:g} to {_LARGEST:g} m, not {length!r}")
@@ -58,7 +31,8 @@ def _arc(radius: float, turn: float) -> Array:
     return radius * np.stack([np.cos(angles), np.sin(angles)], 1).round(15)
 
 
-def _cut(outline: Array, checking: bool = False) -> _Trapezoids:
+def _check_simple(outline: Array) -> None:
+    """Refuse an outline that crosses itself. It may touch itself, as two tubes joined by a stroke do."""
     levels, corner_levels = np.unique(outline[:, 1], return_inverse=True)
     following, following_levels = np.roll(outline, -1, 0), np.roll(corner_levels, -1)
     edge, place = expand(np.abs(following_levels - corner_levels))
@@ -70,30 +44,12 @@ def _cut(outline: Array, checking: bool = False) -> _Trapezoids:
     crossings, band, rising = crossings[order], band[order], up[order] > 0
     swapped = (np.diff(crossings, axis=0) < -_TOUCHING).any(1) & (np.diff(band) == 0)
     is_wide = (crossings[1::2] - crossings[::2]).max(1, initial=0) > _TOUCHING
-    if checking and (swapped.any() or len(set(rising[::2][is_wide].tolist())) > 1):
+    if swapped.any() or len(set(rising[::2][is_wide].tolist())) > 1:
         raise VoxelError("the outline crosses itself")
-    return _Trapezoids(ends[order][::2], crossings[::2], crossings[1::2])
-
-
-def inside_outline(outline: Array, x: Array, y: Array) -> Array:
-    """Which points lie inside a closed outline that does not cross itself."""
-    return _inside(_cut(outline), x, y)
-
-
-def _inside(parts: _Trapezoids, x: Array, y: Array) -> Array:
-    first = np.searchsorted(parts.levels[:, 1], y, "right")
-    point, place = expand(np.maximum(np.searchsorted(parts.levels[:, 0], y, "right") - first, 0))
-    part = first[point] + place
-    bottom, top = parts.levels[part].T
-    t = (y[point] - bottom) / (top - bottom)
-    left, right = (side[part, 0] * (1 - t) + side[part, 1] * t for side in (parts.left, parts.right))
-    inside = np.zeros(len(x), bool)
-    inside[point[(x[point] >= left) & (x[point] < right)]] = True
-    return inside
 
 
 def closed_outline(points: ArrayLike, what: str) -> tuple[Array, float]:
-    """The corners anticlockwise and each once, and the area between them."""
+    """Return an outline's corners, anticlockwise and each once, and its area. `what` names it in errors."""
     corners = as_numbers(points, f"the points of {what}")
     if corners.ndim != 2 or corners.shape[1] != 2 or not np.isfinite(corners).all():
         raise VoxelError(f"{what} needs points of two finite numbers each")
@@ -101,7 +57,7 @@ def closed_outline(points: ArrayLike, what: str) -> tuple[Array, float]:
     if not 3 <= len(corners) <= _MOST_CORNERS:
         raise VoxelError(f"{what} needs from 3 to {_MOST_CORNERS} different points, not {len(corners)}")
     x, y = (corners - corners[0]).T
-    _cut(corners - corners[0], checking=True)
+    _check_simple(corners - corners[0])
     area = float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
     if abs(area) < _SMALLEST**2:
         raise VoxelError(f"{what} encloses no area")
@@ -110,7 +66,7 @@ def closed_outline(points: ArrayLike, what: str) -> tuple[Array, float]:
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """The standard shapes have the line at their middle; `shifted` puts it elsewhere."""
+    """A tunnel's face. The standard shapes have the line at their middle; `shifted` puts it elsewhere."""
 
     outline: Array  # [corner, X or Y], anticlockwise
     area: float  # of the true shape, whose arcs the outline only follows
@@ -118,18 +74,20 @@ class Profile:
 
     @classmethod
     def circle(cls, diameter: float) -> Profile:
+        """Return a round profile of this diameter, in metres."""
         radius = _size(diameter, "diameter") / 2
         return cls(_arc(radius, math.tau)[:-1], math.pi * radius**2, f"circle of {diameter:g} m")
 
     @classmethod
     def box(cls, width: float, height: float) -> Profile:
+        """Return a rectangle of this width and height, in metres."""
         half = np.array([_size(width, "width"), _size(height, "height")]) / 2
         corners = half * [(-1, -1), (1, -1), (1, 1), (-1, 1)]
         return cls(corners, float(width * height), f"box of {width:g} x {height:g} m")
 
     @classmethod
     def horseshoe(cls, width: float, height: float) -> Profile:
-        """A half circle on upright walls and a level floor."""
+        """Return a half circle on upright walls and a level floor; the height is from invert to crown."""
         radius = _size(width, "width") / 2
         if (walls := _size(height, "height") - radius) < 0:
             raise VoxelError("a horseshoe must be at least half as high as it is wide")
@@ -139,13 +97,14 @@ class Profile:
 
     @classmethod
     def through(cls, points: ArrayLike) -> Profile:
-        """Any closed outline, with the line at (0, 0)."""
+        """Return the profile with these corners, each right of the line and up. The line is at (0, 0)."""
         corners, area = closed_outline(points, "a profile")
         if np.abs(corners).max() > _LARGEST:
             raise VoxelError(f"a profile must lie within {_LARGEST:g} m of its line, which is at (0, 0)")
         return cls(corners, area, f"outline of {area:.2f} m2")
 
     def shifted(self, right: float = 0.0, up: float = 0.0) -> Profile:
+        """Return it moved off the line by these metres."""
         shift = as_numbers([right, up], "a profile's offsets")
         if not (np.abs(shift) <= _LARGEST).all():
             raise VoxelError(f"a profile must lie within {_LARGEST:g} m of its line")
@@ -153,15 +112,17 @@ class Profile:
 
     @property
     def top(self) -> float:
+        """The crown's height above the line."""
         return float(self.outline[:, 1].max())
 
     @property
     def bottom(self) -> float:
+        """The invert's height above the line; negative below it."""
         return float(self.outline[:, 1].min())
 
     @property
     def middle(self) -> Array:
-        """Of the box around it."""
+        """X and Y of the middle of the box around it, through which the tunnel's axis runs."""
         return (self.outline.min(0) + self.outline.max(0)) / 2
 
     @property
@@ -169,15 +130,8 @@ class Profile:
         """From the line to the farthest corner."""
         return float(np.linalg.norm(self.outline, axis=1).max())
 
-    @cached_property
-    def _parts(self) -> _Trapezoids:
-        return _cut(self.outline)
-
     def contains(self, x: Array, y: Array) -> Array:
-        return _inside(self._parts, x, y)
+        """Return which points lie inside it."""
+        import shapely
 
-    def chords(self, shares: Array, slant: float) -> Array:
-        """[chord, end, X or Y] of the chords at this angle that have these shares of the area below them."""
-        turn = np.array([(math.cos(slant), math.sin(slant)), (-math.sin(slant), math.cos(slant))])
-        y, *sides = _cut(self.outline @ turn.T).chords(shares)
-        return np.stack([np.column_stack([x, y]) for x in sides], 1) @ turn
+        return shapely.contains_xy(shapely.polygons(self.outline), x, y)
