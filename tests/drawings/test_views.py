@@ -70,7 +70,9 @@ def test_a_crowded_sheet_keeps_its_texts_on_it_and_says_what_it_leaves_out(size,
     sheet = Sheet.of(subject, Viewpoint.from_direction((150, 30), Y), CORNERS, size)
     for text in sheet.page.texts:
         end = text.x + text_width(text.text, text.size) * (text.anchor == "start")
-        assert text.x > 0 and end < sheet.page.width and 0 < text.y < sheet.page.height
+        assert text.x > 0
+        assert end < sheet.page.width
+        assert 0 < text.y < sheet.page.height
     listed = sum(text.text.startswith("Unit") for text in sheet.page.texts)
     assert listed == classes or f"no room for {classes - listed} entries" in sheet.warnings[0]
     assert listed == classes or classes > 100
@@ -87,8 +89,9 @@ def test_a_parallel_view_crops_only_where_a_part_was_framed(far, depth, crops):
 def test_overlapping_outlines_fill_once_and_a_hole_stays():
     rings = [rectangle(1, 1, 6, 9), rectangle(4, 1, 8.4, 9), rectangle(2, 2, 3, 4)[::-1]]
     pixels = np.ones((10, 10, 3))
-    raster.fill(pixels, np.concatenate([np.stack([own, np.roll(own, -1, 0)], 1) for own in rings]), BLACK)
-    assert (1 - pixels[..., 0]).sum() == pytest.approx(7.4 * 8 - 2) and pixels[2, 2, 0] == 1
+    raster.fill(pixels, np.concatenate([np.stack([each, np.roll(each, -1, 0)], 1) for each in rings]), BLACK)
+    assert (1 - pixels[..., 0]).sum() == pytest.approx(7.4 * 8 - 2)
+    assert pixels[2, 2, 0] == 1
 
 
 @pytest.mark.parametrize(
@@ -109,4 +112,5 @@ def test_a_flat_model_asks_for_exaggeration(width, is_flat):
     subject = Subject("", [Key("Soil", (Row("Clay", BLACK),))], [], Project(), np.eye(4))
     sheet = Sheet.of(subject, Viewpoint.from_direction((150, 30), Y), CORNERS * (width, width, 1), (800, 500))
     has_ruler = any(text.text == "Elev. (m)" for text in sheet.page.texts)
-    assert has_ruler != is_flat and any("exaggerate" in own for own in sheet.warnings) == is_flat
+    assert has_ruler != is_flat
+    assert any("exaggerate" in each for each in sheet.warnings) == is_flat

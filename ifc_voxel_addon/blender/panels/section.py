@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import bpy
 
@@ -23,7 +23,7 @@ def _named_row(column: Layout, name: str) -> Layout:
     return split.row(align=True)
 
 
-def _is_cut(settings: Any) -> bool:
+def _is_cut(settings: bpy.types.PropertyGroup) -> bool:
     last = [count - 1 for count in settings.counts]
     return bool(settings.plane.mode != "NONE" or any(settings.first_cell) or list(settings.last_cell) != last)
 
@@ -38,7 +38,7 @@ class IFC_VOXEL_PT_section(ForGrid, bpy.types.Panel):
         if obj is not None and _is_cut(obj.data.ifc_voxel):
             self.layout.operator("ifc_voxel.set_section", text="Clear", icon="X")
 
-    def draw_grid(self, context: Context, obj: bpy.types.Object, settings: Any) -> None:
+    def draw_grid(self, context: Context, obj: bpy.types.Object, settings: bpy.types.PropertyGroup) -> None:
         try:
             names = Coordinates.of(obj).names
         except VoxelError as error:
@@ -48,9 +48,9 @@ class IFC_VOXEL_PT_section(ForGrid, bpy.types.Panel):
         for index, axis in enumerate("xyz"):
             fields = _named_row(column, Ruler.of(obj, index).name)
             for end in ENDS:
-                own = fields.column(align=True)
-                own.prop(settings, f"limit_{axis}_{end}", text="")
-                slider = own.row(align=True)
+                limit = fields.column(align=True)
+                limit.prop(settings, f"limit_{axis}_{end}", text="")
+                slider = limit.row(align=True)
                 slider.scale_y = 0.6
                 slider.prop(settings, f"section_{axis}_{end}", text="", slider=True)
         row = _named_row(self.layout, "Plane")
@@ -61,7 +61,7 @@ class IFC_VOXEL_PT_section(ForGrid, bpy.types.Panel):
         elif settings.plane.mode != "NONE":
             self._draw_plane(settings.plane, names)
 
-    def _draw_plane(self, plane: Any, names: tuple[str, ...]) -> None:
+    def _draw_plane(self, plane: bpy.types.PropertyGroup, names: tuple[str, ...]) -> None:
         column = self.layout.column(align=True)
         for name, field in zip(names, "xyz"):
             _named_row(column, name).prop(plane, field, text="")
@@ -85,7 +85,7 @@ class IFC_VOXEL_PT_display(ForGrid, bpy.types.Panel):
         if (factor := context.scene.ifc_voxel.exaggeration) != 1:
             self.layout.label(text=f"Heights × {factor:.6g}  ")
 
-    def draw_grid(self, context: Context, _: bpy.types.Object, settings: Any) -> None:
+    def draw_grid(self, context: Context, _: bpy.types.Object, settings: bpy.types.PropertyGroup) -> None:
         self.layout.prop(context.scene.ifc_voxel, "exaggeration")
         self.layout.prop(settings, "display", expand=True)
         self.layout.prop(context.scene.ifc_voxel, "relief")

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import bpy
 
+from ...drawings.kinds import KINDS
 from .base import ForGrid
 
 
@@ -15,7 +14,7 @@ class IFC_VOXEL_PT_tunnel_drawings(ForGrid, bpy.types.Panel):
     bl_order = 10
     bl_options = {"DEFAULT_CLOSED"}
 
-    def draw_grid(self, context: bpy.types.Context, _: bpy.types.Object, __: Any) -> None:
+    def draw_grid(self, context: bpy.types.Context, _: bpy.types.Object, __: object) -> None:
         settings, has_line = context.scene.ifc_voxel_drawings, context.scene.ifc_voxel_tunnel.line is not None
         viewing = self.layout.column(align=True)
         viewing.enabled = has_line
@@ -28,10 +27,9 @@ class IFC_VOXEL_PT_tunnel_drawings(ForGrid, bpy.types.Panel):
         saving.row(align=True).prop(settings, "ending", expand=True)
         on_line, anywhere = saving.row(align=True), saving.row(align=True)
         on_line.enabled = has_line
-        on_line.operator("ifc_voxel.save_drawing", text="Long Section").kind = "LONG"
-        on_line.operator("ifc_voxel.save_drawing", text="Cross Sections").kind = "CROSS"
-        anywhere.operator("ifc_voxel.save_drawing", text="Section").kind = "SECTION"
-        anywhere.operator("ifc_voxel.save_drawing", text="Plan").kind = "PLAN"
+        for key, kind in KINDS.items():
+            row = on_line if kind.takes("profile") else anywhere
+            row.operator("ifc_voxel.save_drawing", text=kind.label).kind = key
 
 
 CLASSES = (IFC_VOXEL_PT_tunnel_drawings,)

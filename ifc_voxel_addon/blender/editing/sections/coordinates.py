@@ -15,7 +15,7 @@ from ...store.placing import Place
 
 
 def object_of(mesh: bpy.types.Mesh) -> bpy.types.Object:
-    """Linked duplicates share a section; it is typed where the active one is."""
+    """Return the object in whose place a grid's section is typed: of linked duplicates, the active one."""
     active = bpy.context.view_layer.objects.active
     if active is not None and active.data == mesh:
         return active
@@ -26,21 +26,16 @@ def object_of(mesh: bpy.types.Mesh) -> bpy.types.Object:
 
 @dataclass
 class Coordinates:
+    """The true coordinates of one grid, and their names."""
+
     matrix: Array  # from metres along the grid's own axes
     names: tuple[str, str, str]
 
     @classmethod
     def of(cls, obj: bpy.types.Object) -> Coordinates:
+        """Return those of a grid's object, where it now is."""
         place = Place.of(obj)
         matrix = place.project.to_map() @ place.current(obj)
         if np.linalg.matrix_rank(matrix[:3, :3]) < 3:
             raise VoxelError(f"{obj.name!r} is scaled to nothing")
         return cls(matrix, axis_names(place.project))
-
-    def true_normal(self, own: Array) -> Array:
-        normal = np.linalg.solve(self.matrix[:3, :3].T, own)
-        return normal / np.linalg.norm(normal)
-
-    def own_normal(self, true: Array) -> Array:
-        normal = true @ self.matrix[:3, :3]
-        return normal / np.linalg.norm(normal)

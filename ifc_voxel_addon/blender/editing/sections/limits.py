@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import bpy
 import numpy as np
@@ -31,6 +30,7 @@ class Ruler:
 
     @classmethod
     def of(cls, obj: bpy.types.Object, axis: int) -> Ruler:
+        """Return the ruler along one axis of a grid's object, 0 for its X."""
         coordinates, settings = Coordinates.of(obj), obj.data.ifc_voxel
         step = coordinates.matrix[:3, axis] * float(f"{settings.voxel_size[axis]:.7g}")
         length, nearest = float(np.linalg.norm(step)), int(np.abs(step).argmax())
@@ -40,10 +40,11 @@ class Ruler:
         return cls(coordinates.names[nearest], float(start), float(step[nearest]), settings.counts[axis])
 
     def at(self, boundary: int) -> float:
+        """Return the coordinate of the face before the cell with this index."""
         return self.start + boundary * self.step
 
     def share(self, coordinate: float, end: str) -> float:
-        """Where that end of a section is, from 0 to 1, if it keeps the centres up to this coordinate."""
+        """Return where that end of a section is, from 0 to 1, if it keeps the centres up to a coordinate."""
         cells = min(max((coordinate - self.start) / self.step, 0), self.count) - 0.5
         if end == "from":
             return math.ceil(cells - _ON_THE_LIMIT) / self.count
@@ -69,17 +70,17 @@ def set_limits(obj: bpy.types.Object, axis: int, low: float, high: float) -> Non
             setattr(obj.data.ifc_voxel, _slider(axis, end), 100 * share)
 
 
-def typed_limit(axis: int, end: str) -> Any:
-    """A text, since a float property would round a northing to half a metre."""
+def typed_limit(axis: int, end: str) -> object:
+    """Return the property of one limit: a text, since a float would round a northing to half a metre."""
 
-    def read(settings: Any) -> str:
+    def read(settings: bpy.types.PropertyGroup) -> str:
         boundary = settings.first_cell[axis] if end == "from" else settings.last_cell[axis] + 1
         try:
             return units.length(Ruler.of(object_of(settings.id_data), axis).at(boundary), grouped=False)
         except VoxelError:
             return ""
 
-    def write(settings: Any, text: str) -> None:
+    def write(settings: bpy.types.PropertyGroup, text: str) -> None:
         with complaining():
             ruler, other_end = Ruler.of(object_of(settings.id_data), axis), ENDS[end == "from"]
             share = float(end == "to")

@@ -21,9 +21,13 @@ _ROUNDING = 1e-6  # in a unit vector; so little must not tilt a level plane
 
 
 def normal_of(dip_direction: float, dip: float) -> Array:
-    """Radians: clockwise from north, and down from the level."""
+    """Return a plane's normal from its angles in radians: clockwise from north, and down from the level."""
     across = math.sin(dip)
     return np.array([across * math.sin(dip_direction), across * math.cos(dip_direction), math.cos(dip)])
+
+
+def _unit(vector: Array) -> Array:
+    return vector / np.linalg.norm(vector)
 
 
 class SectionPlane:
@@ -37,6 +41,9 @@ class SectionPlane:
         self.extent = size * state.description["counts"]
         self._moved_corner = size * state.offset
 
+    def _to_grid(self, normal: Array) -> Array:
+        return _unit(normal @ self.coordinates.matrix[:3, :3])
+
     @property
     def is_set(self) -> bool:
         return any(self.stored.normal)
@@ -48,9 +55,10 @@ class SectionPlane:
 
     @property
     def own_normal(self) -> Array:
-        return np.array(self.stored.normal) if self.is_set else self.coordinates.own_normal(SOUTH)
+        return np.array(self.stored.normal) if self.is_set else self._to_grid(SOUTH)
 
     def put(self, own_point: Array, own_normal: Array) -> None:
+        """Store a point and a normal that are given along the grid's own axes."""
         with readouts.quietly():
             self.stored.point = (own_point + self._moved_corner).tolist()
             self.stored.normal = np.where(np.abs(own_normal) < _ROUNDING, 0, own_normal).tolist()
@@ -66,13 +74,13 @@ class SectionPlane:
     @property
     def normal(self) -> Array:
         """It points out of the cut face."""
-        return self.coordinates.true_normal(self.own_normal)
+        return _unit(np.linalg.solve(self.coordinates.matrix[:3, :3].T, self.own_normal))
 
     @normal.setter
     def normal(self, normal: Array) -> None:
         if not np.isfinite(normal).all() or not normal.any():
             raise VoxelError("A plane's normal needs a direction")
-        self.put(self.own_point, self.coordinates.own_normal(normal))
+        self.put(self.own_point, self._to_grid(normal))
 
     @property
     def angles(self) -> tuple[float, float]:
@@ -101,6 +109,7 @@ class SectionPlane:
         self.stored.own_thickness = metres / self._scale()
 
     def set_mode(self, mode: str) -> None:
+        """Show one "SIDE", a "SLAB" or the cells on a "LINE"; "NONE" turns the plane off."""
         self.put(self.own_point, self.own_normal)
         with readouts.quietly():
             self.stored.mode = mode
@@ -111,6 +120,6 @@ class SectionPlane:
         if not len(line) or not np.ptp(line[:, :2], axis=0).any():
             raise VoxelError("A section's line needs two points that differ in plan")
         to_own = np.linalg.inv(Place.of(self.obj).current(self.obj))
-        own = transformed(to_own, line) + self._moved_corner
-        self.stored.line = json.dumps({"points": own.round(4).tolist(), "up": to_own[:3, 2].tolist()})
+        corners = transformed(to_own, line) + self._moved_corner
+        self.stored.line = json.dumps({"points": corners.round(4).tolist(), "up": to_own[:3, 2].tolist()})
         self.set_mode("LINE")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import TypeVar
 
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProperty, StringProperty
@@ -13,6 +13,7 @@ from ..property_updates import FIXED, answering, complaining
 from .coordinates import object_of
 from .plane import SectionPlane
 
+Value = TypeVar("Value")
 MODES = [
     ("NONE", "Off", "No plane cuts the grid", 0),
     ("SIDE", "Side", "Show the cells behind the plane", 1),
@@ -22,24 +23,24 @@ _ALONG_A_LINE = ("LINE", "Line", "Show the cells above and below a line", 3)
 
 
 def _derived(
-    read: Callable[[SectionPlane], Any], write: Callable[[SectionPlane, Any], None], otherwise: Any
-) -> dict[str, Any]:
+    read: Callable[[SectionPlane], Value], write: Callable[[SectionPlane, Value], None], otherwise: Value
+) -> dict[str, object]:
     """The arguments of a property that shows the stored plane in true terms."""
 
-    def getter(stored: Any) -> Any:
+    def getter(stored: bpy.types.PropertyGroup) -> Value:
         try:
             return read(SectionPlane(object_of(stored.id_data)))
         except VoxelError:
             return otherwise
 
-    def setter(stored: Any, value: Any) -> None:
+    def setter(stored: bpy.types.PropertyGroup, value: Value) -> None:
         with complaining():
             write(SectionPlane(object_of(stored.id_data)), value)
 
     return {"get": getter, "set": setter, "update": answering(), "options": FIXED}
 
 
-def _coordinate(axis: int, name: str) -> Any:
+def _coordinate(axis: int, name: str) -> object:
     def write(plane: SectionPlane, text: str) -> None:
         point = plane.point
         point[axis] = units.typed_length(text, units.length_unit())
@@ -52,7 +53,7 @@ def _coordinate(axis: int, name: str) -> Any:
     )
 
 
-def _angle(which: int, name: str, description: str, **limits: float) -> Any:
+def _angle(which: int, name: str, description: str, **limits: float) -> object:
     def write(plane: SectionPlane, radians: float) -> None:
         direction, dip = plane.angles
         plane.angles = (direction, radians) if which else (radians, dip)
@@ -71,11 +72,13 @@ def _type_thickness(plane: SectionPlane, text: str) -> None:
     plane.thickness = units.typed_length(text, units.length_unit())
 
 
-def _start(stored: Any, _: Any) -> None:
+def _start(stored: bpy.types.PropertyGroup, _: bpy.types.Context) -> None:
     SectionPlane(object_of(stored.id_data)).set_mode(stored.mode)
 
 
 class PlaneSettings(bpy.types.PropertyGroup):
+    """A grid's section plane: what is stored, and the fields that show it in true coordinates."""
+
     mode: EnumProperty(
         name="Plane",
         description="How a plane cuts the grid. Hidden cells are not edited, but are exported",
