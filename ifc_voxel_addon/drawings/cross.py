@@ -3,25 +3,25 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
-from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..analysis.ground.sampler import Ground
-from ..analysis.sections import Section, Surface, cut
+from ..analysis.sections import SectionSurface, cut
+from ..analysis.tunnel import cover_over
 from ..model.alignment import Alignment, Profile
 from ..model.arguments import as_model
 from ..model.legends.value_classes import Category
 from ..model.site import Model
+from ..model.works import as_profile
 from ..support import progress
+from ..support.arguments import as_one
 from ..support.arrays import Array
-from ..support.diagnostics import warning
+from ..support.diagnostics import Diagnostic, warning
 from ..support.errors import VoxelError
 from ..support.options import chainage_in
-from .arguments import as_levels, optional_profile, placed_line
-from .drawing import Drawing
+from .drawing import Drawing, as_levels
 from .figure import (
     CENTRE_PEN,
     TUNNEL_PEN,
@@ -32,10 +32,9 @@ from .figure import (
     ground_traces,
     plain_ruler,
 )
-from .layout.scales import Sizing, round_scale, round_step
+from .layout.scales import DEFAULT_PAPER, Sizing, check_number, round_scale, round_step
 from .layout.sheets import MOST_SHEETS, plain_window
 from .layout.title_block import TitleBlock
-from .long import cover_at
 from .page import shortened
 
 _USUAL_REACH = 5.0  # metres; stands in for a missing profile
@@ -61,8 +60,7 @@ def _distances(line: Alignment, chainages: ArrayLike) -> tuple[Array, Array]:
 
 def _size(sizing: Sizing, profile: Profile | None, width: float | None) -> tuple[float, float]:
     """The metres across and up that fill a sheet."""
-    if width is not None and not (isinstance(width, Real) and 0.001 <= float(width) <= _WIDEST):
-        raise VoxelError(f"a cross section's width must be from 0.001 to {_WIDEST:,.0f} m, not {width!r}")
+    check_number(width, "a cross section's width", 0.001, _WIDEST)
     across, up = plain_window(sizing.paper, for_any_legend=sizing.scale is not None)
     least = width or _WIDTH_IN_REACHES * (profile.reach if profile else _USUAL_REACH)
     metres = (sizing.scale or round_scale(1000 * least / across)) / 1000
@@ -80,18 +78,22 @@ def _levels(crown: float, invert: float, surface: float, height: float) -> tuple
     return (invert + top - height) / 2, (invert + top + height) / 2
 
 
-def _shares(section: Section, outline: Array) -> dict[Category, float]:
+def _shares(ground: Ground, surface: SectionSurface, outline: Array) -> dict[Category, float]:
+    """They are of the whole face, even where the drawing shows only a part."""
     import shapely
 
+    marks, levels = np.sort(outline, axis=0)[[0, -1]].T
+    direction = np.diff(surface.feet, axis=0) / np.diff(surface.marks)
+    feet = surface.feet[0] + (marks - surface.marks[0])[:, None] * direction
+    section = cut(ground, SectionSurface.upright(marks, feet), tuple(levels))
     face, found = shapely.make_valid(shapely.polygons(outline)), {}
-    for category, polygons in section.patches:
+    for category, polygons in section.outlines:
         if (share := shapely.area(shapely.intersection(polygons, face)).sum() / face.area) >= _TRACE:
             found[category] = float(share)
     return found
 
 
 def _figure(
-    model: Model,
     ground: Ground,
     line: Alignment,
     profile: Profile | None,
@@ -105,8 +107,8 @@ def _figure(
     right, offsets = np.array([tangent[1], -tangent[0], 0]) / level_part, np.array([-width, width]) / 2
     # A line's end often lies in a grid's face, and the ground is on the line's side of it.
     inward = 1e-4 * ((distance < 1e-4) - (distance > line.length - 1e-4))
-    surface = Surface.upright(offsets, point + inward * tangent + offsets[:, None] * right)
-    cover = cover_at(model, line, profile, np.array([distance + inward]))
+    surface = SectionSurface.upright(offsets, point + inward * tangent + offsets[:, None] * right)
+    cover = cover_over(ground, line, profile, np.array([distance + inward]))
     crown, invert, top = (float(level[0]) for level in cover)
     if levels is None and math.isnan(crown) and math.isnan(top):
         raise VoxelError(
@@ -121,12 +123,12 @@ def _figure(
         span,
         plain_ruler("Offset to the right, looking along the line (m)"),
     )
-    figure.traces += ground_traces(figure.section)
+    figure.traces += ground_traces(ground, figure.section)
     if math.isnan(crown):
         return figure
     arm = width / 100
     cross = [np.array(ends) + (0, point[2]) for ends in ([(-arm, 0), (arm, 0)], [(0, -arm), (0, arm)])]
-    figure.traces.append(Trace("Centre line", CENTRE_PEN._replace(dashes=(), has_casing=True), cross))
+    figure.traces.append(Trace("Centre line", CENTRE_PEN._replace(dashes=()), cross))
     figure.subject += f"; level {decimal_text(point[2], 2)} m"
     if not math.isnan(top):
         figure.subject += f"; {'overburden' if profile else 'depth'} {decimal_text(cover.overburden[0], 2)} m"
@@ -135,16 +137,8 @@ def _figure(
         outline = profile.outline / (1, level_part) + (0, point[2])
         figure.traces.append(Trace("Profile", TUNNEL_PEN, [np.concatenate([outline, outline[:1]])]))
         figure.subject += f"; {profile.description}"
-        figure.shares = _shares(_under(outline, ground, surface), outline)
+        figure.shares = _shares(ground, surface, outline)
     return figure
-
-
-def _under(outline: Array, ground: Ground, surface: Surface) -> Section:
-    """The face's shares are of all of it, even where the drawing shows only a part."""
-    low, high = outline.min(0), outline.max(0)
-    marks, direction = np.array([low[0], high[0]]), np.diff(surface.feet, axis=0) / np.diff(surface.marks)
-    feet = surface.feet[0] + (marks - surface.marks[0])[:, None] * direction
-    return cut(ground, replace(surface, marks=marks, feet=feet), (low[1], high[1]))
 
 
 def cross_sections(
@@ -158,25 +152,42 @@ def cross_sections(
     width: float | None = None,
     levels: ArrayLike | None = None,
     title: str | None = None,
-    paper: str = "A3",
+    paper: str = DEFAULT_PAPER,
     scale: float | None = None,
     exaggeration: float | None = None,
 ) -> Drawing:
-    """A sheet for each chainage: an upright plane, square to the line in plan, seen looking along it."""
-    model, sizing = as_model(model), Sizing(paper, scale, exaggeration)
-    ground, line, shape = Ground(model, by), placed_line(line, model), optional_profile(diameter, profile)
-    size = _size(sizing, shape, width)
-    span, figures, warnings = None if levels is None else as_levels(levels), [], line.warnings
-    for chainage, distance in zip(*(own.tolist() for own in _distances(line, chainages))):
+    """Return a sheet for each chainage: an upright plane, square to the line in plan, looking along it.
+
+    Args:
+        model: The ground.
+        line: The tunnel's alignment.
+        chainages: One or several, as 2500 or "2+500".
+        diameter: Of a round tunnel. With neither this nor `profile`, only the line is drawn.
+        by: The layer whose values are drawn; by default the one that names the ground.
+        profile: In place of `diameter`: a Profile, or the corners of one.
+        width: The metres to draw, about the line; by default they fill the sheet.
+        levels: The lowest and the highest to draw; by default those around the tunnel.
+        title: For the title block; by default the kind of drawing.
+        paper: "A4" to "A0".
+        scale: 1000 for 1:1000; by default a round one that fits.
+        exaggeration: How many times heights are stretched; by default 1.
+    """
+    warnings: list[Diagnostic] = []
+    model, sizing = as_model(model, warnings), Sizing(paper, scale, exaggeration)
+    ground, line = Ground(model, by), as_one(line, Alignment, "one Alignment").placed_in(model)
+    shape = None if diameter is None and profile is None else as_profile(diameter, profile)
+    size, span, figures = _size(sizing, shape, width), None if levels is None else as_levels(levels), []
+    warnings += line.warnings
+    for chainage, distance in np.transpose(_distances(line, chainages)).tolist():
         progress.report()
-        figures.append(_figure(model, ground, line, shape, distance, size, span))
+        figures.append(_figure(ground, line, shape, distance, size, span))
         place = chainage_label(chainage)
         figures[-1].title = f"Cross section at {place}"
-        if not figures[-1].section.patches:
+        if not figures[-1].section.outlines:
             warnings.append(warning("section-empty", f"The cross section at {place} shows no ground.", place))
         elif (shares := figures[-1].shares) is not None and (empty := 1 - sum(shares.values())) > 10 * _TRACE:
             text = f"At {place}, {empty:.1%} of the face is in empty cells or outside the grids."
             warnings.append(warning("face-not-in-ground", text, place))
-    if not any(figure.section.patches for figure in figures):
+    if not any(figure.section.outlines for figure in figures):
         raise VoxelError(f"there is no ground around alignment {line.name!r} at the chainages given")
     return Drawing(figures, TitleBlock(model.project, ground.layer, title), sizing, warnings)

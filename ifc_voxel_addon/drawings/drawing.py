@@ -7,12 +7,17 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from numpy.typing import ArrayLike
+
+from ..analysis.sections.cutting import ALL_LEVELS
 from ..formats import writing
 from ..formats.writing import Name
 from ..support import progress
 from ..support.arguments import as_inputs
+from ..support.arrays import numbers
 from ..support.diagnostics import Diagnostic, note, warning
 from ..support.errors import VoxelError, naming, wrong_type
+from ..support.limits import MAX_LENGTH
 from .figure import Figure
 from .layout import sheets
 from .layout.scales import Sizing
@@ -24,11 +29,21 @@ ENDINGS = (".svg", ".pdf", ".dxf")
 
 
 def check_name(path: Name, inputs: Iterable[Name | None] = ()) -> Path:
-    """Before the work, since the ending chooses the format."""
+    """Return a drawing's path, or refuse one that is among the `inputs` or whose ending names no format."""
     file = writing.check_output(path, ENDINGS, inputs)
     if file.suffix.lower() not in ENDINGS:
         raise VoxelError(f"{file}: a drawing's name must end in {', '.join(ENDINGS)}")
     return file
+
+
+def as_levels(levels: ArrayLike | None) -> tuple[float, float]:
+    """Return the lowest and the highest level that a script asks to draw; None stands for all."""
+    if levels is None:
+        return ALL_LEVELS
+    low, high = numbers(levels, (2,), "the levels are two numbers").tolist()
+    if not -MAX_LENGTH < low < high < MAX_LENGTH:
+        raise VoxelError(f"the levels are the lowest and then the highest to draw, not {low:g} and {high:g}")
+    return low, high
 
 
 def _sheet_name(file: Path, number: int) -> Path:
@@ -49,6 +64,13 @@ def _about_sheets(file: Path, count: int) -> list[Diagnostic]:
 
 @dataclass
 class Drawing:
+    """Figures with their title block, ready to save. Later edits of the model do not reach it.
+
+    Attributes:
+        figures: What it shows, in true metres.
+        warnings: What to beware of, however it is saved.
+    """
+
     figures: list[Figure]
     block: TitleBlock
     sizing: Sizing
@@ -62,10 +84,12 @@ class Drawing:
 
     @cached_property
     def sheets(self) -> list[Page]:
+        """Its pages, in millimetres on paper."""
         return sheets.on_paper(self.figures, self.block, self.sizing)
 
     @property
     def title(self) -> str:
+        """The one that was given, or else that of its first figure."""
         return self.block.title or self.figures[0].title
 
     def _as_dxf(self, notes: list[Diagnostic]) -> bytes:
@@ -77,7 +101,13 @@ class Drawing:
     def save(
         self, path: Name, fonts: Iterable[Name] = (), inputs: Iterable[Name | None] = ()
     ) -> list[Diagnostic]:
-        """Returns all warnings. `fonts` are files or folders to try first for a PDF's rarer letters."""
+        """Save it, and return its warnings with those of saving.
+
+        Args:
+            path: Its ending, .pdf, .svg or .dxf, chooses the format. Further SVG sheets go beside it.
+            fonts: Files or folders to try first for a PDF's rarer letters.
+            inputs: Files that it must not replace.
+        """
         inputs, notes = as_inputs(inputs), list[Diagnostic]()
         file = check_name(path, inputs)
         with naming(file):

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..analysis.sections import Section
+from ..analysis.ground.sampler import Ground
+from ..analysis.sections import Section, ground_line
 from ..analysis.tunnel import Run
-from ..analysis.tunnel.overburden import is_at_top
 from ..model.alignment.stationing import chainage_text
 from ..model.legends.colours import Colour
 from ..model.legends.value_classes import Category
@@ -22,7 +22,7 @@ _BLUE, _MAGENTA = (0.0, 0.15, 0.7), (0.85, 0.0, 0.6)
 _GROUND_PEN = Pen(0.35)
 _LID_PEN = Pen(0.7, _MAGENTA, dashes=(1.5, 1.5))
 TUNNEL_PEN = Pen(0.5, _BLUE, has_casing=True)
-CENTRE_PEN = Pen(0.25, _BLUE, dashes=(4.0, 1.0, 0.5, 1.0))
+CENTRE_PEN = Pen(0.25, _BLUE, dashes=(4.0, 1.0, 0.5, 1.0), has_casing=True)
 Identity = tuple[str, str]  # a value and its name
 
 
@@ -85,11 +85,11 @@ def multiples(step: float, low: float, high: float) -> Array:
     return np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1.0) * step
 
 
-def ground_traces(section: Section) -> list[Trace]:
-    """The ground line, and the parts of it that may be only where the model ends."""
-    lines, lids = section.ground_line, []
+def ground_traces(ground: Ground, section: Section) -> list[Trace]:
+    """Return the ground line, and the parts of it that may be only where the model ends."""
+    lines, lids = ground_line(ground, section), []
     for line in lines:
-        at_lid = is_at_top(section.grids, line[:, 1])
+        at_lid = ground.is_at_top(line[:, 1])
         lids += [line[place : place + 2] for place in np.flatnonzero(at_lid[:-1] & at_lid[1:])]
     return [Trace("Ground line", _GROUND_PEN, lines), Trace("Top of the model", _LID_PEN, lids)]
 
@@ -125,4 +125,4 @@ class Figure:
     def values(self) -> list[Category | Run]:
         """All that its legend must name."""
         runs = [run for band in self.bands if isinstance(band, RunBand) for run in band.runs]
-        return [*(outlines.category for outlines in self.section.patches), *(self.shares or ()), *runs]
+        return [*(category for category, _ in self.section.outlines), *(self.shares or ()), *runs]

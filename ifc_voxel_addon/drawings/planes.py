@@ -3,35 +3,31 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..analysis.ground.sampler import Ground
-from ..analysis.sections import Surface, cut, cut_level
+from ..analysis.sections import SectionSurface, cut, cut_level
 from ..analysis.sections.surface import corners_of
 from ..model.alignment import Alignment
 from ..model.alignment.line import as_numbers
 from ..model.arguments import as_model
-from ..model.frame import Project
 from ..model.site import Model
+from ..support.arguments import as_one
 from ..support.arrays import Array, numbers
-from ..support.diagnostics import Diagnostic
+from ..support.diagnostics import Diagnostic, warning
 from ..support.errors import VoxelError
 from ..support.limits import MAX_LENGTH
-from .arguments import as_levels, placed_line
-from .drawing import Drawing
+from .drawing import Drawing, as_levels
 from .figure import CENTRE_PEN, Figure, Tag, Trace, chainage_label, decimal_text, ground_traces, plain_ruler
-from .layout.scales import Sizing, round_step
+from .layout.scales import DEFAULT_PAPER, Sizing, round_step
 from .layout.title_block import TitleBlock
+from .views.marks import north_of
 
 _TOLERANCE = 0.002  # metres between a line and its drawn course
 _MOST_TAGS = 500
-
-
-def _as_it_is(model: Model, by: str | None) -> Ground:
-    return Ground(replace(model, grids=[replace(grid, excavated=None) for grid in model.grids]), by)
+_LEAST_IN_GROUND = 0.05  # of a section's length
 
 
 def _extent(model: Model) -> str:
@@ -64,18 +60,32 @@ def section(
     *,
     levels: ArrayLike | None = None,
     title: str | None = None,
-    paper: str = "A3",
+    paper: str = DEFAULT_PAPER,
     scale: float | None = None,
     exaggeration: float | None = None,
 ) -> Drawing:
-    """Upright, through points in plan, and unfolded where it bends."""
-    model, sizing, span = as_model(model), Sizing(paper, scale, exaggeration), as_levels(levels)
+    """Return an upright section through points, unfolded where it bends.
+
+    Args:
+        model: The ground.
+        points: X and Y of each, in project or map coordinates; as rows, or in one list.
+        by: The layer whose values are drawn; by default the one that names the ground.
+        levels: The lowest and the highest to draw.
+        title: For the title block; by default the kind of drawing.
+        paper: "A4" to "A0".
+        scale: 1000 for 1:1000; by default a round one that fits.
+        exaggeration: How many times heights are stretched; by default to suit.
+    """
     warnings: list[Diagnostic] = []
-    ground, corners = _as_it_is(model, by), _in_plan(points, model, warnings)
+    model, sizing, span = as_model(model, warnings), Sizing(paper, scale, exaggeration), as_levels(levels)
+    ground, corners = Ground(model, by, with_removed=False), _in_plan(points, model, warnings)
     marks = np.append(0, np.cumsum(np.linalg.norm(np.diff(corners, axis=0), axis=1)))
-    found = cut(ground, Surface.upright(marks, corners), span)
-    if not found.patches:
+    found = cut(ground, SectionSurface.upright(marks, corners), span)
+    if not found.outlines:
         raise VoxelError(f"the section meets no ground; {_extent(model)}")
+    if (in_ground := np.diff(found.reaches).sum()) < _LEAST_IN_GROUND * marks[-1]:
+        text = f"Only {in_ground:,.0f} m of the section's {marks[-1]:,.0f} m has ground; check its points."
+        warnings.append(warning("section-mostly-empty", text))
     first, last = (", ".join(map(decimal_text, corner.round(2).tolist())) for corner in corners[[0, -1]])
     # The points of a curve are too many to name.
     named = range(len(marks)) if len(marks) <= 26 else (0, len(marks) - 1)
@@ -87,24 +97,15 @@ def section(
         (0.0, float(marks[-1])),
         (found.bounds[1], found.bounds[3]) if levels is None else span,
         plain_ruler("Distance (m)"),
-        traces=ground_traces(found),
+        traces=ground_traces(ground, found),
         marks=names,
         may_be_exaggerated=True,
     )
     return Drawing([figure], TitleBlock(model.project, ground.layer, title), sizing, warnings)
 
 
-def _north(project: Project) -> float:
-    """The map's north, else the project's true north, else its Y axis."""
-    if project.georeference:
-        x, y = np.linalg.inv(project.to_map())[:2, 1]
-    else:
-        x, y = (project.true_north or (0.0, 1.0))[:2]
-    return math.atan2(x, y)
-
-
 def _add_course(figure: Figure, line: Alignment) -> None:
-    pen = CENTRE_PEN._replace(width=0.5, has_casing=True)
+    pen = CENTRE_PEN._replace(width=0.5)
     figure.traces.append(Trace(f"Course of {line.name}", pen, [line.at(line.divided(_TOLERANCE))[:, :2]]))
     size = max(np.ptp(figure.along), np.ptp(figure.up))
     distances = line.stationing.round_distances(round_step(max(size / 10, line.length / _MOST_TAGS)))
@@ -122,14 +123,25 @@ def plan(
     *,
     line: Alignment | None = None,
     title: str | None = None,
-    paper: str = "A3",
+    paper: str = DEFAULT_PAPER,
     scale: float | None = None,
 ) -> Drawing:
-    """Seen from above, with the course of a line if one is given."""
-    model, sizing = as_model(model), Sizing(paper, scale)
-    ground, height = _as_it_is(model, by), float(numbers(level, (), "a level is one number"))
+    """Return a level cut, seen from above.
+
+    Args:
+        model: The ground.
+        level: In the project's metres.
+        by: The layer whose values are drawn; by default the one that names the ground.
+        line: An alignment whose course and chainages are drawn.
+        title: For the title block; by default the kind of drawing.
+        paper: "A4" to "A0".
+        scale: 1000 for 1:1000; by default a round one that fits.
+    """
+    warnings: list[Diagnostic] = []
+    model, sizing = as_model(model, warnings), Sizing(paper, scale)
+    ground, height = Ground(model, by, with_removed=False), float(numbers(level, (), "a level is one number"))
     found = cut_level(ground, height) if abs(height) < MAX_LENGTH else None
-    if found is None or not found.patches:
+    if found is None or not found.outlines:
         raise VoxelError(f"there is no ground at level {height:g}; {_extent(model)}")
     left, bottom, right, top = found.bounds.tolist()
     air = 0.02 * max(right - left, top - bottom)
@@ -141,11 +153,10 @@ def plan(
         (bottom - air, top + air),
         plain_ruler("X (m)"),
         "Y (m)",
-        north=_north(model.project),
+        north=math.atan2(*north_of(model.project)[:2]),
     )
     if line is not None:
-        line = placed_line(line, model)
+        line = as_one(line, Alignment, "one Alignment").placed_in(model)
         _add_course(figure, line)
-    return Drawing(
-        [figure], TitleBlock(model.project, ground.layer, title), sizing, line.warnings if line else []
-    )
+        warnings += line.warnings
+    return Drawing([figure], TitleBlock(model.project, ground.layer, title), sizing, warnings)

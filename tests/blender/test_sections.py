@@ -5,8 +5,10 @@ import numpy as np
 import pytest
 from mathutils import Vector
 
+from ifc_voxel_addon import Model
 from ifc_voxel_addon.blender.editing.sections.plane import SectionPlane
 from ifc_voxel_addon.blender.tools.plane_gizmo import outline
+from ifc_voxel_addon.model.frame import Georeference, Project
 from ifc_voxel_addon.support.arrays import transformed
 from tests.kit.blender import cubes, load
 from tests.kit.models import model_of, turned
@@ -45,7 +47,8 @@ def test_limits_are_typed_in_true_metres(block):
 def test_a_bad_limit_changes_nothing(text, block, capsys):
     settings = block()[0].data.ifc_voxel
     settings.limit_z_to = text
-    assert settings.limit_z_to == "120 m" and text in capsys.readouterr().err
+    assert settings.limit_z_to == "120 m"
+    assert text in capsys.readouterr().err
 
 
 def test_limits_follow_a_grid_that_runs_the_other_way(block):
@@ -60,6 +63,24 @@ def test_limits_follow_a_grid_that_runs_the_other_way(block):
 
 def test_a_georeferenced_grid_is_cut_in_map_coordinates():
     assert load(ASSETS / "ground.ifc").data.ifc_voxel.limit_y_from.startswith("5403")
+
+
+@pytest.mark.parametrize(
+    ("through", "normal"),
+    [
+        ("500020, 5400005, 310", (1, 0, 0)),
+        ("20, 5, 10", (1, 0, 0)),
+        ("0, 0, 310", (0, 0, 1)),
+        ("20, 5, 10", (0, 0, 1)),
+    ],
+)
+def test_a_plane_takes_map_or_project_coordinates(add, through, normal):
+    grids = model_of(np.ones((4, 1, 2), int), (10, 10, 10)).grids
+    grids[0].matrix = np.eye(4)
+    on_map = Georeference(["EPSG:25832", *[None] * 5], [500_000, 5_400_000, 300, 1, 0, 1])
+    obj = add(Model(grids, Project(georeference=on_map)))
+    ops.set_plane(through=through, normal=normal)
+    assert shown(obj).sum() == 4
 
 
 def test_lengths_follow_the_scenes_units(block):
@@ -81,9 +102,11 @@ def test_an_oblique_plane_cuts_in_true_coordinates(thickness, exaggeration, bloc
     ops.set_plane(through=str(point.tolist()), normal=normal, thickness=thickness)
     ahead = (centres - point) @ normal
     assert np.array_equal(shown(obj).ravel(), np.abs(ahead) < 0.75 if thickness else ahead < 0)
-    assert len(cubes(obj)) > 0 and all(shown(obj)[cell] for cell in cubes(obj))
+    assert len(cubes(obj)) > 0
+    assert all(shown(obj)[cell] for cell in cubes(obj))
     grid = exported().grids[0]
-    assert grid.occupancy.all() and grid.voxel_size == (0.25, 0.25, 1)
+    assert grid.occupancy.all()
+    assert grid.voxel_size == (0.25, 0.25, 1)
     ops.set_section()
     assert shown(obj).all()
 
@@ -94,7 +117,8 @@ def test_the_planes_fields(block):
     plane.mode = "SIDE"
     assert (plane.dip, plane.dip_direction) == pytest.approx((math.pi / 2, math.pi), abs=1e-6)
     plane.dip, plane.z = 0, "112"
-    assert np.array_equal(shown(obj).ravel(), centres[:, 2] < 112) and plane.z == "112 m"
+    assert np.array_equal(shown(obj).ravel(), centres[:, 2] < 112)
+    assert plane.z == "112 m"
     plane.dip_direction, plane.dip = math.radians(90), math.radians(45)
     assert SectionPlane(obj).normal == pytest.approx((0.5**0.5, 0, 0.5**0.5), abs=1e-6)
     before = shown(obj)
@@ -106,7 +130,8 @@ def test_a_plane_stays_put_when_the_grid_is_cropped(block):
     obj, _ = block()
     ops.set_plane(through="0, 0, 112", normal=(0, 0, 1))
     ops.crop(start=(0, 0, 5), end=(7, 7, 19))
-    assert obj.data.ifc_voxel.plane.z == "112 m" and shown(obj).sum() == 8 * 8 * 7
+    assert obj.data.ifc_voxel.plane.z == "112 m"
+    assert shown(obj).sum() == 8 * 8 * 7
 
 
 @pytest.mark.parametrize("arguments", [{"through": "1, 2"}, {"normal": (0, 0, 0)}, {"thickness": "-1"}])
@@ -124,7 +149,8 @@ def test_a_section_along_a_line(block):
     obj.data.ifc_voxel.plane.thickness = "0.6"
     x, y, _ = (centres - CORNER).T - np.array([[0.5], [1], [0]])
     distance = np.minimum(np.hypot(x, np.maximum(y, 0)), np.hypot(y, np.minimum(x, 0)))
-    assert np.array_equal(shown(obj).ravel(), distance <= 0.3) and len(cubes(obj)) > 100
+    assert np.array_equal(shown(obj).ravel(), distance <= 0.3)
+    assert len(cubes(obj)) > 100
 
 
 def test_the_outline_of_a_plane_goes_round_the_cut():
@@ -140,4 +166,5 @@ def test_exaggeration_keeps_ground_under_much_air_in_its_place(add):
     before = obj.matrix_world @ middle
     ops.set_exaggeration(factor=20)
     bpy.context.view_layer.update()
-    assert obj.scale.z == 20 and np.allclose(obj.matrix_world @ middle, before)
+    assert obj.scale.z == 20
+    assert np.allclose(obj.matrix_world @ middle, before)

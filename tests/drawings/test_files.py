@@ -79,7 +79,7 @@ def test_poppler_paints_each_value_at_the_stated_scale_and_leaves_caves_white(mo
     subprocess.run(["pdftoppm", "-r", "127", "-singlefile", "out.pdf", "out"], cwd=tmp_path, check=True)
     with Image.open(tmp_path / "out.ppm") as picture:
         above_legend = np.array(picture)[: 5 * 155]
-    for (category, _), area in zip(drawing.figures[0].section.patches, (3680 - 480, 3600, 320), strict=True):
+    for (category, _), area in zip(drawing.figures[0].section.outlines, (3680 - 480, 3600, 320), strict=True):
         painted = (np.abs(above_legend - to_bytes(category.colour).astype(int)) <= 1).all(2).sum()
         assert painted / 25 == pytest.approx(2 * area, rel=0.05)
 

@@ -7,10 +7,20 @@ import ezdxf
 import numpy as np
 import pytest
 
-from ifc_voxel_addon import Alignment, Grid, Profile, VoxelError, drawings, edits, read, tunnel
+from ifc_voxel_addon import (
+    Alignment,
+    Grid,
+    Profile,
+    VoxelError,
+    drawings,
+    edits,
+    read,
+    read_alignments,
+    tunnel,
+)
 from ifc_voxel_addon.model.alignment.stationing import Station, Stationing
 from tests.kit.drawings import lines_in, strata_in, texts_in
-from tests.kit.places import shared
+from tests.kit.places import CASES, shared
 
 
 @pytest.fixture
@@ -81,6 +91,44 @@ def test_of_a_line_far_longer_than_the_ground_only_the_part_near_it_is_drawn(mod
     assert drawings.long_section(model, line, 8, start=0).figures[0].along == (0, 29_005)
 
 
+@pytest.mark.parametrize("points", [[1000, 1100, 1_900_000], [-1_900_000, 1100, 1200]])
+def test_a_line_with_a_mistyped_end_is_clipped_to_the_ground(model, points):
+    drawing = drawings.long_section(model, Alignment.through([(x, 2038, 110) for x in points]), 8)
+    assert "section-clipped" in [each.code for each in drawing.warnings]
+    assert 200 <= np.ptp(drawing.figures[0].along) <= 240
+
+
+def test_a_line_with_a_mistyped_point_in_its_middle_is_refused_with_the_place(model):
+    line = Alignment.through([(1000, 2038, 110), (300_000, 2038, 110), (1100, 2040, 110)])
+    with pytest.raises(VoxelError, match=r"leaves the ground at 0\+200 and returns at 597\+800"):
+        drawings.long_section(model, line, 8)
+    assert len(drawings.long_section(model, line, 8, end=200).sheets) == 1
+
+
+def test_a_section_with_a_mistyped_point_is_warned_of(model):
+    (warning,) = drawings.section(model, [(1000, 2038), (120_000, 2038)]).warnings
+    assert warning == "Only 200 m of the section's 119,000 m has ground; check its points."
+
+
+def test_a_bore_above_its_line_is_in_its_own_ground(dxf):
+    model, (line,) = read(CASES / "two_beds.csv"), read_alignments(CASES / "line_in_rock.csv")
+    drawing = drawings.long_section(model, line, profile=Profile.circle(6).shifted(0, 12))
+    assert row(drawing.sheets[0], "Ground on axis") == ["Clay"]
+    assert drawing.figures[0].subject.endswith("on the axis, 12 m up from the line")
+    assert lines_in(dxf(drawing), "Axis").bounds == pytest.approx((0, -3, 100, -3))
+
+
+@pytest.mark.parametrize(("right", "names"), [(10, ["Rock", "Sand", "Rock"]), (-10, ["Rock"])])
+def test_the_long_section_of_a_bore_beside_its_line_is_cut_through_the_bore(model, line, dxf, right, names):
+    model.grids[0].occupancy[:, 11:, 18:] = False
+    drawing = drawings.long_section(model, line, profile=Profile.circle(6).shifted(right, 0), end=650)
+    path, level = dxf(drawing), 140 if right > 0 else 136
+    assert set(areas(path)) == {"Clay", *names}
+    assert row(drawing.sheets[0], "Ground on axis") == names
+    assert set(row(drawing.sheets[0], "Ground level (m)")) == {f"{level}.00"}
+    assert lines_in(path, "Ground line").bounds == pytest.approx((500, level, 650, level))
+
+
 def test_real_layers_are_drawn_by_their_classes(model, line, dxf):
     found = areas(dxf(drawings.long_section(model, line, by="Vs")))
     assert found == {"Vs below 500 m_s": 2000, "Vs 500 to 1500 m_s": 4000, "Vs from 1500 m_s": 1600}
@@ -94,7 +142,7 @@ def test_ground_cut_off_by_the_levels_has_no_ground_line_there(model, line, dxf)
 
 def test_a_carved_tunnel_is_ground_in_its_own_drawings_and_a_hole_in_others(model, line, dxf):
     grid = model.grids[0]
-    edits.edit(grid, tunnel.region(grid, line, diameter=10), "REMOVE")
+    edits.edit(grid, tunnel.region(grid, line, diameter=10, warnings=[]), "REMOVE")
     assert areas(dxf(drawings.long_section(model, line, 10)))["Sand"] == 320
     assert "Sand" not in areas(dxf(drawings.section(model, [(1000, 2038), (1200, 2038)])))
 
@@ -154,7 +202,7 @@ def test_a_line_through_geotop_shows_the_cells_of_its_row():
     line = Alignment.through([(139500, 455250, -20), (141400, 455250, -20)])
     (figure,) = drawings.long_section(model, line, 9, by="lithok").figures
     values, counts = np.unique(grid.layers["lithok"].data[:, 5][grid.occupancy[:, 5]], return_counts=True)
-    drawn = {int(own.value): sum(shape.area for shape in shapes) for own, shapes in figure.section.patches}
+    drawn = {int(each.value): sum(shape.area for shape in shapes) for each, shapes in figure.section.outlines}
     assert drawn == pytest.approx(dict(zip(values.tolist(), counts * 50)))
 
 

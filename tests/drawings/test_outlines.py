@@ -1,5 +1,7 @@
 """Sections against cell counts, and against cells looked up one by one."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 import shapely
@@ -8,7 +10,7 @@ from hypothesis import strategies as st
 
 from ifc_voxel_addon import Alignment, Grid, Layer, Model, VoxelError
 from ifc_voxel_addon.analysis.ground.sampler import Ground
-from ifc_voxel_addon.analysis.sections import Surface, cut, cut_level, slanting, square
+from ifc_voxel_addon.analysis.sections import SectionSurface, cut, cut_level, ground_line, slanting, square
 from ifc_voxel_addon.model.alignment.horizontal import HorizontalSegment
 from tests.kit import lattices
 
@@ -33,11 +35,11 @@ def noise(random, **where):
 
 def through(*points):
     line = Alignment.through([(x, y, 0) for x, y, *_ in points])
-    return Surface.along(line, 0, line.length)
+    return SectionSurface.along(line, 0, line.length)
 
 
 def areas(section):
-    return {int(patch.category.value): shapely.area(patch.polygons).sum() for patch in section.patches}
+    return {int(patch.category.value): shapely.area(patch.polygons).sum() for patch in section.outlines}
 
 
 def counted(cells, area):
@@ -47,7 +49,7 @@ def counted(cells, area):
 
 def assert_one_outline_each(section):
     assert shapely.is_valid(section.polygons).all()
-    for patch in section.patches:
+    for patch in section.outlines:
         assert shapely.get_num_geometries(shapely.union_all(patch.polygons)) == len(patch.polygons)
 
 
@@ -64,10 +66,10 @@ def assert_as_looked_up(section, surface, grids, random):
             int
         )
         inside = ((cells >= 0) & (cells < grid.counts)).all(1)
-        own = np.where(inside, grid.layers["Rock"].data[tuple((cells * inside[:, None]).T)], 0)
-        expected = np.where(own != 0, own, expected)
+        found = np.where(inside, grid.layers["Rock"].data[tuple((cells * inside[:, None]).T)], 0)
+        expected = np.where(found != 0, found, expected)
     drawn = np.zeros(len(u), int)
-    for patch in section.patches:
+    for patch in section.outlines:
         for polygon in patch.polygons:
             drawn += shapely.contains_xy(polygon, u, v) * int(patch.category.value)
     wrong = shapely.points(u, v)[drawn != expected]
@@ -108,7 +110,7 @@ def test_tilted_and_overlapping_grids_show_the_cell_at_each_point(seed, count):
     ground, level = Ground(Model(grids)), FAR[2] + random.uniform(0, 3)
     for surface, section in (
         (bent, cut(ground, bent)),
-        (Surface.level(grids, level), cut_level(ground, level)),
+        (SectionSurface.level(grids, level), cut_level(ground, level)),
     ):
         assert_as_looked_up(section, surface, grids, random)
         assert shapely.is_valid(section.polygons).all()
@@ -129,7 +131,7 @@ def test_both_ways_of_tracing_agree_on_lines_along_faces_and_through_edges(seed)
 def test_a_tilted_cube_is_cut_as_a_diamond():
     (patch,) = cut(
         Ground(Model([grid_of(np.ones((3, 4, 4)), matrix=placed(dip=45))])), through((1, -9), (1, 9))
-    ).patches
+    ).outlines
     (diamond,) = patch.polygons
     assert diamond.area == pytest.approx(16, abs=1e-3)
     assert diamond.bounds == pytest.approx((9 - 8**0.5, 0, 9 + 8**0.5, 32**0.5), abs=1e-4)
@@ -153,25 +155,64 @@ def test_the_finer_of_overlapping_grids_is_drawn_with_a_warning():
     ]
     section = cut(Ground(Model(grids)), through((0, 0.5), (4, 0.5)))
     assert areas(section) == {1: 15, 2: 1}
-    assert section.warnings == [
-        "Grids 'Fine' and 'Coarse' overlap in the drawing; there only 'Fine' is drawn."
-    ]
+    assert section.warnings == ["Grids 'Fine' and 'Coarse' overlap in the drawing; there only 'Fine' counts."]
 
 
 def test_a_curve_meets_a_face_at_its_true_distance():
     line = Alignment.of("Arc", [HorizontalSegment("CIRCULARARC", 0, 1, 0, 100, 0.01, 0.01)])
-    section = cut(Ground(Model([grid_of([[[1]], [[2]]], (50, 99, 5))])), Surface.along(line, 0, 100))
+    section = cut(Ground(Model([grid_of([[[1]], [[2]]], (50, 99, 5))])), SectionSurface.along(line, 0, 100))
     assert areas(section)[1] / 5 == pytest.approx(100 * np.arcsin(0.5), abs=0.003)
 
 
 def test_the_ground_line_passes_over_caves_and_breaks_where_there_is_no_ground():
     codes = np.array([[1, 0, 2], [1, 1, 0], [0, 0, 0], [1, 0, 0]])[:, None]
-    lines = cut(Ground(Model([grid_of(codes)])), through((0, 0.5), (4, 0.5))).ground_line
-    assert [line.tolist() for line in lines] == [[[0, 3], [1, 3], [1, 2], [2, 2]], [[3, 1], [4, 1]]]
+    ground = Ground(Model([grid_of(codes)]))
+    lines = ground_line(ground, cut(ground, through((0, 0.5), (4, 0.5))))
+    assert [line.round(6).tolist() for line in lines] == [[[0, 3], [1, 3], [1, 2], [2, 2]], [[3, 1], [4, 1]]]
 
 
-def test_a_section_too_fine_to_draw_is_refused(monkeypatch):
-    monkeypatch.setattr(slanting, "_MOST_EDGES", 10)
+def test_a_caves_floor_is_no_ground_line_where_the_levels_cut_its_roof_off():
+    ground = Ground(Model([grid_of([[[1, 0, 0, 1]], [[1, 1, 0, 0]]])]))
+    (line,) = ground_line(ground, cut(ground, through((0, 0.5), (2, 0.5)), (0, 2.5)))
+    assert line.round(6).tolist() == [[1, 2], [2, 2]]
+
+
+@given(SEEDS, st.sampled_from([0, 5, 45, 80]))
+def test_the_ground_line_is_the_top_of_the_outlines(seed, dip):
+    random = np.random.default_rng(seed)
+    ground = Ground(Model([noise(random, dip=dip)]))
+    section = cut(ground, through((0.2, -20), (0.3, 20)))
+    lines = shapely.MultiLineString(ground_line(ground, section))
+    for u in random.uniform(*np.nan_to_num(section.bounds[::2]), 10):
+        plumb = shapely.LineString([(u, -99), (u, 99)])
+        top = shapely.total_bounds(shapely.intersection(np.append(section.polygons, None), plumb))[3]
+        assert lines.intersection(plumb).bounds[3] == pytest.approx(top, abs=5e-3, nan_ok=True)
+
+
+def sampled_until_refused(monkeypatch, way, method, dip):
+    """How many places are looked at in a chequered section of a million cells."""
+    counts, sample = [], getattr(Ground, method)
+    monkeypatch.setattr(Ground, method, lambda *given: counts.append(len(found := sample(*given))) or found)
+    grid = grid_of((np.indices((1, 1000, 1000), np.int16).sum(0) % 2 + 1), matrix=placed(dip=dip))
+    with pytest.raises(VoxelError, match=f"more than {way._MOST_EDGES:,} cell boundaries"):
+        cut(Ground(Model([grid])), through((0.5, -900), (0.5, 1000)))
+    return sum(counts)
+
+
+def test_a_slanting_cut_that_is_too_fine_is_refused_from_a_sample(monkeypatch):
+    monkeypatch.setattr(slanting, "_PIECES_A_BATCH", 10_000)
+    assert sampled_until_refused(monkeypatch, slanting, "differs", 20) < 200_000
+
+
+def test_a_square_cut_that_is_too_fine_is_refused_before_its_end(monkeypatch):
+    monkeypatch.setattr(square, "_MOST_EDGES", 100_000)
+    assert sampled_until_refused(monkeypatch, square, "codes_at", 0) < 200_000
+
+
+@pytest.mark.parametrize(("most", "is_drawn"), [(84, True), (83, False)])
+def test_sampling_refuses_no_slanting_cut_within_the_limit(monkeypatch, most, is_drawn):
+    monkeypatch.setattr(slanting, "_PIECES_A_BATCH", 30)
+    monkeypatch.setattr(slanting, "_MOST_EDGES", most)
     grid = grid_of(np.indices((6, 6, 6)).sum(0) % 2 + 1, matrix=placed(dip=20))
-    with pytest.raises(VoxelError, match="more than 10 cell boundaries"):
-        cut(Ground(Model([grid])), through((1.5, -9), (1.5, 9)))
+    with nullcontext() if is_drawn else pytest.raises(VoxelError, match="cell boundaries"):
+        assert len(cut(Ground(Model([grid])), through((1.5, -9), (1.5, 9))).polygons) == 36

@@ -31,4 +31,4 @@ def strata_in(path):
 
 def lines_in(path, layer):
     polylines = ezdxf.readfile(path).modelspace().query("LWPOLYLINE")
-    return shapely.MultiLineString([own.get_points("xy") for own in polylines if own.dxf.layer == layer])
+    return shapely.MultiLineString([line.get_points("xy") for line in polylines if line.dxf.layer == layer])

@@ -6,21 +6,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...model.alignment import Alignment
+from ...geometry.tube import axis_points
+from ...model.alignment import Alignment, Profile
 from ...model.grid import Grid
+from ...model.site import Model
 from ...support.arrays import Array, transformed
+from ...support.diagnostics import Diagnostic, deliver
 from ...support.errors import VoxelError
 
-MOST_EDGES = 2_000_000
 _CHORD_TOLERANCE = 0.002  # metres between a curve and the flat panels that stand for it
 _GAP = 0.001
 
 
 def corners_of(grids: list[Grid]) -> Array:
+    """Return the corners of all these grids, as [n, 3]."""
     return np.concatenate([grid.extent() for grid in grids])
 
 
-def check_edges(count: int, most: int = MOST_EDGES) -> None:
+def check_edges(count: float, most: int) -> None:
+    """Raise VoxelError if a section has more cell boundaries than it may."""
     if count > most:
         raise VoxelError(
             f"the section has more than {most:,} cell boundaries to draw; "
@@ -28,8 +32,29 @@ def check_edges(count: int, most: int = MOST_EDGES) -> None:
         )
 
 
+def point_on_map(model: Model, point: Array, normal: Array, warnings: list[Diagnostic]) -> Array:
+    """Return the map coordinates of the point that a user gave for a view's plane.
+
+    Such a point may lie anywhere in its plane, as (0, 0, 112) does for a level one. So it is placed by the
+    placing rule only where the plane would otherwise miss the grids, and then meets them.
+
+    Args:
+        model: Whose grids are cut.
+        point: X, Y and Z, in map or project coordinates.
+        normal: East, north and up.
+        warnings: Gets what had to be assumed.
+    """
+    to_map, found = model.frame.to_map(), list[Diagnostic]()
+    placed = transformed(to_map, model.place_points("The plane", point[None], found)[0])
+    reach = transformed(to_map, corners_of(model.grids)) @ normal
+    if reach.min() <= point @ normal <= reach.max() or not reach.min() <= placed @ normal <= reach.max():
+        return point
+    deliver(found, warnings)
+    return placed
+
+
 @dataclass(frozen=True)
-class Surface:
+class SectionSurface:
     """Flat panels in a row, like a folding screen."""
 
     marks: Array  # U at each fold, and at both ends
@@ -37,34 +62,37 @@ class Surface:
     up: Array  # the direction of V
 
     @classmethod
-    def upright(cls, marks: Array, points: Array) -> Surface:
-        """Through points in plan. V is the level."""
+    def upright(cls, marks: Array, points: Array) -> SectionSurface:
+        """Return the surface through points in plan, which have these U. V is the level."""
         return cls(marks, np.column_stack([points[:, :2], np.zeros(len(points))]), np.array([0.0, 0.0, 1.0]))
 
     @classmethod
-    def along(cls, line: Alignment, first: float, last: float) -> Surface:
-        """U is the distance along the line."""
+    def along(
+        cls, line: Alignment, first: float, last: float, profile: Profile | None = None
+    ) -> SectionSurface:
+        """Return the surface through a profile's middle, or else the line. U is the line's distance."""
         marks = line.divided(_CHORD_TOLERANCE, first, last)
-        jumps = np.linalg.norm((line.at(marks) - line.at(marks, "left"))[:, :2], axis=1) > _GAP
-        marks = np.union1d(marks, np.maximum(marks[jumps] - _GAP, first))
-        return cls.upright(marks, line.at(marks))
+        jumps = axis_points(line, profile, marks) - axis_points(line, profile, marks, "left")
+        before_jumps = marks[np.linalg.norm(jumps[:, :2], axis=1) > _GAP] - _GAP
+        marks = np.union1d(marks, np.maximum(before_jumps, first))
+        return cls.upright(marks, axis_points(line, profile, marks))
 
     @classmethod
-    def level(cls, grids: list[Grid], level: float, east: float = 1.0, north: float = 0.0) -> Surface:
-        """U runs in this direction of length 1, from the project's origin, and V to the left of it."""
+    def level(cls, grids: list[Grid], level: float, east: float = 1.0, north: float = 0.0) -> SectionSurface:
+        """Return a level surface. U runs from the origin in this unit direction, and V to its left."""
         along = np.array([east, north, 0.0])
         reaches = corners_of(grids) @ along
         marks = np.array([reaches.min(), reaches.max()])
         return cls(marks, marks[:, None] * along + (0, 0, level), np.array([-north, east, 0.0]))
 
     def at(self, u: Array, v: Array) -> Array:
-        """Project coordinates; U and V broadcast."""
+        """Return the project coordinates of places on it; U and V broadcast."""
         feet = np.stack([np.interp(u, self.marks, axis) for axis in self.feet.T], -1)
         return feet + v[..., None] * self.up
 
 
 @dataclass(frozen=True)
-class Lattice:
+class SurfaceInGrid:
     """A surface in the cell coordinates of one grid, whose faces lie at whole numbers."""
 
     counts: Array
@@ -73,7 +101,8 @@ class Lattice:
     span: tuple[float, float]  # the least and greatest V of the grid
 
     @classmethod
-    def of(cls, grid: Grid, surface: Surface) -> Lattice:
+    def of(cls, grid: Grid, surface: SectionSurface) -> SurfaceInGrid:
+        """Return a surface as a grid's cells see it."""
         to_cells, heights = np.linalg.inv(grid.cell_matrix), corners_of([grid]) @ surface.up
         span = float(heights.min()), float(heights.max())
         return cls(

@@ -1,24 +1,27 @@
 """Operators that hide cells by their position."""
 
 import math
-from typing import Any
 
 import bpy
 import numpy as np
 from bpy.props import EnumProperty, FloatVectorProperty, IntVectorProperty, StringProperty
 
+from ...analysis.sections import point_on_map
+from ...model.site import Model
 from ...support.arrays import Array
+from ...support.diagnostics import Diagnostic
 from ...support.errors import VoxelError
 from ..display import readouts
 from ..display.units import typed_length
 from ..editing.sections.limits import set_limits
 from ..editing.sections.plane import SectionPlane, normal_of
 from ..editing.sections.plane_settings import MODES
-from ..store.placing import world_matrix
+from ..scene.gathering import placed_grid
+from ..store.placing import Place, world_matrix
 from .base import Context, OnGrid, Reporting
 
 
-def _text(name: str, description: str) -> Any:
+def _text(name: str, description: str) -> object:
     """Lengths are texts, since a float property would round a northing to half a metre."""
     return StringProperty(name=name, description=description, options={"SKIP_SAVE"})
 
@@ -88,7 +91,7 @@ class IFC_VOXEL_OT_set_plane(OnGrid, Reporting, bpy.types.Operator):
     mode: EnumProperty(
         name="Mode", description="Which cells to show", items=MODES, default="SIDE", options={"SKIP_SAVE"}
     )
-    through: _text("Through", "A point of the plane, as three true coordinates in metres")
+    through: _text("Through", "A point of the plane, as three map or project coordinates in metres")
     normal: FloatVectorProperty(
         name="Normal", description="East, north and up, out of the cut face", options={"SKIP_SAVE"}
     )
@@ -102,7 +105,12 @@ class IFC_VOXEL_OT_set_plane(OnGrid, Reporting, bpy.types.Operator):
             raise VoxelError(f"A thickness is a length of 0 or more, not {self.thickness!r}")
         if is_given("normal"):
             plane.normal = np.array(self.normal)
+        found: list[Diagnostic] = []
+        if self.through:
+            site = Model([placed_grid(plane.obj)], Place.of(plane.obj).project)
+            point = point_on_map(site, point, plane.normal, found)
         plane.point, plane.thickness = point, thickness
+        self.warn(found)
         stays_a_slab = not is_given("mode") and (self.thickness or plane.stored.mode == "SLAB")
         plane.set_mode("SLAB" if stays_a_slab else self.mode)
         self.session(context).redraw()

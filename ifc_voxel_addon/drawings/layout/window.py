@@ -166,7 +166,7 @@ def draw_ground(page: Page, window: Viewport, figure: Figure, entries: dict[Iden
 
     shown = [
         (entries[category.value, category.name], window.clipped(polygons, 2))
-        for category, polygons in figure.section.patches
+        for category, polygons in figure.section.outlines
     ]
     room = (window.right - window.left) * (window.top - window.bottom)
     shade = 1.0 if sum(len(polygons) for _, polygons in shown) > _CROWDED * room else 0.65
