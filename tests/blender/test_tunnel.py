@@ -1,4 +1,4 @@
-"""Alignments as curves, and the Tunnel panel's operators."""
+"""Alignments as curves, and the operators of a tunnel."""
 
 import csv
 import math
@@ -9,7 +9,7 @@ import pytest
 
 from ifc_voxel_addon import Grid, Layer, Model, read, read_alignments
 from ifc_voxel_addon.blender import scene
-from ifc_voxel_addon.blender.scene import tunnels
+from ifc_voxel_addon.blender.scene import tunnels, works
 from ifc_voxel_addon.model.frame import Georeference, Project
 from ifc_voxel_addon.support.arrays import transformed, translation
 from tests.kit import scenes
@@ -73,7 +73,7 @@ def test_an_imported_line_keeps_its_design_through_a_saved_file(far_ground, tmp_
         line.points(chainages), exact.points(chainages) - (502e3, 7001e3, 0), rtol=0, atol=1e-8
     )
     assert (line.name, line.warnings) == ("Main", [])
-    labels = {obj.data.body: obj for obj in bpy.data.objects["Main"].children if obj.type == "FONT"}
+    labels = {obj.data.body: obj for obj in bpy.data.objects["Main"].children_recursive if obj.type == "FONT"}
     assert {"1+000", "1+050", "5+000", "5+150"} <= set(labels)
     corner = transformed(np.array(labels["1+050"].matrix_world), labels["1+050"].bound_box[0])
     assert np.allclose(corner, (10, 50, 51), atol=5)
@@ -104,10 +104,10 @@ def test_the_table_is_the_same_after_excavating_and_reopening(ground, settings, 
         ("", "Value 2", "785"),
     ]
     assert "Share\t50.0%" in settings.rows[0].details
-    assert settings.fingerprint == tunnels.fingerprint(bpy.context)
+    assert settings.fingerprint == works.fingerprint(bpy.context)
     assert bpy.ops.ifc_voxel.excavate() == {"FINISHED"}
     assert scene.placed_grid(ground).occupied == 20_000 - 50 * 16
-    assert settings.fingerprint != tunnels.fingerprint(bpy.context)
+    assert settings.fingerprint != works.fingerprint(bpy.context)
     bpy.ops.ifc_voxel.save_tunnel_table(filepath=str(tmp_path / "table"))
     with (tmp_path / "table.csv").open() as table:
         assert sum(float(row["Volume (m3)"]) for row in csv.DictReader(table)) == pytest.approx(100 * FACE)
@@ -155,12 +155,6 @@ def test_a_tunnel_goes_through_every_grid(ground, add, settings):
     assert totals() == pytest.approx({"1": 800 + 320, "2": 800}, rel=1e-4)
 
 
-def test_a_pit_from_a_curve(ground):
-    outline = curve([(20, 10, 34), (40, 10, 34), (40, 20, 34), (20, 20, 34)], closed=True)
-    bpy.ops.ifc_voxel.pit(object=outline.name, slope=0)
-    assert scene.placed_grid(ground).occupied == 20_000 - 10 * 5 * 3
-
-
 def test_what_makes_no_tunnel_is_refused(ground, settings):
     with pytest.raises(RuntimeError, match="Choose a curve"):
         bpy.ops.ifc_voxel.excavate()
@@ -189,10 +183,10 @@ def test_an_instance_of_a_collection_is_measured_as_it_was_and_not_dug(ground, s
     bpy.ops.ifc_voxel.excavate()
     assert "an instance of its collection" in capfd.readouterr().out
     assert scene.placed_grid(ground).occupied == 19_200
-    measured = tunnels.fingerprint(bpy.context)
+    measured = works.fingerprint(bpy.context)
     instance.location.z = 3
     bpy.context.view_layer.update()
-    assert tunnels.fingerprint(bpy.context) != measured
+    assert works.fingerprint(bpy.context) != measured
 
 
 def test_overburden_of_ground_that_is_gone_is_reported(ground, settings):

@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 import bpy
+from mathutils import Vector
 
 sys.path.insert(0, str(Path(__file__).parent))
 from controls import (
@@ -77,11 +78,30 @@ def walk_the_face(panel):
     yield from with_file(panel, "save_drawing", 0.3, "long-section.pdf")
 
 
+def sink_a_shaft(panel):
+    cells = bpy.context.object.data.ifc_voxel
+    before = cells.occupied
+    bpy.context.scene.cursor.location = bpy.context.object.matrix_world @ Vector((60, 30, 0))
+    yield from panel.press("kind='SHAFT'", 0.42)
+    assert [work.kind for work in bpy.context.scene.ifc_voxel_works] == ["TUNNEL", "SHAFT"]
+    yield from panel.press("excavate", 0.3)
+    yield from key("RET")
+    yield from until(lambda: cells.occupied < before and not running())
+    yield from panel.open_part_below("excavate", ROW + 10, 0.3)
+    yield from panel.press("measure_tunnel", 0.3)
+    yield from until(lambda: bpy.context.scene.ifc_voxel_works[1].totals and not running())
+    bpy.context.scene.ifc_voxel_works[1].diameter = 12
+    yield from over_the_view()
+    yield from screenshot(FOLDER, "shaft")
+
+
 def walk_through():
     yield from import_the_blocks()
-    panel = Panel("Tunnel")
+    panel = Panel("Works")
     yield from excavate_and_measure(panel)
     yield from walk_the_face(panel)
+    bpy.ops.ifc_voxel.view_tunnel(view="ALL")
+    yield from sink_a_shaft(Panel("Works"))
 
 
 if __name__ == "__main__":

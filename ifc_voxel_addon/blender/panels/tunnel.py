@@ -1,20 +1,46 @@
-"""The tunnel's line and profile, and the ground along it."""
+"""The list of works, the active one's settings, and the ground in it."""
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TypeAlias
 
 import bpy
 
-from ..scene import alignments, tunnels
+from ..scene import alignments, work_list, works
+from ..scene.work_list import Settings
 from .base import ForGrid, Layout, figure, paragraph
 
+Context: TypeAlias = bpy.types.Context
 _MOST_WARNINGS_SHOWN = 4
+_FIELDS = {"SHAFT": ("centre", "top", "bottom", "diameter"), "PIT": ("outline", "level", "slope")}
+
+
+class IFC_VOXEL_UL_works(bpy.types.UIList):
+    def draw_item(
+        self,
+        context: Context,
+        layout: Layout,
+        data: object,
+        work: Settings,
+        icon: int,
+        active: object,
+        name: str,
+    ) -> None:
+        layout.prop(
+            work, "name", text="", emboss=False, icon_value=layout.enum_item_icon(work, "kind", work.kind)
+        )
 
 
 class IFC_VOXEL_UL_tunnel_rows(bpy.types.UIList):
     def draw_item(
-        self, context: Any, layout: Layout, data: Any, row: Any, icon: int, active: Any, name: str
+        self,
+        context: Context,
+        layout: Layout,
+        data: object,
+        row: Settings,
+        icon: int,
+        active: object,
+        name: str,
     ) -> None:
         split = layout.split(factor=0.26, align=True)
         split.label(text=row.stretch, translate=False)
@@ -36,67 +62,81 @@ def _figures(layout: Layout, lines: str) -> None:
         figure(column, name, value)
 
 
-def _draw_profile(layout: Layout, settings: Any) -> None:
+def _draw_tunnel(layout: Layout, settings: Settings) -> None:
+    layout.prop(settings, "line")
+    if settings.line is None:
+        return
+    if not alignments.has_design(settings.line):
+        layout.prop(settings, "start_chainage_text")
     layout.prop(settings, "shape")
     sizes = layout.column(align=True)
-    fields = {"CIRCLE": ("diameter",), "CURVE": ("outline",)}.get(settings.shape, ("width", "height"))
-    for name in fields:
+    for name in {"CIRCLE": ("diameter",), "CURVE": ("outline",)}.get(settings.shape, ("width", "height")):
         sizes.prop(settings, name)
     layout.row(align=True).prop(settings, "offset", text="Right, Up")
+    layout.prop(settings, "is_limited")
+    if settings.is_limited:
+        limits = layout.column(align=True)
+        limits.prop(settings, "start_text")
+        limits.prop(settings, "end_text")
+
+
+def _is_drawn_up(settings: Settings) -> bool:
+    return bool({"TUNNEL": settings.line, "SHAFT": settings.centre, "PIT": settings.outline}[settings.kind])
 
 
 class IFC_VOXEL_PT_tunnel(ForGrid, bpy.types.Panel):
-    bl_label = "Tunnel"
+    bl_label = "Works"
     bl_order = 40
     bl_options = {"DEFAULT_CLOSED"}
 
-    def draw_grid(self, context: bpy.types.Context, _: bpy.types.Object, __: Any) -> None:
-        settings, layout = context.scene.ifc_voxel_tunnel, self.layout.column()
-        layout.use_property_split, layout.use_property_decorate = True, False
-        row = layout.row(align=True)
-        row.prop(settings, "line")
+    def draw_grid(self, context: Context, _: bpy.types.Object, __: Settings) -> None:
+        scene, settings = context.scene, work_list.active(context.scene)
+        row = self.layout.row(align=True)
+        for kind in ("TUNNEL", "SHAFT", "PIT"):
+            row.operator("ifc_voxel.add_work", text=kind.capitalize(), icon="ADD").kind = kind
         row.operator("ifc_voxel.import_alignments", text="", icon="IMPORT")
-        if settings.line:
-            if not alignments.has_design(settings.line):
-                layout.prop(settings, "start_chainage")
-            _draw_profile(layout, settings)
-            layout.prop(settings, "is_limited", text="Between Chainages")
-            if settings.is_limited:
-                limits = layout.column(align=True)
-                limits.prop(settings, "start")
-                limits.prop(settings, "end")
-        buttons = self.layout.row(align=True)
-        along = buttons.row(align=True)
-        along.enabled = settings.line is not None
-        along.operator("ifc_voxel.excavate")
-        buttons.operator("ifc_voxel.pit")
+        if scene.ifc_voxel_works:
+            row = self.layout.row()
+            lists = (scene, "ifc_voxel_works", scene, "ifc_voxel_work_index")
+            row.template_list("IFC_VOXEL_UL_works", "", *lists, rows=2, maxrows=4)
+            row.operator("ifc_voxel.remove_work", text="", icon="REMOVE")
+        layout = self.layout.column()
+        layout.use_property_split, layout.use_property_decorate = True, False
+        if settings.kind == "TUNNEL":
+            _draw_tunnel(layout, settings)
+        for name in _FIELDS.get(settings.kind, ()):
+            layout.prop(settings, name)
+        if _is_drawn_up(settings):
+            self.layout.operator("ifc_voxel.excavate")
 
 
 class IFC_VOXEL_PT_tunnel_ground(ForGrid, bpy.types.Panel):
-    bl_label = "Ground by Chainage"
+    bl_label = "Ground"
     bl_parent_id = "IFC_VOXEL_PT_tunnel"
 
     @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return super().poll(context) and context.scene.ifc_voxel_tunnel.line is not None
+    def poll(cls, context: Context) -> bool:
+        return super().poll(context) and _is_drawn_up(work_list.active(context.scene))
 
-    def draw_grid(self, context: bpy.types.Context, _: bpy.types.Object, __: Any) -> None:
-        settings, layout = context.scene.ifc_voxel_tunnel, self.layout
-        row = layout.split(factor=0.55, align=True)
-        row.prop(settings, "stretches", text="")
-        step = row.row(align=True)
-        step.active = settings.stretches != "RUNS"
-        step.prop(settings, "step")
+    def draw_grid(self, context: Context, _: bpy.types.Object, __: Settings) -> None:
+        settings, layout = work_list.active(context.scene), self.layout
+        if settings.kind == "TUNNEL":
+            row = layout.split(factor=0.55, align=True)
+            row.prop(settings, "stretches", text="")
+            step = row.row(align=True)
+            step.active = settings.stretches != "RUNS"
+            step.prop(settings, "step")
         layout.prop(settings, "as_imported")
         row = layout.row(align=True)
         row.operator("ifc_voxel.measure_tunnel", text="Measure")
-        row.operator("ifc_voxel.save_tunnel_table", text="CSV", icon="EXPORT")
-        row.operator("ifc_voxel.export_tunnel", text="IFC", icon="EXPORT")
+        if settings.kind == "TUNNEL":
+            row.operator("ifc_voxel.save_tunnel_table", text="CSV", icon="EXPORT")
+            row.operator("ifc_voxel.export_tunnel", text="IFC", icon="EXPORT")
         if settings.fingerprint:
             self._draw_table(context, settings)
 
-    def _draw_table(self, context: bpy.types.Context, settings: Any) -> None:
-        is_current = settings.fingerprint == tunnels.fingerprint(context)
+    def _draw_table(self, context: Context, settings: Settings) -> None:
+        is_current = not works.is_out_of_date(context)
         if not is_current:
             self.layout.label(text="Out of date: measure again", icon="ERROR")
         layout = self.layout.column()
@@ -116,7 +156,7 @@ class IFC_VOXEL_PT_tunnel_ground(ForGrid, bpy.types.Panel):
                 "IFC_VOXEL_UL_tunnel_rows", "", settings, "rows", settings, "row_index", rows=6
             )
             _figures(layout, settings.rows[min(settings.row_index, len(settings.rows) - 1)].details)
-            _figures(layout.box(), settings.totals)
+        _figures(layout.box(), settings.totals)
 
 
-CLASSES = (IFC_VOXEL_UL_tunnel_rows, IFC_VOXEL_PT_tunnel, IFC_VOXEL_PT_tunnel_ground)
+CLASSES = (IFC_VOXEL_UL_works, IFC_VOXEL_UL_tunnel_rows, IFC_VOXEL_PT_tunnel, IFC_VOXEL_PT_tunnel_ground)

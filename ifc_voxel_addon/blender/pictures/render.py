@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from numbers import Real
 from pathlib import Path
 from typing import NamedTuple
@@ -19,7 +19,7 @@ from ...model.arguments import as_model
 from ...model.frame import Project
 from ...model.grid import Grid
 from ...model.layer import Layer
-from ...model.legends.value_classes import Classes
+from ...model.legends.value_classes import Classes, shared_classes
 from ...model.site import Model
 from ...model.view import EVERYTHING, View
 from ...support.arrays import Array, transformed
@@ -83,22 +83,6 @@ def _hints(layer: Layer | None, classes: int) -> list[Diagnostic]:
     return []
 
 
-def _with_shared_ranges(every: list[Classes]) -> list[Classes]:
-    """So that one colour bar serves the grids that have the same real layer."""
-
-    def kind(classes: Classes) -> tuple[str, str] | None:
-        layer = classes.layer
-        if layer is None or layer.is_discrete or layer.legend.range or layer.legend.logarithmic:
-            return None
-        return layer.name, layer.unit
-
-    def shared(classes: Classes) -> Classes:
-        lows, highs = zip(*(other.range for other in every if kind(other) == kind(classes)))
-        return replace(classes, range=(min(lows), max(highs)))
-
-    return [shared(classes) if kind(classes) else classes for classes in every]
-
-
 def render_model(
     model: Model,
     path: str | Path,
@@ -132,13 +116,13 @@ def render_model(
     direction = direction_in(seen_from) if seen_from else USUAL
     to_world = np.diag([1.0, 1.0, exaggeration, 1.0])
     views = [view if isinstance(view, View) else view(grid) for grid in model.grids]
-    every = [
-        Classes.of(grid, grid.layers.get(layer or "") or cut.layer or grid.colouring_layer())
+    layers = [
+        grid.layers.get(layer or "") or cut.layer or grid.colouring_layer()
         for grid, cut in zip(model.grids, views)
     ]
     grids = [
         PicturedGrid(grid.name, classes, cut, to_world @ grid.matrix)
-        for grid, classes, cut in zip(model.grids, _with_shared_ranges(every), views)
+        for grid, classes, cut in zip(model.grids, shared_classes(model.grids, layers), views)
     ]
     if title is None:
         title = model.grids[0].name if len(model.grids) == 1 else model.project.name

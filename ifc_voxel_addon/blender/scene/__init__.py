@@ -8,6 +8,7 @@ from .shapes import add_meshes, add_polylines, add_references, mesh_of, polyline
 from .site import add_model, site_of
 from .targeting import target
 from .tunnels import tunnel_of
+from .works import works_of
 
 __all__ = [
     "Prepared",
@@ -29,4 +30,5 @@ __all__ = [
     "site_of",
     "target",
     "tunnel_of",
+    "works_of",
 ]

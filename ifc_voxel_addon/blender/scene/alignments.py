@@ -21,6 +21,7 @@ from ...support.errors import VoxelError
 from ..store import placing
 from ..store.placing import Place, matrices
 from ..store.state import FORMAT, check_format
+from . import work_list
 from .arguments import as_context, as_object, as_to_world
 from .gathering import exported_objects, model_of
 from .objects import printable
@@ -50,9 +51,19 @@ def _round_step(least: float) -> float:
     return float(next(step for step in power * np.array([1, 2, 5, 10]) if step >= least))
 
 
+def attach(child: bpy.types.Object, parent: bpy.types.Object) -> None:
+    """Make an object a child that has its parent's axes, also when that is a curve with Path Animation on."""
+    child.parent = parent
+    if parent.type == "CURVE":
+        # Path Animation carries a curve's children along it, and the constraint overrules that.
+        copying = next(iter(child.constraints), None) or child.constraints.new("COPY_TRANSFORMS")
+        copying.target = parent
+
+
 def _add_child(parent: bpy.types.Object, name: str, data: bpy.types.ID) -> bpy.types.Object:
     child = bpy.data.objects.new(printable(name), data)
-    child.parent, child.hide_select, child.hide_render, child.show_in_front = parent, True, True, True
+    child.hide_select, child.hide_render, child.show_in_front = True, True, True
+    attach(child, parent)
     for collection in parent.users_collection:
         collection.objects.link(child)
     return child
@@ -68,14 +79,14 @@ def _add_marks(obj: bpy.types.Object, line: Alignment, centre: Array, level: flo
     ticks = bpy.data.meshes.new("Chainage marks")
     ends = np.stack([points - right, points + right], 1).reshape(-1, 3)
     ticks.from_pydata(ends.tolist(), np.arange(len(ends)).reshape(-1, 2).tolist(), [])
-    _add_child(obj, f"{obj.name} marks", ticks)
+    marks = _add_child(obj, f"{obj.name} marks", ticks)
     for chainage, (x, y, z), east in zip(line.chainages(distances), points + 2 * right, np.sin(headings)):
         text = bpy.data.curves.new(chainage_text(chainage), "FONT")
         text.body, text.size, text.align_y = chainage_text(chainage), size, "CENTER"
         text.align_x = "CENTER" if abs(east) < 0.3 else "LEFT" if east > 0 else "RIGHT"
         # Blender draws a dashed line to each child's origin, so the text moves and its origin stays.
         text.offset_x, text.offset_y = x, y
-        _add_child(obj, text.body, text).location.z = z
+        _add_child(marks, text.body, text).location.z = z
 
 
 def _digest(curve: bpy.types.Curve) -> int:
@@ -85,6 +96,18 @@ def _digest(curve: bpy.types.Curve) -> int:
         numbers = np.empty(4 * len(spline.points), "<f4")
         spline.points.foreach_get("co", numbers)
         digest = zlib.crc32(numbers.tobytes() + f"{spline.type}{spline.use_cyclic_u}".encode(), digest)
+    return digest
+
+
+def shape_of(obj: bpy.types.Object) -> int:
+    """Return a number that changes with a curve's points, their order, and the way that they are joined."""
+    digest = zlib.crc32(f"{_digest(obj.data)} {obj.data.resolution_u} {len(obj.modifiers)}".encode())
+    for spline in obj.data.splines:
+        digest = zlib.crc32(f"{spline.order_u}{spline.use_endpoint_u}{spline.use_bezier_u}".encode(), digest)
+        numbers = np.empty(3 * len(spline.bezier_points), "<f4")
+        for name in ("co", "handle_left", "handle_right"):
+            spline.bezier_points.foreach_get(name, numbers)
+            digest = zlib.crc32(numbers.tobytes(), digest)
     return digest
 
 
@@ -121,8 +144,7 @@ def add_alignments(
         obj.data[KEY], obj.show_in_front = json.dumps(stored), True
         _add_marks(obj, line, centre, level, max(2, min(_MARKS_A_LINE, _MOST_MARKS // len(lines))))
         objects.append(obj)
-    settings = context.scene.ifc_voxel_tunnel
-    settings.line = settings.line or objects[0]
+    work_list.offer_line(context.scene, objects[0], replace=False)
     known = {warning for line in lines for warning in line.warnings}
     return objects, [warning for line in placed for warning in line.warnings if warning not in known]
 

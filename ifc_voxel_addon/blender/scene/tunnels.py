@@ -1,159 +1,50 @@
-"""The tunnel that a scene's settings describe, and the ground that it goes through."""
+"""The active tunnel: places along it, and the viewport's grids cut along it or across it."""
 
 from __future__ import annotations
 
-import zlib
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import replace
 
 import bpy
 import numpy as np
 
-from ...analysis import tunnel
-from ...model.alignment import Alignment, Profile
+from ...geometry.tube import CENTRE, RIGHT, UP, square_rings
+from ...model.alignment import Alignment
 from ...model.alignment.stationing import chainage_text
-from ...model.site import Model
-from ...support.arguments import as_switch
-from ...support.arrays import Array
+from ...model.view import Plane
+from ...model.works import Tunnel
+from ...support.arrays import Array, transformed
 from ...support.errors import VoxelError
+from ...support.single_precision import typed as typed
+from ..editing import upkeep
+from ..editing.sections.plane import SectionPlane
 from ..editing.session import Session
-from ..store import removed, storage
-from ..store.datablocks import provisional
-from ..store.placing import Frame, Place, matrices
-from .alignments import alignment_of, only_spline
-from .arguments import as_context
-from .gathering import exported_objects, model_of, placed_grid, placed_grids, shown_in
-from .shapes import polylines_of
+from ..store.placing import Place, matrices
+from . import work_list, works
+from .alignments import attach
+from .gathering import grid_objects, placed_grid
+from .objects import active_collection
 from .targeting import target
+from .works import WorkInGround
+from .works import model_to_world as model_to_world
+
+OUTLINE_KEY = "ifc_voxel_tunnel_outline"
+_TOLERANCE = 0.05  # metres between the line and what stands for it
 
 
-def typed(number: float) -> float:
-    """The shortest decimal that gives a single-precision number is the one that the user wrote."""
-    return float(str(np.float32(number)))
-
-
-def closed_points(obj: bpy.types.Object, to_world: Array) -> Array:
-    only_spline(obj)
-    (points,) = polylines_of(obj, to_world)
-    if not np.allclose(points[0], points[-1], rtol=0, atol=1e-4):
-        raise VoxelError(f"curve {obj.name!r} is not closed; turn on Cyclic")
-    return points[:-1]
-
-
-def profile_of(obj: bpy.types.Object, scene: bpy.types.Scene) -> Profile:
-    """A closed curve in its own axes, at its object's scale. The line goes through the object's origin."""
-    frame, shown = Frame.of(scene), matrices.evaluated_matrix(obj)
-    if not (scale := np.linalg.norm(shown[:3, :3], axis=0)).all():
-        raise VoxelError(f"curve {obj.name!r} is scaled to nothing")
-    # Where the object stands is of no account, so it is read from a copy at the origin.
-    with provisional(keep=False):
-        points = closed_points(bpy.data.objects.new("Profile", obj.data), np.eye(4))
-    points = points * scale * frame.metres_per_unit
-    flat_axes = np.flatnonzero(np.ptp(points, axis=0) < 1e-4)
-    if not len(flat_axes):
-        raise VoxelError(f"curve {obj.name!r} must be flat, in the plane of two of its own axes")
-    return Profile.through(np.delete(points, flat_axes[-1], 1))
-
-
-def chosen_profile(scene: bpy.types.Scene) -> Profile:
-    settings = scene.ifc_voxel_tunnel
-    width, height = typed(settings.width), typed(settings.height)
-    if settings.shape == "CIRCLE":
-        profile = Profile.circle(typed(settings.diameter))
-    elif settings.shape == "CURVE":
-        if settings.outline is None:
-            raise VoxelError("Choose a closed curve as the profile")
-        profile = profile_of(settings.outline, scene)
-    else:
-        profile = (Profile.horseshoe if settings.shape == "HORSESHOE" else Profile.box)(width, height)
-    return profile.shifted(*map(typed, settings.offset))
-
-
-@dataclass
-class Tunnel:
-    """It holds nothing of Blender's, so that another thread may measure it."""
-
-    model: Model  # its arrays are those being edited: read them only
-    to_world: Array  # from the model's coordinates, which are the line's too
-    line: Alignment
-    profile: Profile
-    start: float | None
-    end: float | None
-    step: float | None
-    rounded: bool
-    by: str | None
-    remarks: list[str]
-
-    def survey(self) -> tunnel.Survey:
-        limits: dict[str, Any] = {"start": self.start, "end": self.end, "rounded": self.rounded}
-        found = tunnel.survey(self.model, self.line, None, self.step, self.by, profile=self.profile, **limits)
-        return replace(found, remarks=[*found.remarks, *self.remarks])
+def tunnel_of(context: bpy.types.Context, as_it_was: bool = True) -> WorkInGround:
+    """Return the active work as `active_work` does, or raise VoxelError if it is no tunnel."""
+    found = works.active_work(context, as_it_was)
+    return replace(found, work=found.tunnel)
 
 
 def chosen_line(scene: bpy.types.Scene, to_world: Array) -> Alignment:
-    settings = scene.ifc_voxel_tunnel
-    if settings.line is None or settings.line.name not in scene.objects:
-        raise VoxelError("Choose a curve as the tunnel's line, or import an alignment")
-    return alignment_of(settings.line, to_world, typed(settings.start_chainage))
-
-
-def _limit(line: Alignment, chainage: float) -> float:
-    """Single precision cannot hold a line's own ends to the millimetre."""
-    ends = [end for end in (line.start, line.end) if abs(end - chainage) < 0.01]
-    return ends[0] if ends else typed(chainage)
-
-
-def model_to_world(model: Model, obj: bpy.types.Object) -> Array:
-    """From the model's coordinates, which may be those of another grid's project than this one's."""
-    own, to_world = placed_grid(obj), Place.of(obj).to_world
-    matrix = next(grid.matrix for grid in model.grids if grid.identity == own.identity)
-    return to_world if np.array_equal(matrix, own.matrix) else to_world @ own.matrix @ np.linalg.inv(matrix)
-
-
-def tunnel_of(context: bpy.types.Context, as_it_was: bool = True) -> Tunnel:
-    """All the scene's grids, by the active grid's active layer.
-
-    With `as_it_was`, and if the settings say so, cells removed since the import count as ground.
-    """
-    context, as_it_was = as_context(context), as_switch(as_it_was, "as_it_was")
-    scene, settings, active = context.scene, context.scene.ifc_voxel_tunnel, target(context)
-    if active is None:
-        raise VoxelError("Select a voxel grid first")
-    model = model_of(exported_objects(scene), active, copy=False)
-    to_world, layer = model_to_world(model, active), Session.of(active.data).layer
-    line, by, remarks = chosen_line(scene, to_world), layer.name if layer else None, []
-    if as_it_was and settings.as_imported:
-        meshes = {grid.identity: shown.obj.data for shown, grid in placed_grids(scene, active).items()}
-        model.grids = [removed.marked(grid, meshes[grid.identity]) for grid in model.grids]
-        if any(removed.may_have_missed_edits(mesh, by) for mesh in meshes.values()):
-            remarks.append(
-                f"Removed cells count with the {by!r} that they had; painting does not reach them."
-            )
-    else:
-        model.grids = [replace(grid, excavated=None) for grid in model.grids]
-    start, end = (
-        _limit(line, own) if settings.is_limited else None for own in (settings.start, settings.end)
-    )
-    step = None if settings.stretches == "RUNS" else typed(settings.step)
-    rounded = settings.stretches == "ROUND"
-    return Tunnel(model, to_world, line, chosen_profile(scene), start, end, step, rounded, by, remarks)
-
-
-def fingerprint(context: bpy.types.Context) -> str:
-    """Changes when a table that was measured is out of date. It is cheap enough for a panel."""
-    settings, active = context.scene.ifc_voxel_tunnel, target(context)
-    parts: list[Any] = [active and active.data.ifc_voxel.layer_index, tuple(settings.offset)]
-    parts += [getattr(settings, name) for name in settings.MEASURED]
-    for obj in filter(None, (settings.line, settings.outline)):
-        parts += [np.array(obj.matrix_world).tolist(), [spline.calc_length() for spline in obj.data.splines]]
-    for shown in shown_in(context.scene):
-        parts += [np.array(obj.matrix_world).tolist() for obj in (shown.obj, *shown.instancers)]
-        parts.append(storage.revision(shown.obj.data))
-    return str(zlib.crc32(repr(parts).encode()))
+    """Return the active tunnel's line, in the coordinates that `to_world` starts from."""
+    return works.line_of(work_list.active(scene), to_world)
 
 
 def position_lines(obj: bpy.types.Object, point: Array) -> list[str]:
-    """For Pick: where a point in a grid's project coordinates is along the tunnel. Name, tab and value."""
+    """Return where a point in a grid's project coordinates is along the tunnel: name, tab and value."""
     try:
         found = chosen_line(bpy.context.scene, Place.of(obj).to_world).locate(point)
     except VoxelError:
@@ -168,3 +59,118 @@ def position_lines(obj: bpy.types.Object, point: Array) -> list[str]:
     if np.isfinite(height):
         lines.append(f"Level\t{abs(height):,.2f} m {'below' if height < 0 else 'above'}")
     return lines
+
+
+def _grids(scene: bpy.types.Scene) -> list[bpy.types.Object]:
+    """The section is kept in the mesh, so of the objects that share one only the first is asked."""
+    by_mesh: dict[bpy.types.Mesh, bpy.types.Object] = {}
+    for obj in grid_objects(scene):
+        if not obj.data.library and not obj.data.override_library:
+            by_mesh.setdefault(obj.data, obj)
+    return list(by_mesh.values())
+
+
+def _to_world(context: bpy.types.Context) -> Array:
+    if (active := target(context)) is None:
+        raise VoxelError("Select a voxel grid first")
+    upkeep.catch_up(context.scene)
+    return Place.of(active).to_world
+
+
+def viewed_tunnel(context: bpy.types.Context) -> Tunnel:
+    """Return the active tunnel, in the coordinates of the active grid's project."""
+    return works.tunnel_along(chosen_line(context.scene, _to_world(context)), work_list.active(context.scene))
+
+
+def _each_grid(context: bpy.types.Context, points: Array) -> Iterator[tuple[bpy.types.Object, Array]]:
+    """With the points in its own project's coordinates. It is redrawn after its turn."""
+    to_world = _to_world(context)
+    for obj in _grids(context.scene):
+        yield obj, transformed(np.linalg.inv(Place.of(obj).seen_from(to_world)), points)
+        Session.of(obj.data).redraw()
+
+
+def _outlines(scene: bpy.types.Scene) -> list[bpy.types.Object]:
+    return [obj for obj in scene.objects if OUTLINE_KEY in obj and obj.type == "MESH" and not obj.library]
+
+
+def _show_outline(context: bpy.types.Context, polylines: list[Array]) -> None:
+    """As a child of the line, so that it follows the line and the scene's exaggeration."""
+    curve = work_list.active(context.scene).line
+    obj = next(iter(_outlines(context.scene)), None)
+    if obj is None:
+        obj = bpy.data.objects.new("Tunnel outline", bpy.data.meshes.new("Tunnel outline"))
+        obj[OUTLINE_KEY], obj.hide_select, obj.hide_render, obj.show_in_front = True, True, True, True
+        active_collection(context).objects.link(obj)
+    attach(obj, curve)
+    to_local = np.linalg.solve(matrices.evaluated_matrix(curve), _to_world(context))
+    points = transformed(to_local, np.concatenate([np.zeros((0, 3)), *polylines]))
+    starts = np.setdiff1d(np.arange(len(points)), np.cumsum([len(line) for line in polylines]) - 1)
+    obj.data.clear_geometry()
+    obj.data.from_pydata(points.tolist(), np.column_stack([starts, starts + 1]).tolist(), [])
+
+
+def _show_chainages(scene: bpy.types.Scene, shown: bool) -> None:
+    """They are lettered for a view of the whole line, and would cover a face."""
+    line = work_list.active(scene).line
+    for label in line.children_recursive if line else ():
+        if label.type == "FONT" and label.hide_select and not label.library and label.hide_viewport == shown:
+            label.hide_viewport = not shown
+
+
+def _on_rings(rings: Array, corners: Array) -> Array:
+    return np.array(rings[:, CENTRE] + corners[:, :1] * rings[:, RIGHT] + corners[:, 1:] * rings[:, UP])
+
+
+def show_long_section(context: bpy.types.Context) -> tuple[Array, Array]:
+    """Show only the cells above and below the line, and return its two ends in Blender's coordinates."""
+    tunnel = viewed_tunnel(context)
+    line, profile = tunnel.line, tunnel.shape
+    course, polylines = line.at(line.divided(_TOLERANCE)), []
+    heights = course[~np.isnan(course[:, 2]), 2]
+    course[:, 2] = heights.mean() if len(heights) else 0
+    for obj, points in _each_grid(context, course):
+        SectionPlane(obj).follow(points)
+    for span in line.spans():
+        rings = square_rings(*line.frames(line.divided(_TOLERANCE, *span)))
+        polylines += [
+            _on_rings(rings, np.array([(profile.middle[0], y)])) for y in (profile.top, profile.bottom)
+        ]
+    _show_outline(context, polylines)
+    _show_chainages(context.scene, True)
+    first, last = transformed(_to_world(context), course[[0, -1]])
+    return first, last
+
+
+def show_face(context: bpy.types.Context, tunnel: Tunnel, distance: float) -> tuple[Array, Array]:
+    """Hide the ground behind the face, which is `distance` metres along the line.
+
+    Returns:
+        The face's point and one a metre ahead, in Blender's coordinates.
+    """
+    line, profile = tunnel.line, tunnel.shape
+    points, tangents = line.frames(distance)
+    if np.isnan(points).any():
+        chainage = chainage_text(line.chainages(distance)[0], 1)
+        raise VoxelError(f"Alignment {line.name!r} has no height at chainage {chainage}")
+    heading = np.concatenate([points, points + tangents])
+    for obj, (point, ahead) in _each_grid(context, heading):
+        cut, plane = Plane.through(placed_grid(obj), point, point - ahead), SectionPlane(obj)
+        plane.put(np.array(cut.point), np.array(cut.normal))
+        plane.set_mode("SIDE")
+        plane.stored.show_gizmo = False  # it would cover the profile
+    closed = np.concatenate([profile.outline, profile.outline[:1]])
+    _show_outline(context, [_on_rings(square_rings(points, tangents), closed)])
+    _show_chainages(context.scene, False)
+    point, ahead = transformed(_to_world(context), heading)
+    return point, ahead
+
+
+def show_all(context: bpy.types.Context) -> None:
+    """Show all the ground again, and remove the tunnel's outline."""
+    for obj in _grids(context.scene):
+        SectionPlane(obj).set_mode("NONE")
+        obj.data.ifc_voxel.plane.show_gizmo = True
+        Session.of(obj.data).redraw()
+    _show_chainages(context.scene, True)
+    bpy.data.batch_remove([block for obj in _outlines(context.scene) for block in (obj, obj.data)])

@@ -12,6 +12,7 @@ from ....formats.registry import ALIGNMENT_ENDINGS as ENDINGS
 from ....model.alignment import Alignment
 from ....support.diagnostics import Rows
 from ....support.errors import VoxelError
+from ...scene import work_list
 from ...scene.alignments import add_alignments
 from ...store.datablocks import provisional
 from ..base import Context, InObjectMode, Job
@@ -34,7 +35,7 @@ class IFC_VOXEL_OT_import_alignments(InObjectMode, Job, bpy.types.Operator, Impo
     def finish(self, context: Context, outcome: Rows[Alignment]) -> None:
         with provisional():
             objects, warnings = add_alignments(context, outcome)
-        context.scene.ifc_voxel_tunnel.line = objects[0]
+        work_list.offer_line(context.scene, objects[0], replace=True)
         self.report({"INFO"}, f"Imported {len(objects)} alignment{'s' * (len(objects) > 1)}")
         self.warn([*outcome.warnings, *warnings])
 

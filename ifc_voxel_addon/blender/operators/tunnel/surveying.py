@@ -1,19 +1,24 @@
-"""Measure the ground along the tunnel, and save the result."""
+"""Measure the ground in the active work, and save a tunnel's result."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import bpy
 from bpy.props import EnumProperty, StringProperty
 from bpy_extras.io_utils import ExportHelper
 
+from ....analysis import tunnel
 from ....analysis.tallying import Statistics
 from ....analysis.tunnel import Stretch, Survey, Volume
 from ....formats.tunnels import write_survey, write_tunnel
 from ....model.alignment.stationing import chainage_text
+from ....model.works import Tunnel
+from ....support.diagnostics import Diagnostic, Rows, note
 from ....support.errors import VoxelError
-from ...scene import tunnels
+from ...scene import tunnels, work_list, works
+from ...scene.works import WorkInGround
 from ..base import Context, Job, OnGrid, form
 
 _MOST_ROWS_SHOWN = 2000
@@ -29,46 +34,60 @@ def _details(survey: Survey, stretch: Stretch, part: Volume) -> str:
     lines = [f"Stretch\t{chainage_text(stretch.start, 1)} to {chainage_text(stretch.end, 1)}"]
     lines.append(f"Share\t{part.share:.1%}")
     lines += [f"Overburden\t{_spread(stretch.overburden, 'm')}"] if stretch.overburden else []
-    lines += [f"{name}\t{_spread(own, survey.units[name])}" for name, own in part.statistics.items()]
+    lines += [f"{name}\t{_spread(figures, survey.units[name])}" for name, figures in part.statistics.items()]
     return "\n".join(lines)
 
 
-def _volume(cubic_metres: float) -> str:
+def volume_text(cubic_metres: float) -> str:
+    """Return a volume's number, whole or to three digits."""
     return f"{cubic_metres:,.0f}" if cubic_metres >= 100 else f"{cubic_metres:.3g}"
 
 
-def _show(settings: Any, survey: Survey) -> None:
-    settings.rows.clear()
+def _totals(totals: list[tuple[str, float]]) -> str:
+    if len(totals) > _MOST_TOTALS_SHOWN:
+        totals[_MOST_TOTALS_SHOWN:] = [("Others", sum(volume for _, volume in totals[_MOST_TOTALS_SHOWN:]))]
+    totals.append(("Total", sum(volume for _, volume in totals)))
+    return "\n".join(f"{' '.join(name.split())}\t{volume_text(volume)} m³" for name, volume in totals)
+
+
+def _fill_rows(settings: work_list.Settings, survey: Survey) -> list[Diagnostic]:
     rows = [(stretch, part) for stretch in survey.stretches for part in stretch.parts]
     for stretch, part in rows[:_MOST_ROWS_SHOWN]:
         row = settings.rows.add()
         row.name, row.colour, row.details = part.name, part.colour, _details(survey, stretch, part)
         row.stretch = chainage_text(stretch.start) if part is stretch.parts[0] else ""
-        row.volume = _volume(part.volume)
-    totals = [(total.name, total.volume) for total in survey.totals]
-    if len(totals) > _MOST_TOTALS_SHOWN:
-        totals[_MOST_TOTALS_SHOWN:] = [("Others", sum(volume for _, volume in totals[_MOST_TOTALS_SHOWN:]))]
-    totals.append(("Total", sum(volume for _, volume in totals)))
-    settings.totals = "\n".join(f"{' '.join(name.split())}\t{_volume(volume)} m³" for name, volume in totals)
-    more = [f"Save as CSV for all {len(rows):,} rows."] * (len(rows) > _MOST_ROWS_SHOWN)
-    settings.warnings, settings.row_index = "\n".join([*survey.remarks, *survey.warnings, *more]), 0
+        row.volume = volume_text(part.volume)
+    return [note("table-cut-short", f"Save as CSV for all {len(rows):,} rows.")] * (
+        len(rows) > _MOST_ROWS_SHOWN
+    )
 
 
 class IFC_VOXEL_OT_measure_tunnel(OnGrid, Job, bpy.types.Operator):
-    """Measure the ground in each stretch of the tunnel, by the active layer and across all grids"""
+    """Measure the ground in the active work, by the active layer and across all grids"""
 
     bl_idname = "ifc_voxel.measure_tunnel"
-    bl_label = "Ground by Chainage"
+    bl_label = "Measure Work"
     bl_options = {"UNDO"}
 
-    def begin(self, context: Context) -> Callable[[], Survey]:
-        return tunnels.tunnel_of(context).survey
+    def begin(self, context: Context) -> Callable[[], Survey | Rows]:
+        found = works.active_work(context)
+        if isinstance(found.work, Tunnel):
+            return found.survey
+        return partial(tunnel.measure, found.model, found.work, found.by)
 
-    def finish(self, context: Context, outcome: Survey) -> None:
-        settings = context.scene.ifc_voxel_tunnel
-        _show(settings, outcome)
-        settings.fingerprint = tunnels.fingerprint(context)
-        self.warn([*outcome.warnings, *outcome.remarks])
+    def finish(self, context: Context, outcome: Survey | Rows) -> None:
+        settings = work_list.active(context.scene)
+        settings.rows.clear()
+        if isinstance(outcome, Survey):
+            totals, found = outcome.totals, [*outcome.warnings, *outcome.remarks]
+            shown = [*outcome.remarks, *outcome.warnings, *_fill_rows(settings, outcome)]
+        else:
+            totals, found, shown = outcome, outcome.warnings, outcome.warnings
+        settings.totals = _totals([(total.name, total.volume) for total in totals])
+        settings.warnings, settings.row_index = "\n".join(shown), 0
+        settings.fingerprint = works.fingerprint(context)
+        work_list.show_active(context.scene)
+        self.warn(found)
 
 
 class SavesTunnel(OnGrid, Job):
@@ -77,24 +96,24 @@ class SavesTunnel(OnGrid, Job):
         filepath: str
         filename_ext: str
 
-    def saver(self, tunnel: tunnels.Tunnel, path: Path) -> Callable[[Survey], list[str]]:
+    def saver(self, found: WorkInGround, path: Path) -> Callable[[Survey], list[Diagnostic]]:
         raise NotImplementedError
 
-    def begin(self, context: Context) -> Callable[[], list[str]]:
+    def begin(self, context: Context) -> Callable[[], list[Diagnostic]]:
         if not self.filepath:
             raise VoxelError("Choose a file to save to")
-        path, tunnel = Path(bpy.path.abspath(self.filepath)), tunnels.tunnel_of(context)
+        path, found = Path(bpy.path.abspath(self.filepath)), tunnels.tunnel_of(context)
         save = self.saver(
-            tunnel, path if path.suffix or path.is_dir() else path.with_suffix(self.filename_ext)
+            found, path if path.suffix or path.is_dir() else path.with_suffix(self.filename_ext)
         )
 
-        def work() -> list[str]:
-            survey = tunnel.survey()
+        def work() -> list[Diagnostic]:
+            survey = found.survey()
             return [*survey.warnings, *survey.remarks, *save(survey)]
 
         return work
 
-    def finish(self, _: Context, outcome: list[str]) -> None:
+    def finish(self, _: Context, outcome: list[Diagnostic]) -> None:
         self.report({"INFO"}, f"Saved {bpy.path.basename(self.filepath)}")
         self.warn(outcome)
 
@@ -116,7 +135,7 @@ class IFC_VOXEL_OT_save_tunnel_table(SavesTunnel, bpy.types.Operator, ExportHelp
         ),
     )
 
-    def saver(self, _: tunnels.Tunnel, path: Path) -> Callable[[Survey], list[str]]:
+    def saver(self, _: WorkInGround, path: Path) -> Callable[[Survey], list[Diagnostic]]:
         runs = self.table == "RUNS"
         return lambda survey: write_survey(survey, path, runs)
 
@@ -142,9 +161,9 @@ class IFC_VOXEL_OT_export_tunnel(SavesTunnel, bpy.types.Operator, ExportHelper):
     def draw(self, _: Context) -> None:
         form(self.layout).prop(self, "schema")
 
-    def saver(self, tunnel: tunnels.Tunnel, path: Path) -> Callable[[Survey], list[str]]:
+    def saver(self, found: WorkInGround, path: Path) -> Callable[[Survey], list[Diagnostic]]:
         schema = self.schema
-        return lambda survey: write_tunnel(tunnel.model, survey, path, schema=schema, by=tunnel.by)
+        return lambda survey: write_tunnel(found.model, survey, path, schema=schema, by=found.by)
 
 
 CLASSES = (IFC_VOXEL_OT_measure_tunnel, IFC_VOXEL_OT_save_tunnel_table, IFC_VOXEL_OT_export_tunnel)

@@ -1,18 +1,18 @@
 """The tunnel in the viewport: its long section, and a face that a slider walks along the line."""
 
-from typing import Any
-
 import bpy
 import numpy as np
 from bpy.props import EnumProperty, FloatProperty
 from mathutils import Vector
 
 from ....model.alignment import Alignment
+from ....model.works import Tunnel
 from ....support.arrays import Array
 from ....support.errors import VoxelError
+from ....support.single_precision import typed
 from ...display import readouts
 from ...editing.property_updates import FIXED, complaining
-from ...scene import tunnel_views, tunnels
+from ...scene import tunnels
 from ..base import Context, OnGrid, Reporting
 
 _LOOKING_DOWN = 0.25  # metres for each metre ahead
@@ -20,7 +20,7 @@ _FACE_DISTANCE = 30  # times the profile's reach
 
 
 def distance_at(line: Alignment, chainage: float) -> float:
-    """A chainage beyond the line stands for its nearer end."""
+    """Return the metres along a line to a chainage. One beyond the line stands for its nearer end."""
     distance = float(line.distances(chainage)[0])
     if not np.isnan(distance):
         return distance
@@ -29,7 +29,7 @@ def distance_at(line: Alignment, chainage: float) -> float:
     return 0.0 if abs(chainage - line.start) < abs(chainage - line.end) else line.length
 
 
-def _viewport(context: Context) -> Any:
+def _viewport(context: Context) -> bpy.types.RegionView3D | None:
     """The one whose sidebar is in use, unless it looks through a camera."""
     view = getattr(context.space_data, "region_3d", None)
     return view if view and view.view_perspective != "CAMERA" else None
@@ -41,28 +41,28 @@ def _look(context: Context, point: Array, ahead: Array, distance: float) -> None
         view.view_location, view.view_distance = point.tolist(), distance
 
 
-def _walk(context: Context, line: Alignment, distance: float) -> tuple[Array, Array]:
-    settings = context.scene.ifc_voxel_drawings
+def _walk(context: Context, tunnel: Tunnel, distance: float) -> tuple[Array, Array]:
+    settings, line = context.scene.ifc_voxel_drawings, tunnel.line
     with readouts.quietly():
         settings.chainage, settings.progress = line.chainages(distance)[0], 100 * distance / line.length
-    point, ahead = tunnel_views.show_face(context, line, distance)
+    point, ahead = tunnels.show_face(context, tunnel, distance)
     if view := _viewport(context):
         view.view_location = point.tolist()
     return point, ahead
 
 
-def _on_chainage(settings: Any, context: Context) -> None:
+def _on_chainage(settings: bpy.types.PropertyGroup, context: Context) -> None:
     if not readouts.is_quiet():
         with complaining():
-            line = tunnel_views.line_of(context)
-            _walk(context, line, distance_at(line, tunnels.typed(settings.chainage)))
+            tunnel = tunnels.viewed_tunnel(context)
+            _walk(context, tunnel, distance_at(tunnel.line, typed(settings.chainage)))
 
 
-def _on_progress(settings: Any, context: Context) -> None:
+def _on_progress(settings: bpy.types.PropertyGroup, context: Context) -> None:
     if not readouts.is_quiet():
         with complaining():
-            line = tunnel_views.line_of(context)
-            _walk(context, line, settings.progress / 100 * line.length)
+            tunnel = tunnels.viewed_tunnel(context)
+            _walk(context, tunnel, settings.progress / 100 * tunnel.line.length)
 
 
 class DrawingSettings(bpy.types.PropertyGroup):
@@ -112,22 +112,22 @@ class IFC_VOXEL_OT_view_tunnel(OnGrid, Reporting, bpy.types.Operator):
     )
 
     @classmethod
-    def description(cls, _: Context, properties: Any) -> str:
+    def description(cls, _: Context, properties: bpy.types.OperatorProperties) -> str:
         shown = properties.bl_rna.properties["view"].enum_items[properties.view].description
         return f"Show {shown.lower()}. Hidden cells are still measured, drawn and exported"
 
     def run(self, context: Context) -> None:
         if self.view == "ALL":
-            tunnel_views.show_all(context)
+            tunnels.show_all(context)
         elif self.view == "LONG":
-            first, last = tunnel_views.show_long_section(context)
+            first, last = tunnels.show_long_section(context)
             east, north, _ = last - first
             _look(context, (first + last) / 2, np.array([-north, east]), 1.2 * float(np.hypot(east, north)))
         else:
-            line = tunnel_views.line_of(context)
-            chainage = tunnels.typed(context.scene.ifc_voxel_drawings.chainage)
-            point, ahead = _walk(context, line, distance_at(line, chainage))
-            reach = tunnels.chosen_profile(context.scene).reach * float(np.linalg.norm(ahead - point))
+            tunnel = tunnels.viewed_tunnel(context)
+            chainage = typed(context.scene.ifc_voxel_drawings.chainage)
+            point, ahead = _walk(context, tunnel, distance_at(tunnel.line, chainage))
+            reach = tunnel.shape.reach * float(np.linalg.norm(ahead - point))
             _look(context, point, ahead - point, _FACE_DISTANCE * reach)
 
 
