@@ -27,15 +27,15 @@ def two_colours(counts=(4, 3, 4)):
 def test_a_real_exporters_file_has_a_cube_and_a_colour_for_each_value(exported):
     found, grid = cubes(load(sample("12d"))), exported().grids[0]
     pairs = {(grid.layers["Integer Voxel Data"].values[cell], colour) for cell, colour in found.items()}
-    assert len(found) == 52 and len(pairs) == len(dict(pairs)) == len(set(found.values()))
+    assert len(found) == 52
+    assert len(pairs) == len(dict(pairs)) == len(set(found.values()))
 
 
 def test_only_exposed_cells_are_drawn_and_removing_reveals_those_behind(add):
     obj = add(two_colours())
     found = cubes(obj)
-    assert len(found) == 48 - 4 and all(
-        colour == (BLUE if cell[2] > 1 else RED) for cell, colour in found.items()
-    )
+    assert len(found) == 48 - 4
+    assert all(colour == (BLUE if cell[2] > 1 else RED) for cell, colour in found.items())
     ops.edit_box(action="REMOVE", start=(1, 0, 1), end=(1, 0, 1))
     assert set(cubes(obj)) ^ set(found) == {(1, 0, 1), (1, 1, 1)}
 
@@ -76,14 +76,16 @@ def test_faces_have_the_same_colours_and_enclose_the_cells(add):
     mesh, areas = evaluated_mesh(obj), Counter()
     for face in mesh.polygons:
         areas[hex_of(mesh.materials[face.material_index])] += face.area
-    assert not cubes(obj) and areas == pytest.approx({RED: 44, BLUE: 44})
+    assert not cubes(obj)
+    assert areas == pytest.approx({RED: 44, BLUE: 44})
     assert sum(face.center @ face.normal * face.area for face in mesh.polygons) / 3 == pytest.approx(47)
 
 
 def test_a_very_large_model_is_drawn_as_faces(add, monkeypatch):
     monkeypatch.setattr(drawing, "MOST_CUBES", 40)
     obj = add(two_colours())
-    assert evaluated_mesh(obj).polygons and not cubes(obj)
+    assert evaluated_mesh(obj).polygons
+    assert not cubes(obj)
     ops.set_section(end=(1, 9, 9))
     assert len(cubes(obj)) == 24
 
@@ -127,13 +129,17 @@ def test_sections_and_hidden_values_are_neither_edited_nor_dropped(add, exported
     obj = add(two_colours())
     settings = obj.data.ifc_voxel
     settings.section_x_from = 25
-    assert {(1, 1, 1), (1, 1, 2)} <= set(cubes(obj)) and min(cubes(obj))[0] == 1
+    assert {(1, 1, 1), (1, 1, 2)} <= set(cubes(obj))
+    assert min(cubes(obj))[0] == 1
     settings.legend[1].shown = False
-    assert set(cubes(obj).values()) == {RED} and (2, 1, 1) in cubes(obj)
+    assert set(cubes(obj).values()) == {RED}
+    assert (2, 1, 1) in cubes(obj)
     assert exported().grids[0].occupancy.all()
     ops.edit_box(action="REMOVE", start=(0, 0, 0), end=(9, 9, 9))
     occupancy = exported().grids[0].occupancy
-    assert occupancy[0].all() and occupancy[:, :, 2:].all() and not occupancy[1:, :, :2].any()
+    assert occupancy[0].all()
+    assert occupancy[:, :, 2:].all()
+    assert not occupancy[1:, :, :2].any()
 
 
 def test_the_legend_counts_and_its_edits_are_exported(add, exported):
@@ -145,7 +151,8 @@ def test_the_legend_counts_and_its_edits_are_exported(add, exported):
     assert cubes(obj)[0, 0, 0] == "#00FF00"
     stored = exported().grids[0].layers["Value"].legend
     assert (stored.names[7], stored.colours[7]) == ("Grout", (0, 1, 0))
-    assert len(bpy.data.materials) == 3 and len(bpy.data.node_groups) == 1
+    assert len(bpy.data.materials) == 3
+    assert len(bpy.data.node_groups) == 1
 
 
 def test_thousands_of_values_are_paged_and_searched(add):
@@ -155,7 +162,9 @@ def test_thousands_of_values_are_paged_and_searched(add):
     assert (settings.page, len(settings.legend), settings.legend[-1].value) == (25, 200, "5000")
     settings.search = "4321"
     settings.legend[0].shown = False
-    assert len(settings.legend) == 1 and len(cubes(obj)) == 4999 and len(bpy.data.materials) <= 256
+    assert len(settings.legend) == 1
+    assert len(cubes(obj)) == 4999
+    assert len(bpy.data.materials) <= 256
 
 
 def test_a_style_colours_a_grid_and_a_presentation_layer_collects_it(saved):
@@ -170,14 +179,17 @@ def test_a_style_colours_a_grid_and_a_presentation_layer_collects_it(saved):
             )
         )
     )
-    assert set(cubes(obj).values()) == {RED} and [own.name for own in obj.users_collection] == ["Geo"]
+    assert set(cubes(obj).values()) == {RED}
+    assert [collection.name for collection in obj.users_collection] == ["Geo"]
 
 
 def test_the_view_suits_a_model_kilometres_long():
     load(sample("project-team"))
     for space in (area.spaces.active for area in bpy.data.screens["Layout"].areas if area.type == "VIEW_3D"):
-        assert space.clip_end > 20_000 and 3000 < space.region_3d.view_distance < 8000
-        assert not space.shading.show_object_outline and space.overlay.show_outline_selected
+        assert space.clip_end > 20_000
+        assert 3000 < space.region_3d.view_distance < 8000
+        assert not space.shading.show_object_outline
+        assert space.overlay.show_outline_selected
 
 
 @pytest.mark.parametrize("most_cubes", [0, 1000])
@@ -204,4 +216,5 @@ def test_blenders_own_render_has_the_legends_colours_in_their_places(
         np.argwhere((red > 120) & (green + blue < 100)),
         np.argwhere((blue > 120) & (red + green < 100)),
     )
-    assert min(len(reds), len(blues)) > 0.05 * red.size and blues[:, 0].mean() < reds[:, 0].mean()
+    assert min(len(reds), len(blues)) > 0.05 * red.size
+    assert blues[:, 0].mean() < reds[:, 0].mean()

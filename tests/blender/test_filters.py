@@ -36,13 +36,16 @@ def test_other_layers_filter_while_one_colours(obj):
     ops.show_value(layer="Zone", match="West", show=False)
     ops.set_layer(name="Value")
     assert np.array_equal(shown(obj), (Z != 1) & (X >= 1) & (X <= 3) & (Y % 2 == 0))
-    assert len(cubes(obj)) == 27 and len(set(cubes(obj).values())) == 3
+    assert len(cubes(obj)) == 27
+    assert len(set(cubes(obj).values())) == 3
     assert [layer.filter for layer in settings.layers] == ["hides Clay", "300 to 700", "hides West"]
     ops.set_threshold(layer="Vs", low="900")
     ops.clear_filter(layer="Zone")
-    assert np.array_equal(shown(obj), (Z != 1) & (X >= 4)) and settings.layers[1].filter == "from 900"
+    assert np.array_equal(shown(obj), (Z != 1) & (X >= 4))
+    assert settings.layers[1].filter == "from 900"
     ops.clear_filter()
-    assert shown(obj).all() and not any(layer.filter for layer in settings.layers)
+    assert shown(obj).all()
+    assert not any(layer.filter for layer in settings.layers)
 
 
 def test_a_filter_of_format_1_rests_until_its_layer_is_active(obj):
@@ -89,7 +92,8 @@ def test_own_limits_colour_and_divide_a_real_layer(obj, exported):
     settings = obj.data.ifc_voxel
     ops.set_layer(name="Vs")
     settings.limits, settings.ramp = "760 180 360", "blue-red"
-    assert [row.cells for row in settings.legend] == [20, 20, 40, 40] and settings.limits == "180, 360, 760"
+    assert [row.cells for row in settings.legend] == [20, 20, 40, 40]
+    assert settings.limits == "180, 360, 760"
     assert len(set(cubes(obj).values())) == 4
     settings.legend_index = 2
     assert (settings.value, settings.legend_index) == ("560", 2)
@@ -148,14 +152,16 @@ def test_a_stroke_counts_each_cell_once_and_remembers_the_surface(obj, monkeypat
         stroke.dab(regions.brush((x, 1, 2), 3, sphere=False))
     assert (stroke.changed, stroke.left()) == (4 * 3 * 2, 4 * 3)
     cells = np.argwhere(Z <= 2)
-    assert np.array_equal(stroke.was_shown(cells), before[Z <= 2]) and shown(obj).sum() == before.sum() - 24
+    assert np.array_equal(stroke.was_shown(cells), before[Z <= 2])
+    assert shown(obj).sum() == before.sum() - 24
 
 
 def test_the_manuals_example(monkeypatch):
     monkeypatch.chdir(ASSETS)
     names = {}
     exec(re.search(r"(?s)```python\n(.*?)```", (ROOT / "docs" / "viewing.md").read_text())[1], names)
-    assert 0 < names["removed"] < 96 * 60 * 6 and names["removed"] == names["shown"].sum()
+    assert 0 < names["removed"] < 96 * 60 * 6
+    assert names["removed"] == names["shown"].sum()
 
 
 def test_every_field_has_a_description():
@@ -171,4 +177,5 @@ def test_every_field_has_a_description():
         for field in owner.properties
         if field.is_runtime and field.name != field.identifier and not field.description
     ]
-    assert not bare and all(getattr(ops, name).get_rna_type().description for name in dir(ops))
+    assert not bare
+    assert all(getattr(ops, name).get_rna_type().description for name in dir(ops))

@@ -89,8 +89,10 @@ def test_the_scale_bar_and_the_elevations_measure_the_picture(tmp_path, sheets):
 def test_a_filter_and_limits_cut_the_picture_and_its_legend(tmp_path, sheets):
     flags = ("--view", "top", "--where", "Value == 1", "--between-x", 500_010, "inf")
     seen = rendered(ground(), tmp_path, sheets, *flags)
-    assert seen.size(seen.red) == pytest.approx([30, 20], abs=0.5) and not len(seen.blue)
-    assert "Sand" not in seen.texts and "Only cells where Value == 1." in seen.texts
+    assert seen.size(seen.red) == pytest.approx([30, 20], abs=0.5)
+    assert not len(seen.blue)
+    assert "Sand" not in seen.texts
+    assert "Only cells where Value == 1." in seen.texts
     assert "Section: Easting from 500,010 m." in seen.texts
 
 
@@ -98,7 +100,8 @@ def test_a_measure_in_whole_numbers_lists_bare_values_and_tells_how_to_get_a_bar
     model = ground()
     model.grids[0].add_layer(Layer("Peat", "integer", np.arange(32).reshape(4, 2, 4), unit="%"))
     seen = rendered(model, tmp_path, sheets, "--layer", "Peat")
-    assert {"Peat (%)", "7"} <= seen.texts.keys() and "[Peat] * 1.0" in capsys.readouterr().err
+    assert {"Peat (%)", "7"} <= seen.texts.keys()
+    assert "[Peat] * 1.0" in capsys.readouterr().err
 
 
 def test_directions_and_planes_are_the_maps(tmp_path, sheets):
@@ -125,7 +128,8 @@ def test_bad_flags_leave_the_old_picture(flags, cause, out, tmp_path, capsys):
     write(ground(), out)
     (tmp_path / "a.png").write_bytes(b"old")
     assert main(["render", str(out), str(tmp_path / "a.png"), *flags]) == 1
-    assert cause in capsys.readouterr().err and (tmp_path / "a.png").read_bytes() == b"old"
+    assert cause in capsys.readouterr().err
+    assert (tmp_path / "a.png").read_bytes() == b"old"
 
 
 def test_make_picture_shows_the_view_in_the_scenes_units_and_leaves_no_trace(add, tmp_path, sheets):
@@ -134,12 +138,14 @@ def test_make_picture_shows_the_view_in_the_scenes_units_and_leaves_no_trace(add
     bpy.ops.ifc_voxel.show_value(match="Sand", show=False)
     bpy.ops.ifc_voxel.set_limits(axis="X", low="500020")
     bpy.ops.ifc_voxel.set_exaggeration(factor=2)
-    for area in (own for screen in bpy.data.screens for own in screen.areas if own.type == "VIEW_3D"):
+    for area in (area for screen in bpy.data.screens for area in screen.areas if area.type == "VIEW_3D"):
         area.spaces.active.region_3d.view_rotation = (0.5**0.5, 0.5**0.5, 0, 0)
     before = everything()
     bpy.ops.ifc_voxel.make_picture(filepath=str(tmp_path / "a.png"), width=SIZE[0], height=SIZE[1])
     seen = Seen(tmp_path / "a.png", sheets[-1])
-    assert everything() == before and seen.unit == "ft" and not len(seen.blue)
+    assert everything() == before
+    assert seen.unit == "ft"
+    assert not len(seen.blue)
     assert seen.size(seen.red) * 0.3048 == pytest.approx([20, 8], abs=0.3)
     assert "Filter: Value hides Sand." in seen.texts
 
@@ -147,7 +153,7 @@ def test_make_picture_shows_the_view_in_the_scenes_units_and_leaves_no_trace(add
 @pytest.mark.parametrize("perspective", [False, True])
 def test_a_close_view_is_cropped_and_true_to_scale_at_its_middle(perspective, add, tmp_path, sheets):
     obj = add(ground())
-    for area in (own for screen in bpy.data.screens for own in screen.areas if own.type == "VIEW_3D"):
+    for area in (area for screen in bpy.data.screens for area in screen.areas if area.type == "VIEW_3D"):
         view = area.spaces.active.region_3d
         view.view_rotation, view.view_distance = (0.5**0.5, 0.5**0.5, 0, 0), 20
         view.view_location = np.add(obj.location, (35, 0, 3))
@@ -182,8 +188,9 @@ def test_the_manuals_examples(tmp_path, monkeypatch):
 
 def test_names_in_other_scripts_have_their_own_letters():
     lettering = Lettering()
-    shapes = [lettering.outline(Text("", own, 0, 0, 3, "start", BLACK, False)) for own in "粘土ЖЯŁด"]
-    assert len({shape.tobytes() for shape in shapes}) == 6 and not lettering.warnings
+    shapes = [lettering.outline(Text("", letter, 0, 0, 3, "start", BLACK, False)) for letter in "粘土ЖЯŁด"]
+    assert len({shape.tobytes() for shape in shapes}) == 6
+    assert not lettering.warnings
     lettering.outline(Text("", "طين", 0, 0, 3, "start", BLACK, False))
     assert "cannot join" in lettering.warnings[0]
 

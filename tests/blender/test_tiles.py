@@ -44,7 +44,9 @@ def test_tiles_show_cubes_or_faces_and_stay_out_of_the_scene(add):
     obj = add(CODES)
     assert drawn(obj) == (324 - 7 * 4 * 4, 2)
     obj.data.ifc_voxel.display = "FACES"
-    assert drawn(obj) == (324, 2) and list(bpy.context.scene.objects) == [obj] and len(bpy.data.objects) > 9
+    assert drawn(obj) == (324, 2)
+    assert list(bpy.context.scene.objects) == [obj]
+    assert len(bpy.data.objects) > 9
     ops.edit_box(action="PAINT", start=(0, 0, 0), end=(0, 0, 0), value=7)
     ops.set_section(end=(2, 5, 5))
     assert drawn(obj) == (108, 3)
@@ -59,12 +61,15 @@ def test_an_edit_evaluates_only_the_tiles_it_touches(cell, touched, forgotten, a
         session.forget_all()
 
     def note(_, depsgraph):
-        updated.update(own.id.name for own in depsgraph.updates if isinstance(own.id, bpy.types.Mesh))
+        updated.update(
+            update.id.name for update in depsgraph.updates if isinstance(update.id, bpy.types.Mesh)
+        )
 
     bpy.app.handlers.depsgraph_update_post.append(note)
     try:
         remove(cell)
-        assert drawn(obj) == (323, 2) and len(updated) == touched
+        assert drawn(obj) == (323, 2)
+        assert len(updated) == touched
     finally:
         bpy.app.handlers.depsgraph_update_post.remove(note)
 
@@ -76,7 +81,8 @@ def test_a_huge_edit_goes_tile_by_tile(add, monkeypatch, exported):
     ops.edit_box(action="ADD", start=(0, 0, 0), end=(6, 5, 0), value=5)
     ops.edit_by_value(action="PAINT", match="2", value=7)
     codes[2:], codes[2:7, :, 0], codes[:2, :, 3:] = 0, 5, 7
-    assert [row.cells for row in obj.data.ifc_voxel.legend] == [36, 30, 36] and drawn(obj) == (102, 3)
+    assert [row.cells for row in obj.data.ifc_voxel.legend] == [36, 30, 36]
+    assert drawn(obj) == (102, 3)
     session.forget_all()
     assert np.array_equal(codes_of(exported().grids[0]), codes)
 
@@ -115,7 +121,8 @@ def test_append_and_link_bring_one_object(link, add, tmp_path):
     bpy.ops.wm.read_homefile(use_empty=True)
     bpy.ops.wm.append(directory=str(tmp_path / "a.blend" / "Object"), filename=name, link=link)
     obj = bpy.data.objects[name]
-    assert drawn(obj) == (324, 2) and list(bpy.context.scene.objects) == [obj]
+    assert drawn(obj) == (324, 2)
+    assert list(bpy.context.scene.objects) == [obj]
     bpy.ops.object.make_local(type="SELECT_OBDATA")
     obj = bpy.context.view_layer.objects.active = bpy.context.scene.objects[0]
     remove((0, 0, 0))
@@ -135,10 +142,13 @@ def test_applying_a_transform_or_removing_the_modifier_is_made_good(add):
     obj = as_faces(add)
     obj.location.x = 5
     bpy.ops.object.transform_apply()
-    assert drawn(obj) == (324, 2) and obj.location.x == 5 and tuple(obj.dimensions) == (9, 6, 6)
+    assert drawn(obj) == (324, 2)
+    assert obj.location.x == 5
+    assert tuple(obj.dimensions) == (9, 6, 6)
     obj.modifiers.clear()
     ops.refresh()
-    assert drawn(obj) == (324, 2) and len(bpy.data.collections) == 1
+    assert drawn(obj) == (324, 2)
+    assert len(bpy.data.collections) == 1
 
 
 @pytest.mark.parametrize("display", ["CUBES", "FACES"])
@@ -148,7 +158,8 @@ def test_dimensions_are_those_of_the_grid(display, most, add, monkeypatch):
     obj = add(CODES, (2, 1, 0.5))
     obj.data.ifc_voxel.display = display
     bpy.context.view_layer.update()
-    assert tuple(obj.dimensions) == (18, 6, 3) and tuple(obj.bound_box[0]) == (0, 0, 0)
+    assert tuple(obj.dimensions) == (18, 6, 3)
+    assert tuple(obj.bound_box[0]) == (0, 0, 0)
 
 
 def _spoil_in_edit_mode():
@@ -172,7 +183,8 @@ def test_blenders_own_tools_leave_the_picture_whole(action, add):
     as_faces(add)
     action()
     (obj,) = bpy.context.scene.objects
-    assert drawn(obj) == (324, 2) and tuple(obj.location) == pytest.approx((0, 0, 0), abs=1e-5)
+    assert drawn(obj) == (324, 2)
+    assert tuple(obj.location) == pytest.approx((0, 0, 0), abs=1e-5)
     remove((0, 0, 0))
     assert drawn(obj) == (323, 2)
 

@@ -82,10 +82,12 @@ def test_an_imported_line_keeps_its_design_through_a_saved_file(far_ground, tmp_
 def test_a_moved_line_keeps_its_design_and_a_reshaped_one_says_that_it_does_not(far_ground, settings):
     settings.line.location.z -= 2.5
     line = tunnels.tunnel_of(bpy.context).line
-    assert np.allclose(line.points([1050]), [(0, 50, 48.5)], rtol=0, atol=1e-8) and not line.warnings
+    assert np.allclose(line.points([1050]), [(0, 50, 48.5)], rtol=0, atol=1e-8)
+    assert not line.warnings
     settings.line.data.splines[0].points[0].co.y -= 10
     line = tunnels.tunnel_of(bpy.context).line
-    assert np.allclose(line.points([1000]), [(0, -10, 47.5)]) and "reshaped" in line.warnings[0]
+    assert np.allclose(line.points([1000]), [(0, -10, 47.5)])
+    assert "reshaped" in line.warnings[0]
 
 
 def test_pick_gives_chainage_and_offset(far_ground):
@@ -142,7 +144,8 @@ def test_a_curve_as_profile_painted_between_two_chainages(ground, settings):
     assert totals() == pytest.approx({"2": 24 * 20})
     bpy.ops.ifc_voxel.excavate(action="PAINT", text="7")
     painted = scene.placed_grid(ground).layers["Value"].data == 7
-    assert painted[5:15, 7:10, 10:12].all() and painted.sum() == 60
+    assert painted[5:15, 7:10, 10:12].all()
+    assert painted.sum() == 60
 
 
 def test_a_tunnel_goes_through_every_grid(ground, add, settings):
@@ -196,7 +199,8 @@ def test_overburden_of_ground_that_is_gone_is_reported(ground, settings):
     assert "20.0 and 40.0 the ground over the tunnel has been removed" in warning
     settings.as_imported = False
     survey = tunnels.tunnel_of(bpy.context).survey()
-    assert survey.stretches[1].overburden == (5, 5, 5) and not survey.warnings
+    assert survey.stretches[1].overburden == (5, 5, 5)
+    assert not survey.warnings
 
 
 @pytest.mark.parametrize(("part", "value"), [("rotation_euler", (0, 0.02, 0)), ("scale", (1.005,) * 3)])

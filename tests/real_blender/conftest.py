@@ -26,7 +26,8 @@ def blender(tmp_path_factory):
             [program, *arguments], env=clean | variables, capture_output=True, text=True, timeout=600
         )
         printed = done.stdout + done.stderr
-        assert done.returncode == 0 and "Traceback" not in printed, printed
+        assert done.returncode == 0, printed
+        assert "Traceback" not in printed, printed
         return printed
 
     run("--command", "extension", "validate", archive)

@@ -84,11 +84,13 @@ def open_tab(name):
 def _panels():
     with bpy.context.temp_override(window=window(), area=area()):
         ours = [
-            own for own in bpy.types.Panel.__subclasses__() if getattr(own, "bl_category", "") == "Voxels"
+            panel
+            for panel in bpy.types.Panel.__subclasses__()
+            if getattr(panel, "bl_category", "") == "Voxels"
         ]
-        shown = [own for own in ours if not hasattr(own, "poll") or own.poll(bpy.context)]
+        shown = [panel for panel in ours if not hasattr(panel, "poll") or panel.poll(bpy.context)]
     return sorted(
-        (own for own in shown if not getattr(own, "bl_parent_id", "")), key=lambda own: own.bl_order
+        (panel for panel in shown if not getattr(panel, "bl_parent_id", "")), key=lambda panel: panel.bl_order
     )
 
 
@@ -129,7 +131,7 @@ class Panel(Controls):
     """One of the Voxels tab's panels, while all above it are closed."""
 
     def __init__(self, label):
-        super().__init__(_FIRST_HEADER + _HEADER_PITCH * [own.bl_label for own in _panels()].index(label))
+        super().__init__(_FIRST_HEADER + _HEADER_PITCH * [panel.bl_label for panel in _panels()].index(label))
 
     def toggle(self):
         yield from click((_across(0.3), sidebar_top() - self.depth))
@@ -147,7 +149,7 @@ class Browser:
         return self
 
     def _region(self, kind):
-        return next(own for own in self.area.regions if own.type == kind)
+        return next(part for part in self.area.regions if part.type == kind)
 
     def _click(self, at):
         yield from move(at, self.window)
@@ -178,7 +180,7 @@ class Browser:
 
 def last_report():
     """As the Info editor lists it, which takes the timeline's place."""
-    strip = next(own for own in window().screen.areas if own.type in ("DOPESHEET_EDITOR", "INFO"))
+    strip = next(part for part in window().screen.areas if part.type in ("DOPESHEET_EDITOR", "INFO"))
     strip.type = "INFO"
     with bpy.context.temp_override(window=window(), area=strip):
         bpy.ops.info.select_all(action="SELECT")
@@ -187,9 +189,9 @@ def last_report():
 
 
 def close_all_panels():
-    for own in _panels():
-        if "DEFAULT_CLOSED" not in getattr(own, "bl_options", ()):
-            yield from Panel(own.bl_label).toggle()
+    for panel in _panels():
+        if "DEFAULT_CLOSED" not in getattr(panel, "bl_options", ()):
+            yield from Panel(panel.bl_label).toggle()
 
 
 def over_the_view():

@@ -41,7 +41,9 @@ def top(x, y):
 def confirm_file_browser():
     def browsers():
         return [
-            own for own in bpy.context.window_manager.windows if own.screen.areas[0].type == "FILE_BROWSER"
+            shown
+            for shown in bpy.context.window_manager.windows
+            if shown.screen.areas[0].type == "FILE_BROWSER"
         ]
 
     yield from until(browsers)
@@ -95,7 +97,8 @@ def brush_and_undo():
     assert settings().occupied == full - 12
     yield from key("ESC")
     yield from event("LEFTMOUSE", "RELEASE")
-    assert settings().occupied == full - 6 and not running()
+    assert settings().occupied == full - 6
+    assert not running()
     yield from key("Z", ctrl=True)
     assert settings().occupied == full
     yield from key("Z", ctrl=True, shift=True)
@@ -124,13 +127,15 @@ def box_section_pick_and_fill():
     yield from click(pixel((2.5, 4, 3.5)), shift=True)
     yield from use_tool("pick")
     yield from click(top(9, 7))
-    assert settings().picked.startswith("Cell\t9, 7, 5") and settings().value == "7"
+    assert settings().picked.startswith("Cell\t9, 7, 5")
+    assert settings().value == "7"
     yield from click(pixel((6.5, 4, 0.5)))
     assert settings().value == settings().legend[settings().legend_index].value == "1"
     yield from use_tool("fill")
     yield from click(top(5, 8))
     yield from key("Z", ctrl=True)
-    assert [row.value for row in settings().legend] == ["1", "2", "7"] and settings().legend[1].cells > 300
+    assert [row.value for row in settings().legend] == ["1", "2", "7"]
+    assert settings().legend[1].cells > 300
     yield from key("Z", ctrl=True, shift=True)
 
 
@@ -179,13 +184,15 @@ def drag_the_plane():
     yield from use_tool("brush")
     (centre, way), before = plane_handles(), settings().plane.x
     yield from drag_from(centre + 105 * way, 10 * way, 40 * way)
-    assert (plane_handles()[0] - centre - 40 * way).length < 3 and settings().occupied == occupied
+    assert (plane_handles()[0] - centre - 40 * way).length < 3
+    assert settings().occupied == occupied
     yield from key("Z", ctrl=True)
     assert settings().plane.x == before
     yield from drag_from(centre + 105 * way, 10 * way, 40 * way, release=False)
     yield from key("ESC")
     yield from event("LEFTMOUSE", "RELEASE")
-    assert settings().plane.x == before and not running()
+    assert settings().plane.x == before
+    assert not running()
     # From above, the level ring is a circle. A quarter turn clockwise makes east south.
     with in_view():
         bpy.ops.view3d.view_axis(type="TOP")

@@ -25,7 +25,8 @@ def join_by_key():
     yield from move((400, 400))
     yield from key("J", ctrl=True)
     assert bpy.context.window_manager.operators[-1].bl_idname == "IFC_VOXEL_OT_join"
-    assert bpy.data.objects["At 2"].data.ifc_voxel.occupied == 16 and "At 0" not in bpy.data.objects
+    assert bpy.data.objects["At 2"].data.ifc_voxel.occupied == 16
+    assert "At 0" not in bpy.data.objects
     bpy.data.objects["Cube"].select_set(True)
     with in_view():
         bpy.ops.object.join("EXEC_DEFAULT", True)
@@ -61,7 +62,8 @@ def scenario():
     bpy.ops.wm.read_homefile()
     assert not workers()
     yield from wait(10)
-    assert not running() and "Noise" not in bpy.data.objects
+    assert not running()
+    assert "Noise" not in bpy.data.objects
     yield from start_export()
     print("quitting during work")
     bpy.ops.wm.quit_blender()

@@ -50,7 +50,7 @@ def legend():
 def drawn():
     """The scene's coordinates of the cubes that Blender shows."""
     instances = bpy.context.evaluated_depsgraph_get().object_instances
-    return np.array([own.matrix_world.translation[:] for own in instances if own.is_instance])
+    return np.array([cube.matrix_world.translation[:] for cube in instances if cube.is_instance])
 
 
 def in_the_view(kind, **modifiers):
@@ -105,7 +105,8 @@ def drop_the_model():
     with in_view():
         bpy.ops.wm.drop_import_file("INVOKE_DEFAULT", directory=str(FOLDER), files=[{"name": "ground.ifc"}])
     yield from until(lambda: "Hillside" in bpy.data.objects and not running())
-    assert settings().occupied == CELLS and grid().dimensions[:] == (192, 120, 64)
+    assert settings().occupied == CELLS
+    assert grid().dimensions[:] == (192, 120, 64)
     yield from in_the_view("N")
     yield from open_tab("Voxels")
     yield from screenshot(FOLDER, "start")
@@ -121,7 +122,8 @@ def see_that_the_sidebar_fits():
 def look_in_local_view_and_turn():
     view = area().spaces.active.region_3d
     yield from in_the_view("NUMPAD_SLASH")
-    assert area().spaces.active.local_view and view.view_distance > 100
+    assert area().spaces.active.local_view
+    assert view.view_distance > 100
     assert (view.view_location - Vector((96, 60, 132))).length < 1
     yield from key("NUMPAD_SLASH")
     for _ in range(3):
@@ -130,7 +132,8 @@ def look_in_local_view_and_turn():
 
 def cut_at_an_elevation(panel):
     yield from panel.enter("limit_z_to", "112", 0.75)
-    assert drawn()[:, 2].max() == 111 and settings().occupied == CELLS
+    assert drawn()[:, 2].max() == 111
+    assert settings().occupied == CELLS
     yield from screenshot(FOLDER, "elevation")
     yield from panel.press("set_section", 0.68, in_header=True)
     assert drawn()[:, 2].max() > 150
@@ -156,17 +159,20 @@ def cut_by_a_plane(panel):
 
     yield from panel.press("mode[", 0.76)
     yield from panel.enter("thickness", "12")
-    assert plane.mode == "SLAB" and 5 < np.abs(before_the_plane()).max() < 6.01
+    assert plane.mode == "SLAB"
+    assert 5 < np.abs(before_the_plane()).max() < 6.01
     yield from screenshot(FOLDER, "slab")
     yield from panel.press("mode[", 0.57)
-    assert -1 < before_the_plane().max() < 0.01 and settings().occupied == CELLS
+    assert -1 < before_the_plane().max() < 0.01
+    assert settings().occupied == CELLS
     yield from screenshot(FOLDER, "plane")
 
 
 def hide_the_topsoil(panel):
     top = drawn()[:, 2].max()
     yield from panel.press("shown", 0.73)
-    assert settings().layers[0].filter == "hides Topsoil" and drawn()[:, 2].max() < top
+    assert settings().layers[0].filter == "hides Topsoil"
+    assert drawn()[:, 2].max() < top
 
 
 def class_the_velocity(panel):
@@ -177,7 +183,8 @@ def class_the_velocity(panel):
     yield from panel.open_part_below("legend_index", len(legend()) * ROW + 31)
     yield from panel.press("logarithmic", 0.7)
     yield from panel.choose("ramp", 1)
-    assert settings().legend[0].name.startswith("140–205") and settings().ramp == "blue-red"
+    assert settings().legend[0].name.startswith("140–205")
+    assert settings().ramp == "blue-red"
     yield from screenshot(FOLDER, "logarithmic")
     yield from panel.enter("limits", "180, 360, 760")
     assert list(legend()) == ["below 180", "180–360", "360–760", "from 760"]
@@ -237,7 +244,8 @@ def pick_and_paint(panel):
     yield from panel.press("pick_tool", 0.76)
     yield from click(on_the_cut_face(-10, 2.5))
     picked = settings().legend[settings().legend_index]
-    assert picked.value == settings().value and picked.name in ("Granite", "Limestone")
+    assert picked.value == settings().value
+    assert picked.name in ("Granite", "Limestone")
     assert "\nZ\t105 m\n" in settings().picked
     yield from screenshot(FOLDER, "pick")
     name, before = picked.name, picked.cells
@@ -245,7 +253,8 @@ def pick_and_paint(panel):
     yield from click(button)
     yield from drag(*(on_the_cut_face(across, 16) for across in (-25, -15, -5)))
     painted.append(legend()[name] - before)
-    assert painted[0] > 20 and settings().occupied == CELLS
+    assert painted[0] > 20
+    assert settings().occupied == CELLS
     assert last_report().startswith(f"Painted {painted[0]} cells")
     yield from screenshot(FOLDER, "brush")
     assert is_lit(button)
@@ -268,7 +277,8 @@ def exaggerate_and_switch_the_legend(panel):
         return (np.abs(corner - 255 * np.array(settings().legend[1].colour)).max(-1) < 3).sum()
 
     yield from panel.enter("exaggeration", "1.5")
-    assert np.isclose(grid().dimensions.z, 96) and settings().limit_z_to == "164 m"
+    assert np.isclose(grid().dimensions.z, 96)
+    assert settings().limit_z_to == "164 m"
     yield from screenshot(FOLDER, "exaggerated")
     with_legend = swatches()
     yield from panel.press("show[", 0.3)
@@ -280,7 +290,9 @@ def make_a_picture(panel):
     """A small one, which is quicker."""
 
     def datablocks():
-        return [set(own) for own in (bpy.data.objects, bpy.data.materials, bpy.data.images, bpy.data.scenes)]
+        return [
+            set(blocks) for blocks in (bpy.data.objects, bpy.data.materials, bpy.data.images, bpy.data.scenes)
+        ]
 
     before = datablocks()
     yield from panel.press("make_picture", 0.3)
@@ -291,7 +303,8 @@ def make_a_picture(panel):
     yield from type_in("600", browser.window)
     yield from screenshot(FOLDER, "picture-dialog")
     yield from browser.confirm()
-    assert (FOLDER / "ground.png").exists() and datablocks() == before
+    assert (FOLDER / "ground.png").exists()
+    assert datablocks() == before
 
 
 def export_beside_the_source(panel):
@@ -331,12 +344,13 @@ def make_a_mesh(panel):
     yield from panel.press("make_mesh", 0.7)
     yield from until(lambda: "Hillside mesh" in bpy.data.objects and not running())
     made = bpy.data.objects["Hillside mesh"]
-    assert {own.name for own in made.data.materials} == legend().keys() - {"Topsoil"}
+    assert {material.name for material in made.data.materials} == legend().keys() - {"Topsoil"}
     assert np.allclose(made.dimensions, np.ptp(cubes, axis=0) + (2, 2, 3))
     yield from screenshot(FOLDER, "mesh")
     yield from panel.find("exaggeration")
     yield from in_the_view("Z", ctrl=True)
-    assert "Hillside mesh" not in bpy.data.objects and grid().visible_get()
+    assert "Hillside mesh" not in bpy.data.objects
+    assert grid().visible_get()
 
 
 def import_a_survey_with_its_zone():
@@ -346,9 +360,10 @@ def import_a_survey_with_its_zone():
     yield from browser.press("references")
     yield from browser.confirm()
     survey, zone = bpy.data.objects["Survey"], bpy.data.objects["Survey zone"]
-    assert zone.display_type == "WIRE" and survey.display_type != "WIRE"
+    assert zone.display_type == "WIRE"
+    assert survey.display_type != "WIRE"
     # All three have one box, and so must have it while heights are exaggerated.
-    boxes = [[own.matrix_world @ Vector(at) for at in own.bound_box] for own in (grid(), survey, zone)]
+    boxes = [[obj.matrix_world @ Vector(at) for at in obj.bound_box] for obj in (grid(), survey, zone)]
     assert np.allclose(np.ptp(boxes, axis=0), 0, atol=1e-3)
     yield from screenshot(FOLDER, "zone")
 

@@ -14,4 +14,5 @@ def test_undoing_loading_and_quitting_during_an_export(blender, display, tmp_pat
     scenario = Path(__file__).with_name("interrupting_scenario.py")
     window = ("--enable-event-simulate", "-p", "0", "0", "1100", "800")
     printed = blender(*window, "--python", scenario, "--", tmp_path, DISPLAY=display)
-    assert "quitting during work" in printed and not list((tmp_path / "out").iterdir())
+    assert "quitting during work" in printed
+    assert not list((tmp_path / "out").iterdir())

@@ -33,7 +33,8 @@ def test_looking_asking_and_showing_by_mouse_and_keys(blender, display, tmp_path
     blender(*window, "--python", scenario, "--", tmp_path, DISPLAY=display)
     picture = np.array(Image.open(tmp_path / "ground.png"), int)
     is_coloured = np.ptp(picture, axis=-1) > 20
-    assert picture.shape == (600, 960, 3) and 0.15 < is_coloured.mean() < 0.6
+    assert picture.shape == (600, 960, 3)
+    assert 0.15 < is_coloured.mean() < 0.6
     # It was exported cut, filtered and exaggerated.
     before, after = (read(tmp_path / name).grids[0] for name in ("ground.ifc", "ground-edited.ifc"))
     assert np.array_equal(after.cell_matrix, before.cell_matrix)

@@ -24,7 +24,7 @@ ROW = 20  # pixels
 
 
 def cubes():
-    return sum(own.is_instance for own in bpy.context.evaluated_depsgraph_get().object_instances)
+    return sum(shown.is_instance for shown in bpy.context.evaluated_depsgraph_get().object_instances)
 
 
 def import_the_blocks():
