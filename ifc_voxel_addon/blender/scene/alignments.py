@@ -17,6 +17,7 @@ from ...model.frame import Frame, Project
 from ...model.site import Model
 from ...support.arguments import as_list
 from ...support.arrays import Array, transformed, translation
+from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import VoxelError
 from ..store import placing
 from ..store.placing import Place, matrices
@@ -123,8 +124,17 @@ def _top(model: Model | None) -> float:
 
 def add_alignments(
     context: bpy.types.Context, lines: Sequence[Alignment], model: Model | None = None
-) -> tuple[list[bpy.types.Object], list[str]]:
-    """The curves, and warnings about placing them. `model` is the ground from the same file, if any."""
+) -> tuple[list[bpy.types.Object], list[Diagnostic]]:
+    """Add a curve with chainage marks for each line, placed by the placing rule.
+
+    Args:
+        context: Blender's. If its active tunnel has no line yet, that gets the first.
+        lines: From a file or a script.
+        model: The ground from the same file, if any. A line without heights is drawn at its top.
+
+    Returns:
+        The curves, and what had to be assumed to place them.
+    """
     context, lines = as_context(context), as_list(lines, Alignment, "a list of Alignment")
     if not lines:
         return [], []
@@ -145,15 +155,17 @@ def add_alignments(
         _add_marks(obj, line, centre, level, max(2, min(_MARKS_A_LINE, _MOST_MARKS // len(lines))))
         objects.append(obj)
     work_list.offer_line(context.scene, objects[0], replace=False)
-    known = {warning for line in lines for warning in line.warnings}
-    return objects, [warning for line in placed for warning in line.warnings if warning not in known]
+    known = {found for line in lines for found in line.warnings}
+    return objects, [found for line in placed for found in line.warnings if found not in known]
 
 
 def has_design(obj: bpy.types.Object) -> bool:
+    """Return whether an object is an imported alignment."""
     return obj.type == "CURVE" and KEY in obj.data
 
 
 def only_spline(obj: bpy.types.Object) -> bpy.types.Spline:
+    """Return a curve's spline, or raise VoxelError unless the object is a curve in one piece."""
     if obj.type != "CURVE":
         raise VoxelError(f"{obj.name!r} is not a curve")
     if len(obj.data.splines) != 1:
@@ -164,8 +176,8 @@ def only_spline(obj: bpy.types.Object) -> bpy.types.Spline:
 def _through_curve(obj: bpy.types.Object, to_world: Array, start: float) -> Alignment:
     only_spline(obj)
     line = Alignment.through(polylines_of(obj, to_world)[0], start, obj.name)
-    unused = obj.modifiers or obj.data.shape_keys
-    return replace(line, notes=("has modifiers or shape keys, which are not followed",) if unused else ())
+    unfollowed = warning("line-modified", "has modifiers or shape keys, which are not followed; apply them")
+    return replace(line, notes=(unfollowed,) if obj.modifiers or obj.data.shape_keys else ())
 
 
 def _keeps_shape(matrix: Array) -> bool:
@@ -176,7 +188,13 @@ def _keeps_shape(matrix: Array) -> bool:
 
 
 def alignment_of(obj: bpy.types.Object, to_world: Array, start: float = 0.0) -> Alignment:
-    """A curve as a line, in the coordinates that `to_world` starts from. A design overrules `start`."""
+    """Return a curve as an alignment: its exact design if it still has one, else its points.
+
+    Args:
+        obj: A curve in one piece.
+        to_world: The matrix from the coordinates that the line is wanted in to Blender's.
+        start: The chainage of the first point of a curve that was not imported.
+    """
     obj, to_world = as_object(obj), as_to_world(to_world)
     if not has_design(obj):
         return _through_curve(obj, to_world, start)
@@ -186,12 +204,12 @@ def alignment_of(obj: bpy.types.Object, to_world: Array, start: float = 0.0) -> 
     if placing.is_placed(obj):
         place = Place.of(obj)
         # Between two projects lies the scale of their maps, which is not the user's doing.
-        own = place.true_matrix(shown)
-        matrix: Array = place.seen_from(to_world) @ own
+        moved = place.true_matrix(shown)
+        matrix: Array = place.seen_from(to_world) @ moved
     else:
-        own = matrix = np.linalg.solve(to_world, shown)
-    if _keeps_shape(own) and not obj.modifiers and stored["digest"] == _digest(obj.data):
+        moved = matrix = np.linalg.solve(to_world, shown)
+    if _keeps_shape(moved) and not obj.modifiers and stored["digest"] == _digest(obj.data):
         return replace(design.moved(matrix), name=design.name if obj.name == stored["name"] else obj.name)
     line = _through_curve(obj, to_world, design.start)
     edited = "has been reshaped, so it follows the curve's points and no longer its design or its marks"
-    return replace(line, notes=(edited, *line.notes))
+    return replace(line, notes=(warning("line-reshaped", edited), *line.notes))
