@@ -87,6 +87,17 @@ def test_the_pit_operator_reports_the_exact_volume_in_coarse_cells(add, capfd):
     assert not names()
 
 
+def test_a_pit_says_how_much_of_it_is_in_removed_cells(scheme):
+    bpy.ops.ifc_voxel.edit_box(action="REMOVE", start=(0, 0, 18), end=(49, 19, 19))
+    bpy.ops.ifc_voxel.measure_tunnel()
+    (found,) = scene.last_diagnostics()
+    assert found.code == "removed-cells-counted"
+    assert found.startswith(f"{19 * 9 * 4} m3")
+    bpy.context.scene.ifc_voxel_tunnel.as_imported = False
+    bpy.ops.ifc_voxel.measure_tunnel()
+    assert bpy.context.scene.ifc_voxel_tunnel.totals.endswith(f"Total\t{19 * 9 * 3} m³")
+
+
 def test_the_tunnel_settings_are_a_view_of_the_active_work(ground):
     view, listed = bpy.context.scene.ifc_voxel_tunnel, bpy.context.scene.ifc_voxel_works
     view.diameter = 7

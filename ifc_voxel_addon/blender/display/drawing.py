@@ -19,7 +19,6 @@ from .materials import Palette, modifier_of
 from .tiling import remove_unused
 
 __all__ = [
-    "Drawing",
     "GridDisplay",
     "applied_transform",
     "is_intact",
@@ -108,6 +107,3 @@ class GridDisplay:
         if holder is None or not filling.holds(mesh, markers):
             filling.set_materials(mesh, [])
             filling.fill_marked(mesh, markers, grid)
-
-
-Drawing = GridDisplay

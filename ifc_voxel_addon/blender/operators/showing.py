@@ -23,7 +23,7 @@ from ..pictures.options import OPTIONS
 from ..pictures.render import ENDINGS
 from ..scene import exported_files
 from ..store import members
-from ..store.placing import Frame
+from ..store.placing import SceneFrame
 from .base import Context, InObjectMode, Job, OnGrid, Reporting, Result
 from .options import property_for
 
@@ -128,7 +128,7 @@ class IFC_VOXEL_OT_make_mesh(_WithAnyGrid, Job, bpy.types.Operator):
             grid.hide_set(True)
         hidden = f"{grid.name} is hidden. " * self.hide_grid
         self.report({"INFO"}, f"Made {made.name}. {hidden}Export it with Selected Objects ticked")
-        if (times := Frame.of(context.scene).exaggeration) != 1:
+        if (times := SceneFrame.of(context.scene).exaggeration) != 1:
             text = f"Blender would export the mesh {times:g} times too high: set the exaggeration to 1 first"
             self.warn([warning("mesh-exaggerated", text, made.name)])
 

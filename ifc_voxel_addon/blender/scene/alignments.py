@@ -13,7 +13,7 @@ import numpy as np
 from ...model.alignment import Alignment
 from ...model.alignment.stationing import chainage_text
 from ...model.arguments import as_model
-from ...model.frame import Frame, Project
+from ...model.frame import Project
 from ...model.site import Model
 from ...support.arguments import as_list
 from ...support.arrays import Array, transformed, translation
@@ -23,11 +23,11 @@ from ..store import placing
 from ..store.placing import Place, matrices
 from ..store.state import FORMAT, check_format
 from . import work_list
+from .adding import arriving
 from .arguments import as_context, as_object, as_to_world
-from .gathering import exported_objects, model_of
+from .gathering import grid_objects
 from .objects import printable
 from .shapes import add_polylines, polylines_of
-from .targeting import target
 
 KEY = "ifc_voxel_alignment"
 _TOLERANCE = 0.01  # metres between the design and the curve that shows it
@@ -112,14 +112,27 @@ def shape_of(obj: bpy.types.Object) -> int:
     return digest
 
 
-def _ground(context: bpy.types.Context) -> Model | None:
-    objects = exported_objects(context.scene)
-    return model_of(objects, target(context), copy=False) if objects else None
+def _top(scene: bpy.types.Scene, to_world: Array) -> float:
+    """Of the scene's grids, in the coordinates that `to_world` starts from."""
+    corners = [
+        transformed(matrices.world_matrix(obj), np.multiply(grid.counts, grid.voxel_size))
+        for obj in grid_objects(scene)
+        for grid in [obj.data.ifc_voxel]
+    ]
+    return float(transformed(np.linalg.inv(to_world), corners)[:, 2].max()) if corners else 0.0
 
 
-def _top(model: Model | None) -> float:
-    grids = model.grids if model else []
-    return max((float(transformed(grid.cell_matrix, grid.counts)[2]) for grid in grids), default=0.0)
+def _add_line(
+    context: bpy.types.Context, line: Alignment, project: Project, level: float, most_marks: int
+) -> bpy.types.Object:
+    points = _shown_points(line, line.divided(_TOLERANCE), level)
+    (obj,) = add_polylines(context, [(line.name, points)], project)
+    centre = Place.of(obj).exact[:3, 3]
+    design = line.moved(translation(-centre)).to_json()
+    stored = {"format": FORMAT, "design": design, "digest": _digest(obj.data), "name": obj.name}
+    obj.data[KEY], obj.show_in_front = json.dumps(stored), True
+    _add_marks(obj, line, centre, level, most_marks)
+    return obj
 
 
 def add_alignments(
@@ -130,7 +143,7 @@ def add_alignments(
     Args:
         context: Blender's. If its active tunnel has no line yet, that gets the first.
         lines: From a file or a script.
-        model: The ground from the same file, if any. A line without heights is drawn at its top.
+        model: The ground from the same file, if any, whose coordinates the lines then take.
 
     Returns:
         The curves, and what had to be assumed to place them.
@@ -138,25 +151,13 @@ def add_alignments(
     context, lines = as_context(context), as_list(lines, Alignment, "a list of Alignment")
     if not lines:
         return [], []
-    model = _ground(context) if model is None else as_model(model)
-    placed = [line.placed_in(model) if model else line for line in lines]
-    level, objects = _top(model), []
-    for line in placed:
-        points = _shown_points(line, line.divided(_TOLERANCE), level)
-        (obj,) = add_polylines(
-            context,
-            [(line.name, points)],
-            model.project if model else Project.in_frame(line.frame or Frame()),
-        )
-        centre = Place.of(obj).exact[:3, 3]
-        design = line.moved(translation(-centre)).to_json()
-        stored = {"format": FORMAT, "design": design, "digest": _digest(obj.data), "name": obj.name}
-        obj.data[KEY], obj.show_in_front = json.dumps(stored), True
-        _add_marks(obj, line, centre, level, max(2, min(_MARKS_A_LINE, _MOST_MARKS // len(lines))))
-        objects.append(obj)
+    site = Model(alignments=lines) if model is None else Model([], as_model(model).project, alignments=lines)
+    most_marks = max(2, min(_MARKS_A_LINE, _MOST_MARKS // len(lines)))
+    with arriving(context.scene, site, site.warnings) as arrival:
+        level = _top(context.scene, arrival.place.to_world)
+        objects = [_add_line(context, line, site.project, level, most_marks) for line in site.alignments]
     work_list.offer_line(context.scene, objects[0], replace=False)
-    known = {found for line in lines for found in line.warnings}
-    return objects, [found for line in placed for found in line.warnings if found not in known]
+    return objects, site.warnings
 
 
 def has_design(obj: bpy.types.Object) -> bool:

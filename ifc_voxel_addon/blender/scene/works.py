@@ -16,13 +16,13 @@ from ...model.site import Model
 from ...model.works import Pit, Shaft, Tunnel, Work
 from ...support.arguments import as_switch
 from ...support.arrays import Array
-from ...support.diagnostics import Diagnostic, note
+from ...support.diagnostics import Diagnostic, Rows, note, warning
 from ...support.errors import VoxelError
 from ...support.single_precision import typed
 from ..editing.session import Session
 from ..store import removed, storage
 from ..store.datablocks import provisional
-from ..store.placing import Frame, Place, matrices, world_matrix
+from ..store.placing import Place, SceneFrame, matrices, world_matrix
 from . import work_list
 from .alignments import alignment_of, only_spline, shape_of
 from .arguments import as_context
@@ -43,7 +43,7 @@ def closed_points(obj: bpy.types.Object, to_world: Array) -> Array:
 
 def _profile_of(obj: bpy.types.Object, scene: bpy.types.Scene) -> Profile:
     """A closed curve in its own axes, at its object's scale. The line goes through the object's origin."""
-    frame, shown = Frame.of(scene), matrices.evaluated_matrix(obj)
+    frame, shown = SceneFrame.of(scene), matrices.evaluated_matrix(obj)
     if not (scale := np.linalg.norm(shown[:3, :3], axis=0)).all():
         raise VoxelError(f"curve {obj.name!r} is scaled to nothing")
     # Where the object stands is of no account, so it is read from a copy at the origin.
@@ -99,14 +99,14 @@ def tunnel_along(line: Alignment, settings: Settings) -> Tunnel:
     return replace(work, name=settings.name)
 
 
-def _work_of(settings: Settings, to_world: Array) -> Work:
+def _work_of(settings: Settings, model: Model, to_world: Array) -> Work:
     if settings.kind == "PIT":
         outline = closed_points(_chosen(settings, "outline", "a closed curve as the outline"), to_world)
         return Pit(settings.name, outline[:, :2], typed(settings.level), typed(settings.slope))
     if settings.kind == "SHAFT":
         sizes = map(typed, (settings.top, settings.bottom, settings.diameter))
         return Shaft(settings.name, SHAFT_OPTIONS["centre"].parse(settings.centre), *sizes)
-    return tunnel_along(line_of(settings, to_world), settings)
+    return tunnel_along(replace(line_of(settings, to_world), frame=model.frame), settings)
 
 
 def model_to_world(model: Model, obj: bpy.types.Object) -> Array:
@@ -131,18 +131,21 @@ def works_of(model: Model) -> list[Work]:
     to_world, works = model_to_world(model, obj), []
     for settings in work_list.listed(scene):
         try:
-            works.append(_work_of(settings, to_world))
+            works.append(_work_of(settings, model, to_world))
         except VoxelError as error:
             raise VoxelError(f"work {settings.name!r}: {error}") from None
     return works
+
+
+def _as_it_is(model: Model) -> Model:
+    return replace(model, grids=[replace(grid, excavated=None) for grid in model.grids])
 
 
 def ground_of(context: bpy.types.Context) -> tuple[Model, Array]:
     """Return all the scene's grids, to be read only, and the matrix from their coordinates to Blender's."""
     if (active := target(context)) is None:
         raise VoxelError("Select a voxel grid first")
-    model = model_of(exported_objects(context.scene), active, copy=False)
-    model.grids = [replace(grid, excavated=None) for grid in model.grids]
+    model = _as_it_is(model_of(exported_objects(context.scene), active, copy=False))
     return model, model_to_world(model, active)
 
 
@@ -188,15 +191,28 @@ class WorkInGround:
     start = property(lambda self: self.tunnel.start)
     end = property(lambda self: self.tunnel.end)
 
-    def notes_on(self, removed_volume: float) -> list[Diagnostic]:
-        """Return what to know of a result that counts so many cubic metres of removed cells."""
+    def _unpainted(self, removed_volume: float) -> list[Diagnostic]:
         text = f"Removed cells count with the {self.by!r} that they had; painting does not reach them."
         return [note("removed-cells-unpainted", text)] if self.has_missed_edits and removed_volume else []
+
+    def volumes(self) -> Rows[tunnel.GroundVolume]:
+        """Return the volume of each value in the work."""
+        rows, now = tunnel.measure(self.model, self.work, self.by), _as_it_is(self.model)
+        if all(grid.excavated is None for grid in self.model.grids):
+            return rows
+        # Cells that were removed to shape the terrain would pass for ground in a pit or a shaft.
+        gone = sum(row.volume for row in rows) - sum(row.volume for row in tunnel.measure(now, self.work, ""))
+        if gone >= 0.5:
+            text = (
+                f"{gone:,.0f} m3 of it is in removed cells; to leave them out, turn off Count Removed Cells."
+            )
+            rows.warnings += [warning("removed-cells-counted", text, self.work.name), *self._unpainted(gone)]
+        return rows
 
     def survey(self) -> tunnel.Survey:
         """Return the ground along the tunnel."""
         found = tunnel.survey(self.model, self.tunnel, step=self.step, by=self.by, rounded=self.rounded)
-        return replace(found, remarks=[*found.remarks, *self.notes_on(found.removed)])
+        return replace(found, remarks=[*found.remarks, *self._unpainted(found.removed)])
 
 
 def active_work(context: bpy.types.Context, as_it_was: bool = True) -> WorkInGround:
@@ -211,7 +227,7 @@ def active_work(context: bpy.types.Context, as_it_was: bool = True) -> WorkInGro
     settings, (model, to_world) = work_list.active(context.scene), ground_of(context)
     step, rounded = stretches_from(_choice(settings, "stretches"), typed(settings.step))
     found = WorkInGround(
-        model, to_world, _work_of(settings, to_world), active_layer_name(context), step, rounded
+        model, to_world, _work_of(settings, model, to_world), active_layer_name(context), step, rounded
     )
     if as_it_was and settings.as_imported:
         placed = placed_grids(context.scene, target(context))

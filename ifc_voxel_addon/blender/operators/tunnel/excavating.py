@@ -104,8 +104,14 @@ class Digs(OnGrid, WithDialog, WithValue, Job):
         if left:
             text = f"{left:,} cells are left as they are, because a section or a filter hides them"
             self.warn([warning("cells-hidden", text)])
-        elif not changed and met:
-            self.warn([warning("no-cell-changed", "No cell changed")])
+        elif not changed:
+            self.warn(
+                [
+                    warning(
+                        "no-cell-changed", "No cell has changed. A cell counts only if its centre is inside."
+                    )
+                ]
+            )
 
 
 class IFC_VOXEL_OT_excavate(Digs, bpy.types.Operator):

@@ -14,7 +14,6 @@ from ....support.diagnostics import Rows
 from ....support.errors import VoxelError
 from ...scene import work_list
 from ...scene.alignments import add_alignments
-from ...store.datablocks import provisional
 from ..base import Context, InObjectMode, Job
 
 
@@ -33,8 +32,7 @@ class IFC_VOXEL_OT_import_alignments(InObjectMode, Job, bpy.types.Operator, Impo
         return partial(read_alignments, bpy.path.abspath(self.filepath))
 
     def finish(self, context: Context, outcome: Rows[Alignment]) -> None:
-        with provisional():
-            objects, warnings = add_alignments(context, outcome)
+        objects, warnings = add_alignments(context, outcome)
         work_list.offer_line(context.scene, objects[0], replace=True)
         self.report({"INFO"}, f"Imported {len(objects)} alignment{'s' * (len(objects) > 1)}")
         self.warn([*outcome.warnings, *warnings])

@@ -1,7 +1,6 @@
 """Measure the ground in the active work, and save a tunnel's result."""
 
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,7 +8,6 @@ import bpy
 from bpy.props import EnumProperty, StringProperty
 from bpy_extras.io_utils import ExportHelper
 
-from ....analysis import tunnel
 from ....analysis.tallying import Statistics
 from ....analysis.tunnel import Stretch, Survey, Volume
 from ....formats.tunnels import write_survey, write_tunnel
@@ -71,9 +69,7 @@ class IFC_VOXEL_OT_measure_tunnel(OnGrid, Job, bpy.types.Operator):
 
     def begin(self, context: Context) -> Callable[[], Survey | Rows]:
         found = works.active_work(context)
-        if isinstance(found.work, Tunnel):
-            return found.survey
-        return partial(tunnel.measure, found.model, found.work, found.by)
+        return found.survey if isinstance(found.work, Tunnel) else found.volumes
 
     def finish(self, context: Context, outcome: Survey | Rows) -> None:
         settings = work_list.active(context.scene)
