@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import ifc_voxel_addon
+from scripts.build_extension import EDITIONS, manifest_of
 from tests.kit.places import ASSETS, ROOT
 
 
@@ -40,19 +41,41 @@ def test_pip_installs_a_command_that_works_outside_the_checkout(tmp_path):
     )
 
 
+def versions_claimed(manifest):
+    return [tuple(map(int, manifest[f"blender_version_{end}"].split("."))) for end in ("min", "max")]
+
+
+def assert_suits_its_versions(manifest, pythons):
+    """Early builds of 4.2 unpack the wheels of every Python; 5.1 is the first with Python 3.13."""
+    first, beyond = versions_claimed(manifest)
+    assert pythons == ({"311"} if first < (4, 3, 0) else {"311", "313"})
+    assert "313" in pythons or beyond <= (5, 1, 0)
+
+
+def test_one_edition_suits_each_version_that_the_manifest_claims():
+    ranges = []
+    for edition in EDITIONS.values():
+        manifest = tomllib.loads(manifest_of(edition, "linux-x64", []))
+        assert_suits_its_versions(manifest, {python.replace(".", "") for python in edition.pythons})
+        ranges.append(versions_claimed(manifest))
+    (first, end), (start, beyond) = ranges
+    assert end == start
+    assert [first, beyond] == versions_claimed(tomllib.loads((ROOT / "blender_manifest.toml").read_text()))
+
+
 @pytest.mark.skipif("IFC_VOXEL_ZIP" not in os.environ, reason="IFC_VOXEL_ZIP is not set")
-def test_each_zip_has_wheels_for_both_pythons_and_no_numpy():
-    for path in Path(os.environ["IFC_VOXEL_ZIP"]).parent.glob("*.zip"):
+def test_each_built_zip_has_only_wheels_that_its_versions_can_take():
+    for path in Path(os.environ["IFC_VOXEL_ZIP"]).parent.glob("*-blender-*.zip"):
         with zipfile.ZipFile(path) as archive:
-            wheels = tomllib.loads(archive.read("blender_manifest.toml").decode())["wheels"]
-            assert {"__init__.py", *(wheel.removeprefix("./") for wheel in wheels)} <= set(archive.namelist())
-            kernels = [
-                name for name in archive.namelist() if "bundled/ifcopenshell/_ifcopenshell_wrapper" in name
-            ]
-        assert sorted(re.search(r"31\d", name)[0] for name in kernels) == ["311", "313"]
-        assert [wheel.split("-")[2][2:] for wheel in wheels if "connected_components" in wheel] == [
-            "311",
-            "313",
-        ]
+            manifest, names = (
+                tomllib.loads(archive.read("blender_manifest.toml").decode()),
+                archive.namelist(),
+            )
+        wheels = manifest["wheels"]
+        assert {"__init__.py", *(wheel.removeprefix("./") for wheel in wheels)} <= set(names)
+        kernels = [name for name in names if "bundled/ifcopenshell/_ifcopenshell_wrapper" in name]
+        for binaries in (kernels, [wheel for wheel in wheels if "pyproj" in wheel], wheels):
+            tags = re.findall(r"(?:cp|cpython-)(3\d\d)(?!-abi3)", " ".join(binaries))
+            assert_suits_its_versions(manifest, set(tags))
         assert not any("numpy" in wheel or "ifcopenshell" in wheel for wheel in wheels)
         assert path.stat().st_size < 150e6

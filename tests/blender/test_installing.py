@@ -4,7 +4,9 @@ import os
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
+import bpy
 import pytest
 
 from ifc_voxel_addon import read
@@ -20,7 +22,9 @@ for archive in archives:
 sys.path.sort(key=lambda entry: not entry.startswith(folder))
 bpy.ops.import_scene.ifc_voxel(filepath=folder + "/in.ifc")
 bpy.ops.export_scene.ifc_voxel(filepath=folder + "/out.ifcxml", schema="IFC4X3")
-assert sys.modules["cc3d"].__file__.startswith(folder)
+import h5py, pyproj, shapely
+assert all(sys.modules[name].__file__.startswith(folder) for name in ("cc3d", "h5py", "pyproj", "shapely"))
+assert pyproj.CRS("EPSG:25832").is_projected
 from bl_ext.user_default import neighbour
 assert neighbour.its_ifcopenshell() == "the neighbour's own"
 os._exit(0)
@@ -67,6 +71,8 @@ def test_each_extension_keeps_its_own_ifcopenshell(order, neighbour, saved, tmp_
     saved(ifc(LINEAR))
     (tmp_path / "user").mkdir()
     clean = os.environ | {"BLENDER_USER_RESOURCES": str(tmp_path / "user")}
-    archives = [os.environ["IFC_VOXEL_ZIP"], neighbour][::order]
+    later = Path(os.environ["IFC_VOXEL_ZIP"])
+    ours = later.with_name(later.name.replace("4.3-or-later", "4.2")) if bpy.app.version < (4, 3) else later
+    archives = [ours, neighbour][::order]
     subprocess.run([sys.executable, "-c", SCRIPT, tmp_path, *archives], env=clean, cwd=tmp_path, check=True)
     assert read(tmp_path / "out.ifcxml").grids[0].matrix[1, 3] == pytest.approx(40)
