@@ -90,34 +90,17 @@ def warnings(capfd):
     return capfd.readouterr().out + " ".join(notices.take())
 
 
-@pytest.mark.parametrize("kind", ["grid", "far and turned", "linked duplicate", "and a mesh", "into a mesh"])
-def test_a_join_with_the_extension_off_is_taken_back(kind, capfd):
-    first, box = add_grid("First", degrees=10), add_mesh(box_mesh((0, 0, 0), (1, 1, 1)))
-    if kind == "linked duplicate":
-        second = duplicate(first, linked=True)
-        second.location.x += 5
-    else:
-        second = add_grid(
-            "Second", *[THERE, [[[3, 0, 4]]], 30] if "far" in kind else [beside(2, 0, 0), [[[3], [4]]]]
-        )
-    before = grids()
-    join_while_off(
-        *{"and a mesh": [box, second, first], "into a mesh": [first, second, box]}.get(kind, [second, first])
-    )
-    after = grids()
-    assert "was taken back" in warnings(capfd) and list(after) == list(before)
-    for name, grid in after.items():
-        assert_same(grid.unscaled(), before[name], tolerance=2e-3)
-        assert grid.identity == before[name].identity or kind == "linked duplicate"
-        assert len(cubes(bpy.data.objects[name])) == 2
-    (box,) = (obj for obj in bpy.context.scene.objects if obj.name not in after)
-    assert (len(box.data.vertices), len(box.data.polygons)) == (8, 12)
-
-
-def test_a_grid_that_went_with_such_a_join_is_reported(capfd, tmp_path):
-    objects = add_grid("Second", beside(2, 0, 0), [[[3]]]), add_grid("First")
-    join_while_off(*objects, then=lambda: reopen(tmp_path / "joined.blend"))
-    assert corners() == {"First": HERE} and "a joined grid's cells cannot be found" in warnings(capfd)
+@pytest.mark.parametrize("joined", ["Second First", "Box First", "First Box"])
+@pytest.mark.parametrize("is_reopened", [False, True])
+def test_a_join_with_the_extension_off_is_reported_once(joined, is_reopened, capfd, tmp_path):
+    add_grid("First"), add_grid("Second", THERE), add_mesh(box_mesh((0, 0, 0), (1, 1, 1)))
+    gone, active = (bpy.data.objects[name] for name in joined.split())
+    join_while_off(gone, active, then=lambda: is_reopened and reopen(tmp_path / "joined.blend"))
+    assert set(corners()) == {"First", "Second"} - {joined.split()[0]}
+    assert f"{joined.split()[1]!r} was joined or edited while IFC Voxel was off" in warnings(capfd)
+    reopen(tmp_path / "again.blend")
+    assert not any(len(cubes(bpy.data.objects[name])) != 2 for name in corners())
+    assert "was off" not in warnings(capfd)
 
 
 @pytest.mark.parametrize("step", [2, 2.5])

@@ -11,7 +11,7 @@ import bpy
 from ...support.errors import VoxelError
 from ..store import borrowed, identity, members, placing, storage
 from ..store.placing import Frame, Place
-from .repairs import joins, pictures, pieces, snapshots, unseen_joins
+from .repairs import joins, pictures, pieces, snapshots
 from .session import Session
 
 _depth = 0
@@ -60,7 +60,7 @@ def _catch_up_with_all(scene: bpy.types.Scene) -> None:
     if bpy.data.palettes:  # No file with a grid is without one.
         joins.repair(scene)
         if not snapshots.last():
-            unseen_joins.take_back(scene)
+            joins.report_unseen(scene)
         pieces.remove(scene)
         holders = list(filter(_is_readable, identity.holders()))
         identity.assign(holders)

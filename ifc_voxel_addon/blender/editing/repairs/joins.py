@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from collections import deque
-from itertools import compress
 from typing import NamedTuple
 
 import bpy
 import numpy as np
 
-from ....support.arrays import Array
 from ....support.diagnostics import warning
 from ....support.errors import VoxelError
-from ...display import drawing
-from ...store import notices
+from ...display import drawing, filling
+from ...store import notices, storage
 from .. import extent
 from ..session import Session
 from . import snapshots
@@ -52,19 +50,15 @@ def _found(scene: bpy.types.Scene) -> tuple[_Join, bpy.types.Object] | None:
     return (join, present[join.active]) if join else None
 
 
-def remove_vertices(mesh: bpy.types.Mesh, unwanted: Array) -> None:
+def _cut_back(mesh: bpy.types.Mesh, before: Snapshot) -> None:
+    """Join appends to what the active mesh had."""
     import bmesh  # The bpy package has it only once bpy is loaded.
 
     editable = bmesh.new()
     editable.from_mesh(mesh)
-    bmesh.ops.delete(editable, geom=list(compress(editable.verts, unwanted)), context="VERTS")
+    bmesh.ops.delete(editable, geom=list(editable.verts)[before.vertices :], context="VERTS")
     editable.to_mesh(mesh)
     editable.free()
-
-
-def _cut_back(mesh: bpy.types.Mesh, before: Snapshot) -> None:
-    """Join appends to what the active mesh had."""
-    remove_vertices(mesh, np.arange(len(mesh.vertices)) >= before.vertices)
     while len(mesh.materials) > before.materials:
         mesh.materials.pop()
     for name in set(mesh.attributes.keys()) - set(before.attributes):
@@ -90,6 +84,31 @@ def repair(scene: bpy.types.Scene) -> None:
         bpy.context.view_layer.update()
         for obj in set(others) & set(bpy.context.view_layer.objects):
             obj.select_set(True)
+
+
+def _has_foreign_parts(obj: bpy.types.Object) -> bool:
+    """Whether a grid's picture has been added to it, or anything to a grid's picture."""
+    mesh = obj.data
+    shapes = mesh.attributes.get(filling.SHAPE)
+    if shapes is None or mesh.library or mesh.override_library or mesh.is_editmode:
+        return False
+    if storage.holds_grid(obj):
+        return drawing.modifier_of(obj) is not None and not filling.is_whole(mesh)
+    numbers = np.zeros(len(shapes.data), np.int32)
+    shapes.data.foreach_get("value", numbers)
+    return bool((numbers < 0).any())  # a picture's markers
+
+
+def report_unseen(scene: bpy.types.Scene) -> None:
+    """Warn of each Join that was made while the extension was off, which cannot be taken back."""
+    for obj in [obj for obj in scene.objects if obj.type == "MESH" and _has_foreign_parts(obj)]:
+        if storage.holds_grid(obj):
+            loss = "It is drawn again from its cells, without what was joined to it"
+        else:
+            loss = "It has a grid's picture, but none of that grid's cells"
+            obj.data.attributes.remove(obj.data.attributes[filling.SHAPE])  # so that it is said once
+        text = f"{obj.name!r} was joined or edited while IFC Voxel was off. {loss}; undo that, or revert."
+        notices.tell(warning("joined-while-off", text, obj.name))
 
 
 def forget() -> None:
