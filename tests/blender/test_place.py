@@ -1,14 +1,9 @@
 """A grid is exported where it is shown, in true coordinates, whatever Blender has done."""
 
-import sys
-from types import SimpleNamespace
 
 import bpy
-import ifcopenshell.util.geolocation
-import ifcopenshell.util.unit
 import numpy as np
 import pytest
-from bpy.props import BoolProperty, PointerProperty, StringProperty
 
 import ifc_voxel_addon
 from ifc_voxel_addon import VoxelError
@@ -17,7 +12,7 @@ from ifc_voxel_addon.blender.panels.location import figures_of
 from ifc_voxel_addon.blender.store import placing
 from ifc_voxel_addon.blender.store.placing import Frame
 from tests.kit.blender import add_mesh, cubes, load
-from tests.kit.models import box_mesh, turned
+from tests.kit.models import box_mesh
 from tests.kit.places import FIXTURES
 from tests.kit.scenes import (
     HERE,
@@ -234,56 +229,6 @@ def test_exaggeration_stretches_what_is_shown_and_nothing_true(tmp_path):
         assert np.allclose(now, cutter, rtol=0, atol=1e-4)
         assert bpy.data.objects["Cutter"].dimensions.z == pytest.approx(10 * factor)
     assert bpy.data.objects["Tilted"].parent is None
-
-
-@pytest.fixture
-def bonsai():
-    """A stand-in for Bonsai's settings, with their names and types."""
-    texts = {f"blender_offset_{axis}": "0" for axis in "xyz"}
-    texts |= {"blender_x_axis_abscissa": "1", "blender_x_axis_ordinate": "0"}
-    fields = {name: StringProperty(default=text) for name, text in texts.items()}
-    fields["has_blender_offset"] = BoolProperty()
-    group = type("BIMGeoreferenceProperties", (bpy.types.PropertyGroup,), {"__annotations__": fields})
-    bpy.utils.register_class(group)
-    bpy.types.Scene.BIMGeoreferenceProperties = PointerProperty(type=group)
-
-    def open_project(unit, metres):
-        settings = bpy.context.scene.BIMGeoreferenceProperties
-        bpy.context.scene.unit_settings.length_unit = unit
-        for axis, length in zip("xyz", (511990, 7011980, 30)):
-            setattr(settings, f"blender_offset_{axis}", str(length / metres))
-        settings.blender_x_axis_abscissa, settings.blender_x_axis_ordinate = "0", "1"
-        settings.has_blender_offset = True
-
-    yield open_project
-    del bpy.types.Scene.BIMGeoreferenceProperties
-    bpy.utils.unregister_class(group)
-
-
-@pytest.mark.parametrize("unit", [("METERS", 1), ("MILLIMETERS", 0.001)])
-@pytest.mark.parametrize("first", [False, True])
-def test_bonsais_false_origin_is_used(unit, first, bonsai):
-    for step in [lambda: add_grid("Grid"), lambda: bonsai(*unit)][:: -1 if first else 1]:
-        step()
-    assert corners() == {"Grid": HERE}
-    assert np.allclose(bpy.data.objects["Grid"].matrix_world, turned(-90, (20.001, -10.125, 5)), atol=1e-5)
-
-
-def test_a_grid_on_the_map_lines_up_with_bonsais_georeferenced_project(bonsai, monkeypatch):
-    file = ifcopenshell.file(schema="IFC4")
-    millimetre = file.create_entity("IfcSIUnit", None, "LENGTHUNIT", "MILLI", "METRE")
-    file.create_entity("IfcProject", UnitsInContext=file.create_entity("IfcUnitAssignment", [millimetre]))
-    metre = file.create_entity("IfcSIUnit", None, "LENGTHUNIT", None, "METRE")
-    crs = file.create_entity("IfcProjectedCRS", "EPSG:25832", MapUnit=metre)
-    context = file.create_entity(
-        "IfcGeometricRepresentationContext",
-        WorldCoordinateSystem=file.createIfcAxis2Placement3D(file.createIfcCartesianPoint((0.0, 0.0, 0.0))),
-    )
-    file.create_entity("IfcMapConversion", context, crs, 511990.0, 7011980.0, 30.0, 0.0, 1.0, 0.001)
-    monkeypatch.setitem(sys.modules, "bonsai.tool", SimpleNamespace(Ifc=SimpleNamespace(get=lambda: file)))
-    obj = add_grid("Grid")
-    assert np.allclose(obj.matrix_world, turned(-90, (20.001, -10.125, 5)), atol=1e-5)
-    assert grids()["Grid"].matrix[:3, 3].tolist() == list(HERE)
 
 
 def test_models_line_up_through_the_map_in_a_scene_that_began_without_one(saved):

@@ -69,7 +69,7 @@ def test_the_converted_file_is_written_back_with_the_others_in_its_crs(ground, e
     assert model.frame.crs_name == "EPSG:25833"
     assert corners(model)["East"].tolist() == IN_33.tolist()
     assert np.allclose(corners(model)["West"], TO_33.transform(*far), rtol=0, atol=1e-3)
-    assert {"crs-converted", "far-from-site"} <= codes(site(bpy.context.object).warnings)
+    assert {"crs-converted", "far-from-site"} <= codes()
 
 
 @pytest.mark.parametrize(
@@ -80,11 +80,18 @@ def test_the_converted_file_is_written_back_with_the_others_in_its_crs(ground, e
         (on_map("EPSG:25832", datum="DHHN2016"), on_map("EPSG:25832", datum="NAP"), "height-datum-differs"),
     ],
 )
-def test_what_cannot_be_converted_warns_on_import_and_when_gathered(first, second, code, ground):
+def test_what_cannot_be_converted_warns_on_import_and_on_export(first, second, code, ground, exported):
     load(ground("First", first, IN_32))
     load(ground("Second", second, IN_32))
     assert code in codes()
-    assert code in codes(site().warnings)
+    exported()
+    assert code in codes()
+
+
+def test_two_height_datums_do_not_mix_unseen_beside_a_model_that_states_none(ground):
+    for name, datum in [("First", None), ("Second", "DHHN2016"), ("Third", "NAP")]:
+        load(ground(name, on_map("EPSG:25832", datum=datum), IN_32))
+    assert codes() == codes(site().warnings) == {"height-datum-differs"}
 
 
 def test_a_grid_that_an_older_version_left_unconverted_is_reported(ground):

@@ -156,7 +156,7 @@ def _placing_warnings(grids: dict[Appearance, Grid], model: Model) -> list[Diagn
     places = {shown: Place.of(shown.obj) for shown in grids}
     strays = [shown for shown in grids if not places[shown].project.agrees_with(model.frame)]
     site = [grid.extent() for shown, grid in grids.items() if shown not in strays]
-    target, found = model.project, []
+    target, found = rule.with_height_datum(model.project, [place.project for place in places.values()]), []
     for shown in sorted(strays, key=lambda shown: not places[shown].project.crs):
         place, grid, what = places[shown], grids[shown], f"Grid {grids[shown].name!r}"
         points = replace(grid, matrix=place.true_matrix(shown_at(shown))).extent()

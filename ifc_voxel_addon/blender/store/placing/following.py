@@ -90,7 +90,9 @@ def admit(
         frame, reading = taken
         way = replace(rule.conversion(what, points, project, frame.project), warnings=reading.warnings)
     else:
-        way = rule.conversion(what, points, project, frame.project, site, [*files, *frames.grid_files(scene)])
+        stated = [storage.load_state(obj.data).project for obj in placed if storage.holds_grid(obj)]
+        target = rule.with_height_datum(frame.project, stated)
+        way = rule.conversion(what, points, project, target, site, [*files, *frames.grid_files(scene)])
     if false_origin and false_origin.doubt:
         text = f"The units of Bonsai's project do not explain its map's Scale; {false_origin.doubt}."
         way.warnings.append(warning("bonsai-map-scale", f"{text} Check that {what} lines up with it.", what))
