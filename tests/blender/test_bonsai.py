@@ -9,7 +9,7 @@ from types import SimpleNamespace
 from typing import NamedTuple
 
 import bpy
-import ifcopenshell.util.geolocation
+import ifcopenshell
 import numpy as np
 import pytest
 from bpy.props import BoolProperty, PointerProperty, StringProperty

@@ -1,6 +1,5 @@
 """A grid is exported where it is shown, in true coordinates, whatever Blender has done."""
 
-
 import bpy
 import numpy as np
 import pytest

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
+from importlib import import_module
 from typing import Any, NamedTuple
 
 import bpy
@@ -38,19 +39,19 @@ def _metres_in(unit: Any) -> float:
     if unit.is_a("IfcConversionBasedUnit"):
         factor = unit.ConversionFactor
         return float(factor.ValueComponent.wrappedValue * _metres_in(factor.UnitComponent))
-    return float(sys.modules[_UNITS].get_prefix_multiplier(unit.Prefix))
+    return float(import_module(_UNITS).get_prefix_multiplier(unit.Prefix))
 
 
 def _crs_attributes(file: Any) -> dict[str, Any]:
     if file.schema != "IFC2X3":
         return dict(file.by_type("IfcCoordinateOperation")[0].TargetCRS.get_info())
-    stated = sys.modules[_ELEMENTS].get_pset(file.by_type("IfcProject")[0], "ePSet_ProjectedCRS") or {}
+    stated = import_module(_ELEMENTS).get_pset(file.by_type("IfcProject")[0], "ePSet_ProjectedCRS") or {}
     return {name: stated.get(name) for name in ("Name", "VerticalDatum")}
 
 
 def _project(file: Any, unit: float) -> tuple[Project | None, str]:
     """With the conversion that Bonsai applies, restated in metres; and the doubt about its Scale."""
-    geolocation = sys.modules[_GEOLOCATION]
+    geolocation = import_module(_GEOLOCATION)
     if not (applied := geolocation.get_helmert_transformation_parameters(file)):
         return None, ""
     crs = _crs_attributes(file)
@@ -83,7 +84,7 @@ def false_origin(scene: bpy.types.Scene) -> FalseOrigin | None:
         # The .blend file may be open without its IFC file. Bonsai has made the project's unit the scene's.
         unit, georeferencing = _METRES.get(scene.unit_settings.length_unit, 1.0), (None, "")
     else:
-        unit = float(sys.modules[_UNITS].calculate_unit_scale(file))
+        unit = float(import_module(_UNITS).calculate_unit_scale(file))
         georeferencing = _project(file, unit)
     if not settings.has_blender_offset:
         return None if file is None else FalseOrigin([0.0, 0.0, 0.0], 0.0, *georeferencing)
