@@ -14,9 +14,8 @@ from ...support.errors import VoxelError, excerpt
 from ...support.single_precision import agree
 from . import terms
 from .functions import FUNCTIONS, Function
-from .syntax import COMPARISONS, Node, parse
+from .syntax import COMPARISONS, Node, fault, parse
 from .terms import PLACES, Cells, Term
-from .tokens import fault
 
 _CONSTANTS = {"pi": ("real", math.pi), "true": ("logical", 1), "false": ("logical", 0)}
 _NOTHING = "none"

@@ -1,13 +1,28 @@
-"""Parse a formula into a tree, with the precedence of mathematics."""
+"""Cut a formula into tokens, and parse those into a tree with the precedence of mathematics."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ...support.errors import VoxelError, excerpt
-from .tokens import Token, fault, tokens_of
 
+_KEYWORDS = ("and", "or", "not", "in")
+_SPELLINGS = {"=": "==", "<>": "!=", "≠": "!=", "≤": "<=", "≥": ">=", "**": "^", "−": "-", "×": "*"}
+_TOKEN = re.compile(
+    r"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
+      | (?P<name>[^\W\d]\w*)
+      | (?P<layer>\[(?:[^\[\]]|\[[^\[\]]*\])*\] | `(?:[^`]|``)*`)
+      | (?P<text>"(?:[^"]|"")*" | '(?:[^']|'')*')
+      | (?P<symbol>\*\* | // | [<>=!]= | <> | [-+*/%^<>=(),.≠≤≥−×])""",
+    re.VERBOSE,
+)
+_NOT_SPACE = re.compile(r"\S")
+_WORD_GOES_ON = re.compile(r"\w")
+_OPERATOR_FOLLOWS = re.compile(r"\s*(?:[-+*/%^<>=]|(?:and|or)\b)", re.IGNORECASE)
+_HINTS = {"&": "write and", "|": "write or", "!": "write not", "~": "write not", ";": "write a comma"}
 _DEEPEST = 150
 _MOST_NODES = 5000
 _OR, _AND, _NOT, _COMPARISON, _SUM, _PRODUCT, _SIGN, _POWER = range(1, 9)
@@ -22,8 +37,68 @@ _BINDING = {
 }
 
 
+class _Word(NamedTuple):
+    kind: str  # "number", "name", "layer" (in brackets), "text" (in quotes), "symbol" or "end"
+    text: str
+    position: int
+
+
+def fault(position: int, cause: str) -> VoxelError:
+    """Return the error for a fault at a position in the formula."""
+    return VoxelError(f"at character {position + 1}, {cause}")
+
+
+def _unquoted(text: str) -> str:
+    mark = text[0]
+    return text[1:-1] if mark == "[" else text[1:-1].replace(mark * 2, mark)
+
+
+def _whole_name(formula: str, start: int, word: str, names: Collection[str]) -> str:
+    """The longest known name that starts with this word, since names may have spaces and signs."""
+    found = [
+        name
+        for name in names
+        if len(name) >= len(word)
+        and formula.startswith(name, start)
+        and not _WORD_GOES_ON.match(formula, start + len(name))
+    ]
+    longest = max(found, key=len, default=word)
+    for name in found:
+        after = _OPERATOR_FOLLOWS.match(longest, len(name))
+        rest = longest[after.end() :].strip() if after else ""
+        if rest in names or rest.replace(".", "", 1).isdecimal():
+            raise fault(
+                start,
+                f"{longest!r} is both a name and a formula; write [{longest}], or [{name}] and the rest",
+            )
+    return longest
+
+
+def _tokens(formula: str, names: Collection[str]) -> list[_Word]:
+    names = {name for name in names if name in formula}
+    tokens, position = [], 0
+    while found := _NOT_SPACE.search(formula, position):
+        position = found.start()
+        match = _TOKEN.match(formula, position)
+        if match is None:
+            sign = formula[position]
+            hint = "it is not closed" if sign in "\"'`[" else _HINTS.get(sign)
+            raise fault(position, f"{excerpt(sign)} cannot be read" + (f"; {hint}" if hint else ""))
+        kind, written = str(match.lastgroup), match[0]
+        if kind == "name":
+            written = _whole_name(formula, position, written, names)
+        text = _unquoted(written) if kind in ("layer", "text") else _SPELLINGS.get(written, written)
+        if kind == "name" and text.lower() in _KEYWORDS:
+            kind, text = "symbol", text.lower()
+        tokens.append(_Word(kind, text, position))
+        position += len(written)
+    return [*tokens, _Word("end", "", len(formula))]
+
+
 @dataclass(frozen=True)
 class Node:
+    """A word or number of a formula, or an operation with its operands as `parts`."""
+
     kind: str  # a token's kind; or "call", for operators too; or "component"
     text: str
     position: int
@@ -44,11 +119,11 @@ def _call(name: str, position: int, *parts: Node, kind: str = "call") -> Node:
 
 
 class _Parser:
-    def __init__(self, tokens: list[Token]) -> None:
+    def __init__(self, tokens: list[_Word]) -> None:
         self._left = tokens[::-1]
 
     @property
-    def _next(self) -> Token:
+    def _next(self) -> _Word:
         return self._left[-1]
 
     @property
@@ -143,4 +218,5 @@ class _Parser:
 
 
 def parse(formula: str, names: Collection[str]) -> Node:
-    return _Parser(tokens_of(formula, names)).whole()
+    """Return a formula's tree. `names` are those of the layers and their values, which may hold spaces."""
+    return _Parser(_tokens(formula, names)).whole()
