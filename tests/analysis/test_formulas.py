@@ -7,8 +7,20 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ifc_voxel_addon import Grid, Layer, Legend, Model, VoxelError, edits, read, write
+from ifc_voxel_addon import (
+    Grid,
+    Layer,
+    Legend,
+    Model,
+    VoxelError,
+    VoxelWarning,
+    edits,
+    quantities,
+    read,
+    write,
+)
 from ifc_voxel_addon.analysis.formulas import derive, select
+from ifc_voxel_addon.model.frame import Georeference, Project
 from tests.kit.models import model_of, noise, turned
 
 NAN = math.nan
@@ -120,9 +132,138 @@ def test_names_that_could_mean_two_things_are_refused():
     assert shown("[depth] + [Vs/Stratum] + (depth() > 0.2)", grid) == ("integer", "16|16|15|15")
 
 
-def test_integers_that_would_be_rounded_are_refused():
-    with pytest.raises(VoxelError, match="would be rounded"):
-        select(model_of([[[2**53, 2**53 + 1]]]).grids[0], f"Value == {2**53}")
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ("floor(P / 0.1)", lambda n: n // 10),
+        ("P // 0.1", lambda n: n // 10),
+        ("ceil(P / 0.1)", lambda n: -(-n // 10)),
+        ("int(P * 100)", lambda n: n),
+        ("floor((P + 2600000.1 - 2600000.1) / 0.01)", lambda n: n),
+        ("round(P % 0.1 * 100)", lambda n: n % 10),
+        ("P % 0.1 == 0.07", lambda n: n % 10 == 7),
+        ("round(P / 0.1)", lambda n: np.sign(n) * ((abs(n) + 5) // 10)),
+        ("round(P / 10, 2)", lambda n: np.sign(n) * ((abs(n) + 5) // 10) / 100),
+        ("round(P * 10000, -3)", lambda n: np.sign(n) * ((abs(n) + 5) // 10) * 1000),
+        ("floor(P / 0.01 - 0.000001)", lambda n: n - 1),
+        ("P - 100.2 >= 0.1", lambda n: n >= 10030),
+    ],
+)
+@pytest.mark.parametrize("precision", [np.float64, np.float32])
+def test_decimals_land_on_the_right_side_of_a_limit(formula, expected, precision):
+    hundredths = np.arange(-11000, 11000).reshape(1, 1, -1)
+    grid = Grid(
+        "P", np.ones(hundredths.shape), layers=[Layer("P", "real", (hundredths / 100).astype(precision))]
+    )
+    assert np.array_equal(derive(grid, "New", formula).data, expected(hundredths))
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "Id",
+        "Id + 1",
+        "-Id * 3 + 9007199254740993",
+        "Id - 9007199254740992",
+        "Id // 10",
+        "Id % 1000",
+        "Id == 9007199254740993",
+        "Id in (9007199254740993, 7)",
+        "max(abs(Id), 9007199254740995)",
+        "round(int(Id))",
+        "where(Id > 9007199254740992, Id, 0)",
+        "Id % 1000 * 3000000000000001 % 97",
+    ],
+)
+def test_large_integers_keep_their_digits(formula):
+    numbers = [2**53, 2**53 + 1, -(2**60) - 3, 7]
+    grid = Grid("Ids", np.ones((1, 1, 5)), layers=[Layer("Id", "integer", [[[*numbers, -1]]], no_value=-1)])
+    layer = derive(grid, "New", formula)
+    expected = [
+        eval(formula, {"Id": number, "where": lambda test, a, b: a if test else b}) for number in numbers
+    ]
+    assert layer.data.ravel().tolist() == [*expected, layer.no_value]
+
+
+def test_integers_past_64_bits_give_an_error_or_no_value_but_no_wrong_digits():
+    grid = model_of([[[2**40 + 1, 3]]]).grids[0]
+    with pytest.raises(VoxelError, match="past 9.2e18"):
+        derive(grid, "New", "Value * Value")
+    assert shown("Value * Value % 7", grid) == ("integer", "|2")
+    assert shown("min(Value * Value, 100)", grid) == ("integer", "100|9")
+
+
+def test_the_subject_of_a_nested_in_is_computed_once():
+    formula = "(" * 60 + "Stratum + 0" + " in (1, 3, 5))" * 60
+    assert shown(formula) == ("logical", "True|False|True|")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "Far",
+        "Far.x",
+        "Huge * Huge",
+        "Huge // 1e-300",
+        "Huge % 0",
+        "round(Huge, 400)",
+        "Huge > 1e300",
+        "x > 1 / 0",
+    ]
+    + ["where(Huge < 5, floor(Huge), 0)", "where(Huge < 5, floor(Huge) + 1, none)", "1 // 0 + 1 % 0"],
+)
+def test_extreme_numbers_raise_no_warning_of_numpy(formula):
+    grid = Grid("Odd", np.ones((1, 1, 4)))
+    grid.add_layer(Layer("Huge", "real", [[[1e308, np.inf, NAN, 1]]]))
+    grid.add_layer(Layer("Far", "vector", [[[[1e308] * 3, [np.inf, -np.inf, 0], [NAN] * 3, [1, 1, 1]]]]))
+    derive(grid, "New", formula)
+    assert sum(row.cells for row in quantities(grid, "New")) == 4
+
+
+def on_map():
+    """Ten cells from 0 to 100 along X, which points north."""
+    grid = Grid("Ground", np.ones((10, 1, 2)), (10, 10, 10))
+    reference = Georeference(["EPSG:2056", *[None] * 5], [2600000, 1200000, 400, 0, 1, 1])
+    return Model([grid], Project(georeference=reference))
+
+
+@pytest.mark.parametrize(
+    ("formula", "cells", "codes"),
+    [
+        ("x < 30", 6, ["formula-in-project"]),
+        ("-x > -30", 6, ["formula-place-unclear"]),
+        ("y < 1200030", 6, ["formula-on-map"]),
+        ("y > 1199000", 20, ["formula-on-map"]),
+        ("hypot(x - 2599995, y - 1200050) < 10 and 410 < z", 2, ["formula-on-map"]),
+        ("z in (405, 1000)", 10, ["formula-on-map"]),
+        ("z - 5 > 400", 0, ["formula-place-unclear"]),
+        ("z < 200", 20, ["formula-place-unclear"]),
+        ("northing < 1200030 and easting == 2599995 and Level > 410", 3, []),
+    ],
+)
+def test_coordinates_are_the_projects_unless_they_meet_the_grid_only_on_the_map(formula, cells, codes):
+    model, selecting, deriving = on_map(), [], []
+    assert select(model, formula, warnings=selecting).over(model).sum() == cells
+    assert derive(model, "New", formula, warnings=deriving).data.sum() == cells
+    assert [found.code for found in selecting] == codes
+    assert deriving == selecting
+
+
+def test_taking_the_maps_coordinates_is_a_python_warning_and_holds_for_all_grids():
+    model = on_map()
+    model.grids.append(Grid("Deep", np.ones((1, 1, 2)), 10, turned(0, (0, 0, -20))))
+    with pytest.warns(VoxelWarning, match="taken as map coordinates"):
+        derive(model, "Low", "z < 390")
+    assert [grid.layers["Low"].data.sum() for grid in model.grids] == [0, 1]
+
+
+def test_a_layer_or_a_value_called_level_keeps_its_meaning():
+    grid = borehole()
+    derive(grid, "Slope", "where(z < 0.1, 'Level', 'Steep')")
+    assert shown("Slope == Level", grid) == ("logical", "True|False|False|False")
+    derive(grid, "level", "7")
+    assert shown("level + (level() > 0.2)", grid) == ("integer", "7|7|8|8")
 
 
 def test_derived_layers_keep_their_legend_and_go_through_a_file(tmp_path):

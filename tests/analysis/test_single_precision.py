@@ -3,9 +3,7 @@
 import numpy as np
 import pytest
 
-from ifc_voxel_addon import compare, derive, edits, read
-from ifc_voxel_addon.analysis.formulas.meaning import condition_of
-from ifc_voxel_addon.analysis.formulas.terms import Cells
+from ifc_voxel_addon import compare, derive, edits, read, select
 from ifc_voxel_addon.model.legends.value_classes import Classes
 from ifc_voxel_addon.model.regions import in_range, with_value
 from ifc_voxel_addon.model.view import ValueFilter
@@ -41,7 +39,7 @@ def grid(tmp_path):
     ],
 )
 def test_formulas(formula, count, grid):
-    assert condition_of(grid, formula).evaluate(Cells(grid, np.arange(9))).sum() == count
+    assert select(grid, formula).over(grid).sum() == count
 
 
 def test_arithmetic_starts_from_the_decimals(grid):

@@ -1,5 +1,23 @@
 """Formulas over a grid's cells: they make layers and select cells. They are parsed, never run as Python."""
 
-from .applying import Condition, derive, derived_layer, map_warnings, select
+from .applying import (
+    FORMULA_HELP,
+    Condition,
+    conditions,
+    derive,
+    derived_layers,
+    map_warnings,
+    select,
+    span_of,
+)
 
-__all__ = ["Condition", "derive", "derived_layer", "map_warnings", "select"]
+__all__ = [
+    "FORMULA_HELP",
+    "Condition",
+    "conditions",
+    "derive",
+    "derived_layers",
+    "map_warnings",
+    "select",
+    "span_of",
+]

@@ -3,23 +3,25 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import reduce
 
 import numpy as np
 
 from ...model.grid import Grid
-from ...support import single_precision
-from ...support.arrays import Array
-from ...support.errors import VoxelError, excerpt
-from ...support.single_precision import agree
+from ...support.errors import excerpt
+from ...support.single_precision import agree, beside
 from . import terms
-from .functions import FUNCTIONS, Function
+from .functions import CONNECTIVES, FUNCTIONS, INTEGERS_BELOW, Function, Numbers
 from .syntax import COMPARISONS, Node, fault, parse
-from .terms import PLACES, Cells, Term
+from .terms import Batch, Term
 
+AXES = ("x", "y", "z")
+MAP_AXES = ("easting", "northing", "level")  # these give way to a layer or a value of their name
 _CONSTANTS = {"pi": ("real", math.pi), "true": ("logical", 1), "false": ("logical", 0)}
 _NOTHING = "none"
-_BUILT_IN = (*PLACES, *_CONSTANTS, _NOTHING)
+_BUILT_IN = (*AXES, "depth", *_CONSTANTS, _NOTHING)
 _MOST_LISTED = 12
 
 
@@ -34,20 +36,22 @@ def _is_word(node: Node) -> bool:
 
 
 def _applied(function: Function, kind: str, arguments: list[Term]) -> Term:
-    return Term(kind, lambda cells: function(*(argument.evaluate(cells) for argument in arguments)))
+    has_reals = "real" in (kind, *(argument.kind for argument in arguments))
+    compute = function.of_reals if has_reals else function.of_integers
+    return Term(kind, lambda cells: compute(*(argument.evaluate(cells) for argument in arguments)))
 
 
 def _compared(function: Function, first: Term, second: Term) -> Term:
     if "real" not in (first.kind, second.kind):
         return _applied(function, "logical", [first, second])
 
-    def evaluate(cells: Cells) -> Array:
-        left, right = first.evaluate(cells), second.evaluate(cells)
+    def evaluate(cells: Batch) -> Numbers:
+        left, right = first.evaluate(cells).floats, second.evaluate(cells).floats
         if first.kind == "real" and np.ndim(right) == 0:
-            left = single_precision.beside(left, float(right))
+            left = beside(left, float(right))
         if second.kind == "real" and np.ndim(left) == 0:
-            right = single_precision.beside(right, float(left))
-        return function(np.where(agree(left, right), right, left), right)
+            right = beside(right, float(left))
+        return function.of_reals(Numbers(np.where(agree(left, right), right, left)), Numbers(right))
 
     return Term("logical", evaluate)
 
@@ -63,19 +67,63 @@ def _has_name(term: Term, keys: list[int]) -> Term:
     layer = term.layer
     asks_for_unknown = layer is not None and layer.kind == "logical" and terms.UNKNOWN in keys
 
-    def evaluate(cells: Cells) -> Array:
-        own = terms.stored(layer, cells) if layer and asks_for_unknown else term.evaluate(cells)
-        return np.where(np.isnan(own), np.nan, np.isin(own, keys))
+    def evaluate(cells: Batch) -> Numbers:
+        found = terms.stored(layer, cells) if layer and asks_for_unknown else term.evaluate(cells)
+        is_named = np.isin(found.floats if found.digits is None else found.digits, keys)
+        return Numbers(np.where(np.isnan(found.floats), np.nan, is_named))
 
     return Term("logical", evaluate)
 
 
-class _Reader:
-    def __init__(self, grid: Grid) -> None:
+def _is_constant(node: Node) -> bool:
+    return (
+        node.kind == "number" or node.text in ("+", "-", "*", "/", "^") and all(map(_is_constant, node.parts))
+    )
+
+
+class Meaning:
+    """A formula as one grid reads it.
+
+    Args:
+        grid: Its layers and their values give the names.
+        formula: The text, which is parsed at once.
+    """
+
+    def __init__(self, grid: Grid, formula: str) -> None:
+        values = [name for layer in grid.layers.values() for name, _ in terms.value_names(layer)]
+        self.tree = parse(formula, [*grid.layers, *values])
+        self.on_map = False  # whether x, y and z are the map's
         self._grid = grid
-        self._places: dict[str, Term] = {}
+        self._value_names = {name.lower() for name in values}
+        self._depth: Term | None = None
+        self._subjects: dict[int, Term] = {}  # the left sides of `in`, by the identity of their nodes
+
+    def _axis(self, node: Node) -> int | None:
+        is_built_in = node.kind == "call" or node.kind == "name" and node.text not in self._grid.layers
+        return AXES.index(node.text.lower()) if is_built_in and node.text.lower() in AXES else None
+
+    def coordinates(self, node: Node) -> Iterator[tuple[int, float]]:
+        """Yield the axis of each x, y and z, with NaN; and with each number that it is compared with.
+
+        A number that is taken from it counts too, as in `abs(x - 2600100) < 5`.
+        """
+        if (axis := self._axis(node)) is not None:
+            yield axis, math.nan
+        if node.kind == "call" and node.text in (*COMPARISONS, "in", "-"):
+            for axis in {self._axis(part) for part in node.parts[:2]} - {None}:
+                for part in filter(_is_constant, node.parts):
+                    if part.position != node.position:  # or it is the 0 that stands before a sign
+                        yield (
+                            axis or 0,
+                            float(self.term(part).evaluate(Batch(self._grid, np.zeros(0))).floats),
+                        )
+        for part in node.parts:
+            yield from self.coordinates(part)
 
     def term(self, node: Node) -> Term:
+        """Return what a part of the tree computes, or raise VoxelError."""
+        if id(node) in self._subjects:
+            return self._subjects[id(node)]
         if node.kind == "number":
             return self._number(node)
         if _is_word(node):
@@ -84,28 +132,46 @@ class _Reader:
             layer = self._grid.layers.get(node.parts[0].text)
             if layer is None or layer.kind != "vector":
                 raise fault(node.position, f"{excerpt(node.parts[0].text)} is no vector layer")
-            return terms.of_layer(layer, PLACES.index(node.text))
+            return terms.of_layer(layer, AXES.index(node.text))
         if node.text in COMPARISONS:
             return self._comparison(node.text, *node.parts)
         if node.text == "in":
-            tests = [self._comparison("==", node.parts[0], other) for other in node.parts[1:]]
-            return _applied(Function(lambda *found: reduce(np.logical_or, found)), "logical", tests)
+            return self._among(*node.parts)
         if node.text == "where":
             return self._where(node)
         if node.text == "has_value":
             _check_count(node, 1, 1)
             tested = self.term(node.parts[0])
-            return Term("logical", lambda cells: 1.0 - np.isnan(tested.evaluate(cells)))
-        if node.text in _BUILT_IN:
+            return Term("logical", lambda cells: Numbers(1.0 - np.isnan(tested.evaluate(cells).floats)))
+        if node.text in (*_BUILT_IN, *MAP_AXES):
             _check_count(node, 0, 0)
             return self._built_in(node.text)
         return self._function(node)
 
     def condition(self, node: Node) -> Term:
+        """Return what `term` does, for a part that must be true or false."""
         term = self.term(node)
         if term.kind != "logical":
             raise fault(node.position, "a condition is needed, such as z > 100")
         return term
+
+    def _among(self, subject: Node, *choices: Node) -> Term:
+        """The subject is read and computed once, however many choices there are."""
+        key, computed = id(subject), None
+        if not _is_word(subject):
+            computed = self.term(subject)
+            self._subjects[key] = replace(computed, evaluate=lambda cells: cells.known[key])
+        tests = [self._comparison("==", subject, choice) for choice in choices]
+        self._subjects.pop(key, None)
+
+        def evaluate(cells: Batch) -> Numbers:
+            if computed:
+                cells.known[key] = computed.evaluate(cells)
+            found = reduce(FUNCTIONS["or"].of_reals, (test.evaluate(cells) for test in tests))
+            cells.known.pop(key, None)
+            return found
+
+        return Term("logical", evaluate)
 
     def _numeric(self, node: Node, term: Term) -> Term:
         if term.kind == "label":
@@ -118,19 +184,24 @@ class _Reader:
         number = float(node.text)
         if math.isinf(number):
             raise fault(node.position, f"{excerpt(node.text)} is too large")
-        is_integer = node.text.isdecimal() and number <= terms.LARGEST_INTEGER
-        return terms.constant("integer" if is_integer else "real", number)
+        if node.text.isdecimal() and number < INTEGERS_BELOW:
+            return terms.constant("integer", int(node.text.lstrip("0") or 0))
+        return terms.constant("real", number)
 
     def _built_in(self, name: str) -> Term:
-        if name not in PLACES:
-            return terms.constant(*_CONSTANTS.get(name, (_NOTHING, math.nan)))
-        if name not in self._places:
-            self._places[name] = terms.of_place(self._grid, name)
-        return self._places[name]
+        if name in AXES:
+            return terms.of_axis(self._grid, AXES.index(name), self.on_map)
+        if name in MAP_AXES:
+            return terms.of_axis(self._grid, MAP_AXES.index(name), on_map=True)
+        if name == "depth":
+            self._depth = self._depth or terms.of_depth(self._grid)
+            return self._depth
+        return terms.constant(*_CONSTANTS.get(name, (_NOTHING, math.nan)))
 
     def _stands_alone(self, node: Node) -> bool:
         """Whether it has a meaning without a layer whose value it could name."""
-        is_built_in = node.kind == "name" and node.text.lower() in _BUILT_IN
+        name = node.text.lower() if node.kind == "name" else ""
+        is_built_in = name in _BUILT_IN or name in MAP_AXES and name not in self._value_names
         return not _is_word(node) or node.text in self._grid.layers or is_built_in
 
     def _word(self, node: Node) -> Term:
@@ -159,7 +230,7 @@ class _Reader:
         if function is None:
             raise fault(node.position, f"there is no function {excerpt(node.text)}")
         _check_count(node, function.least, function.most)
-        if function.takes_conditions:
+        if node.text in CONNECTIVES:
             return _applied(function, "logical", [self.condition(part) for part in node.parts])
         arguments = [self._numeric(part, self.term(part)) for part in node.parts]
         kind = function.gives or ("real" if any(each.kind == "real" for each in arguments) else "integer")
@@ -238,40 +309,18 @@ class _Reader:
             raise fault(node.position, "where gives either texts or numbers, not one of each")
         kind = "real" if "real" in kinds else "integer" if "integer" in kinds else kinds.pop()
 
-        def evaluate(cells: Cells) -> Array:
-            holds = condition.evaluate(cells)
-            return np.where(
-                np.isnan(holds), np.nan, np.where(holds, first.evaluate(cells), second.evaluate(cells))
+        def evaluate(cells: Batch) -> Numbers:
+            holds, one, other = (
+                condition.evaluate(cells).floats,
+                first.evaluate(cells),
+                second.evaluate(cells),
             )
+            floats = np.where(np.isnan(holds), np.nan, np.where(holds, one.floats, other.floats))
+            if kind == "real" or one.digits is None and other.digits is None:
+                return Numbers(floats)
+            return Numbers(floats, np.where(holds, one.integers(), other.integers()))
 
         # Only a legend that holds for both choices names the result.
         legends = {term.layer for term in (first, second) if term.layer}
         layer = next(iter(legends)) if len(legends) == 1 else None
         return Term(kind, evaluate, first.labels, layer if layer and layer.kind == kind else None)
-
-
-def _tree(grid: Grid, formula: str) -> Node:
-    values = [name for layer in grid.layers.values() for name, _ in terms.value_names(layer)]
-    return parse(formula, [*grid.layers, *values])
-
-
-def axes_in(grid: Grid, formula: str) -> set[str]:
-    """Those of x, y and z that the formula uses."""
-
-    def found(node: Node) -> set[str]:
-        is_built_in = node.kind == "call" or node.kind == "name" and node.text not in grid.layers
-        own = {node.text.lower()} & set("xyz") if is_built_in else set()
-        return own.union(*map(found, node.parts))
-
-    return found(_tree(grid, formula))
-
-
-def term_of(grid: Grid, formula: str) -> Term:
-    term = _Reader(grid).term(_tree(grid, formula))
-    if term.kind == _NOTHING:
-        raise VoxelError("it gives no cell a value")
-    return term
-
-
-def condition_of(grid: Grid, formula: str) -> Term:
-    return _Reader(grid).condition(_tree(grid, formula))

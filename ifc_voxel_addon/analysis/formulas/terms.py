@@ -12,21 +12,20 @@ from ...model.grid import Grid
 from ...model.layer import LOGICAL_NAMES, Layer
 from ...model.slabs import indices_of
 from ...support.arrays import Array, flat
-from ...support.errors import VoxelError
 from ...support.single_precision import as_decimals
+from .functions import EXACT_BELOW, Numbers
 from .ground import depth_in
 
-LARGEST_INTEGER = 2**53 - 1  # formulas compute in double precision
 UNKNOWN = LOGICAL_NAMES.index("Unknown")
-PLACES = ("x", "y", "z", "depth")
 _DECIMALS = 9  # of a metre, so that the centre at 0.35 is not 0.35000000000000003
 
 
-class Cells:
+class Batch:
     """Some of a grid's cells, by their places in X-fastest order."""
 
     def __init__(self, grid: Grid, places: Array) -> None:
         self.grid, self.places = grid, places
+        self.known: dict[int, Numbers] = {}  # what several parts of a formula need, while they do
 
     @cached_property
     def empty(self) -> Array:
@@ -39,59 +38,71 @@ class Cells:
 
 @dataclass(frozen=True)
 class Term:
+    """A part of a formula, with its meaning in one grid."""
+
     kind: str  # as a layer's, but never "vector"
-    evaluate: Callable[[Cells], Array]  # floats, one for each cell or one for all; NaN is no value
+    evaluate: Callable[[Batch], Numbers]
     labels: tuple[str, ...] = ()  # which a label term's values are indices into
     layer: Layer | None = None  # whose legend names the values
 
 
 def constant(kind: str, number: float, labels: tuple[str, ...] = ()) -> Term:
-    return Term(kind, lambda _: np.array(number, np.float64), labels)
+    """Return the term that is this number in every cell."""
+    digits = np.array(number, np.int64) if kind == "integer" and abs(number) >= EXACT_BELOW else None
+    return Term(kind, lambda _: Numbers(np.array(number, np.float64), digits), labels)
 
 
-def stored(layer: Layer, cells: Cells, component: int | None = None) -> Array:
-    """An empty cell has no value, whatever it once held."""
+def stored(layer: Layer, cells: Batch, component: int | None = None) -> Numbers:
+    """Return a layer's values, or one component's. An empty cell has none, whatever it once held."""
     data = flat(layer.data)[cells.places]
     data = data if layer.is_discrete else as_decimals(data)
     numbers = layer.scalars(data) if component is None else data[:, component]
-    numbers = np.where(layer.missing(data) | cells.empty, np.nan, numbers.astype(np.float64, copy=False))
-    if layer.kind == "integer" and data.itemsize == 8 and (np.abs(numbers) > LARGEST_INTEGER).any():
-        raise VoxelError(f"layer {layer.name!r} has values past {LARGEST_INTEGER:,}, which would be rounded")
-    return numbers
+    floats = np.where(layer.missing(data) | cells.empty, np.nan, numbers.astype(np.float64, copy=False))
+    is_large = data.dtype == np.int64 and (np.abs(floats) >= EXACT_BELOW).any()
+    return Numbers(floats, data if is_large else None)
 
 
 def of_layer(layer: Layer, component: int | None = None) -> Term:
-    def evaluate(cells: Cells) -> Array:
-        numbers = stored(layer, cells, component)
-        return np.where(numbers == UNKNOWN, np.nan, numbers) if layer.kind == "logical" else numbers
+    """Return the term for a layer, in which an unknown logical has no value."""
+
+    def evaluate(cells: Batch) -> Numbers:
+        found = stored(layer, cells, component)
+        if layer.kind == "logical":
+            return Numbers(np.where(found.floats == UNKNOWN, np.nan, found.floats))
+        return found
 
     if layer.is_discrete:
         return Term(layer.kind, evaluate, tuple(layer.labels), layer)
     return Term("real", evaluate)
 
 
-def of_place(grid: Grid, name: str) -> Term:
-    """One of `PLACES`."""
-    if name == "depth":
-        depths = depth_in(grid)
-        return Term("real", lambda cells: depths(cells.indices).round(_DECIMALS))
-    *steps, corner = grid.cell_matrix[PLACES.index(name)]
+def of_depth(grid: Grid) -> Term:
+    """Return the term for the depth of the cells' centres."""
+    depths = depth_in(grid)
+    return Term("real", lambda cells: Numbers(depths(cells.indices).round(_DECIMALS)))
 
-    def coordinate(cells: Cells) -> Array:
+
+def of_axis(grid: Grid, axis: int, on_map: bool) -> Term:
+    """Return the term for one coordinate of the cells' centres: the project's, or the map's."""
+    matrix = grid.frame.to_map() @ grid.cell_matrix if on_map and grid.frame else grid.cell_matrix
+    *steps, corner = matrix[axis]
+
+    def coordinate(cells: Batch) -> Numbers:
         along = sum(step * (index + 0.5) for step, index in zip(steps, cells.indices) if step)
-        return np.round(corner + along, _DECIMALS)
+        return Numbers(np.round(corner + along, _DECIMALS))
 
     return Term("real", coordinate)
 
 
 def value_names(layer: Layer) -> list[tuple[str, int]]:
-    own = {"label": layer.labels, "logical": LOGICAL_NAMES}.get(layer.kind, ())
+    """Return each label and legend name of a layer, with its value."""
+    texts = {"label": layer.labels, "logical": LOGICAL_NAMES}.get(layer.kind, ())
     named = [(name, key) for key, name in layer.legend.names.items()] if layer.is_discrete else []
-    return [(name, key) for key, name in enumerate(own)] + named
+    return [(name, key) for key, name in enumerate(texts)] + named
 
 
 def keys_named(term: Term, text: str) -> list[int]:
-    """The term's values with this label or legend name; failing that, in another case."""
+    """Return the term's values with this label or legend name; failing that, in another case."""
     names = value_names(term.layer) if term.layer else []
     names += [(label, key) for key, label in enumerate(term.labels)]
     keys = {key for name, key in names if name == text}
@@ -99,13 +110,13 @@ def keys_named(term: Term, text: str) -> list[int]:
 
 
 def with_same_labels(first: Term, second: Term) -> tuple[Term, Term]:
-    """Two label terms as indices into one list."""
+    """Return two label terms as indices into one list."""
     known = set(first.labels)
     labels = (*first.labels, *(label for label in dict.fromkeys(second.labels) if label not in known))
     places = {label: place for place, label in enumerate(labels)}
     table = np.array([*(places[label] for label in second.labels), np.nan])
 
-    def translated(cells: Cells) -> Array:
-        return table[np.nan_to_num(second.evaluate(cells), nan=-1).astype(np.int64)]
+    def translated(cells: Batch) -> Numbers:
+        return Numbers(table[np.nan_to_num(second.evaluate(cells).floats, nan=-1).astype(np.int64)])
 
     return Term("label", first.evaluate, labels, first.layer), Term("label", translated, labels)

@@ -7,16 +7,13 @@ from typing import NamedTuple
 import bpy
 from bpy.props import BoolProperty, EnumProperty, PointerProperty, StringProperty
 
+from ...analysis.formulas import FORMULA_HELP
 from ..display import units
 
 SINCE = [
     ("IMPORT", "Since Import", "Compare with the grid as it was imported or made"),
     ("OTHER", "Since Another Grid", "Compare with an earlier grid on the same lattice"),
 ]
-FORMULA_HELP = (
-    "Layers' names, legend names, x, y, z and depth, with arithmetic, comparisons and functions. "
-    "x, y and z are the project's, as Voxel Pick shows them, and not the map's"
-)
 WHERE_HELP = "Count only cells where this formula is true, such as: depth < 20 and Vs > 360"
 PARTIAL_HELP = (
     "Count the part of each cell that lies in the mesh. Otherwise a cell counts whole if its centre does, "

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser
-from functools import partial
 
-from ...analysis.formulas import derive, map_warnings
+from ...analysis.formulas import derive
 from ...support.errors import VoxelError, naming
 from ..files import add_input, add_output, read_input, write_output
 from ..flags import Arguments
-from ..grids import suited
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -29,7 +27,5 @@ def run(arguments: Arguments) -> None:
         for name, formula in zip(names, formulas):
             if any(name in grid.layers for grid in model.grids):
                 raise VoxelError(f"there already is a layer {name!r}; choose another name")
-            add = partial(derive, name=name, formula=formula)
-            first, *_ = suited(model.grids, add, [grid.name for grid in model.grids])
-            model.warnings += map_warnings(first, formula, model.project)
+            derive(model, name, formula, warnings=model.warnings)
     write_output(model, arguments)

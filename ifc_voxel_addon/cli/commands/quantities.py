@@ -7,7 +7,7 @@ from argparse import ArgumentParser
 from dataclasses import asdict
 
 from ...analysis.comparing import compare
-from ...analysis.formulas import Condition, map_warnings
+from ...analysis.formulas import Condition
 from ...analysis.quantities import Quantity, cut_and_fill, quantities
 from ...formats.reading import read_mesh
 from ...formats.table.writer import quantity_rows
@@ -38,7 +38,6 @@ def _since(arguments: Arguments, warnings: list[str]) -> Reports:
     reports, model = Reports(), read_input(arguments)
     for before, after in revisions(arguments, arguments.against, model):
         with naming(arguments.file):
-            warnings += [] if reports else map_warnings(after, arguments.where, model.project)
             rows = cut_and_fill(before, after, arguments.by, where=arguments.where, warnings=warnings)
             changed = sum(row.cells for row in compare(before, after, "").rows if row.kind == "changed")
         if changed:
@@ -62,7 +61,6 @@ def _within(arguments: Arguments, warnings: list[str]) -> Reports:
     with naming(arguments.file):
         grids = suited(grids, check, [grid.name for grid in grids])
         reports = [(grid.name, quantities(grid, arguments.by, mesh, **options)) for grid in grids]
-        warnings += map_warnings(grids[0], arguments.where, model.project)
     if mesh and not arguments.partial:
         say("note", ["Cells count whole where their centres are inside; --partial counts the part of each."])
     return reports

@@ -2,25 +2,20 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import bpy
 from bpy.props import StringProperty
 
-from ....analysis.formulas import derived_layer, map_warnings, select
+from ....analysis.formulas import FORMULA_HELP, derived_layers, select
 from ....model.layer import Layer
 from ....model.regions import Region
+from ....support.diagnostics import Diagnostic
 from ... import scene
 from ...display import readouts
-from ...editing.report_settings import FORMULA_HELP
 from ...editing.session import editing
 from ...store import removed
 from ..base import Context, Job, OnGrid, WithAction, WithDialog
 from ..cells import RegionEdit
-
-
-def _formula(name: str) -> Any:
-    return StringProperty(name=name, description=FORMULA_HELP)
 
 
 def add_as_active(mesh: bpy.types.Mesh, layer: Layer) -> None:
@@ -37,19 +32,20 @@ class IFC_VOXEL_OT_derive(OnGrid, Job, WithDialog, bpy.types.Operator):
     bl_label = "Layer from Formula"
 
     name: StringProperty(name="Name", description="Of the new layer", default="Formula")
-    formula: _formula("Formula")
+    formula: StringProperty(name="Formula", description=FORMULA_HELP)
     unit: StringProperty(name="Unit", description="Names the unit of the result", options={"SKIP_SAVE"})
 
     def begin(self, context: Context) -> Callable[[], Layer]:
         obj = self.target(context)
         grid = removed.marked(scene.placed_grid(obj), obj.data)
-        self._doubts = map_warnings(grid, self.formula, self.session(context).state.project)
-        return partial(derived_layer, grid, self.name.strip(), self.formula, self.unit)
+        self._found: list[Diagnostic] = []
+        work = partial(derived_layers, grid, self.name.strip(), self.formula, self.unit, self._found)
+        return lambda: work()[0][1]
 
     def finish(self, context: Context, outcome: Layer) -> None:
         add_as_active(self.target(context).data, outcome)
         self.report({"INFO"}, f"Added the {outcome.kind} layer {outcome.name}")
-        self.warn(self._doubts)
+        self.warn(self._found)
 
 
 class IFC_VOXEL_OT_edit_by_formula(RegionEdit, WithDialog, WithAction, bpy.types.Operator):
@@ -59,17 +55,16 @@ class IFC_VOXEL_OT_edit_by_formula(RegionEdit, WithDialog, WithAction, bpy.types
     bl_label = "Edit by Formula"
     fields = ("formula",)
 
-    formula: _formula("Where")
+    formula: StringProperty(name="Where", description=FORMULA_HELP)
 
     def begin(self, context: Context) -> Callable[[], Region]:
         grid, adds = scene.placed_grid(self.target(context)), self.action == "ADD"
-        self._doubts = map_warnings(grid, self.formula, self.session(context).state.project)
-        self._undecided: list[str] = []
-        return partial(select, grid, self.formula, empty=adds, warnings=None if adds else self._undecided)
+        self._found: list[Diagnostic] = []
+        return partial(select, grid, self.formula, empty=adds, warnings=self._found)
 
     def finish(self, context: Context, outcome: Region) -> None:
         super().finish(context, outcome)
-        self.warn(self._doubts + self._undecided)
+        self.warn(self._found)
 
 
 CLASSES = (IFC_VOXEL_OT_derive, IFC_VOXEL_OT_edit_by_formula)

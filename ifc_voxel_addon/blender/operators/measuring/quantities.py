@@ -7,7 +7,6 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, StringProperty
 
 from ....analysis.comparing import compare
-from ....analysis.formulas import map_warnings
 from ....analysis.quantities import Quantity, cut_and_fill, quantities
 from ....formats.writing import write_quantities
 from ....model.grid import Grid
@@ -42,7 +41,7 @@ class Measures(Reports):
     def measuring(self, context: Context) -> Callable[[], Measured]:
         obj, by, where = self.target(context), self.dividing_name(context), self.where.strip() or None
         grid = scene.placed_grid(obj)
-        warnings = map_warnings(grid, where, self.session(context).state.project)
+        warnings: list[str] = []
         caption = f"Where {where}. " if where else ""
         if self.scope in ("IMPORT", "OTHER"):
             before = self.earlier_grid(context, self.scope, self.object)
