@@ -18,7 +18,7 @@ Result = TypeVar("Result")
 BY = Option("by", "layer", "Layer", "The layer whose values divide the rows", metavar="LAYER")
 
 
-def site_of(given: Model | Grid, found: list[Diagnostic]) -> Model:
+def as_site(given: Model | Grid, found: list[Diagnostic]) -> Model:
     """Return a model or a grid as a model whose grids all know its map. They share their cells with it."""
     model = as_model(given if isinstance(given, Model | list | tuple) else as_grid(given), found)
     if not model.grids:

@@ -12,7 +12,7 @@ from ..model.grid import Box, Grid, box_between
 from ..model.layer import Layer, unused_integer
 from ..support.arrays import Array, integer_type
 from ..support.errors import VoxelError
-from .comparing.lattices import Fit
+from .comparing.pairing import LatticeFit
 
 _ALIGNED = 1e-3  # of a cell; Blender's single precision may leave this much
 
@@ -24,7 +24,7 @@ class Merged(NamedTuple):
 
 def _offset(first: Grid, other: Grid) -> Array:
     """Of the other's corner, in the first's cells."""
-    offset, misfit = Fit.of(other, first, _ALIGNED)
+    offset, misfit = LatticeFit.of(other, first, _ALIGNED)
     if misfit:
         raise VoxelError(f"{first.name!r} and {other.name!r} {misfit}")
     return offset

@@ -15,19 +15,34 @@ from ..support.arrays import Array, flat, run_starts
 
 
 class Statistics(NamedTuple):
-    mean: float  # by volume
+    """A real layer's values in some cells. The mean is weighted by volume."""
+
+    mean: float
     least: float
     greatest: float
 
 
 @dataclass
 class Quantity:
-    scope: str  # "grid", "inside", "parts inside", "where", "cut" or "fill"
+    """The cells of one grid that have one value.
+
+    Args:
+        scope: Which cells were counted: "grid", "inside", "parts inside", "where", "cut" or "fill".
+        value: As text; for a real layer, its range.
+        name: The value's name.
+        cells: How many were counted, whole or in part.
+        volume: In cubic metres.
+        statistics: By the name of each real or vector layer.
+        grid: The grid's name.
+    """
+
+    scope: str
     value: str
     name: str
-    cells: int  # counted whole or in part
-    volume: float  # cubic metres
-    statistics: dict[str, Statistics] = field(default_factory=dict)  # by real or vector layer
+    cells: int
+    volume: float
+    statistics: dict[str, Statistics] = field(default_factory=dict)
+    grid: str = field(default="", compare=False)
 
 
 # How each column of `Sums` is joined: cells and their shares; then, for each measured layer, the shares
@@ -50,7 +65,7 @@ class Sums:
 
     @classmethod
     def of(cls, classes: Classes, places: Array, shares: Array | None = None) -> Sums:
-        """Of occupied cells, given by their places in X-fastest order. Without shares they count whole."""
+        """Return the sums of occupied cells, given in X-fastest order. Without shares they count whole."""
         whole = np.ones(len(places))
         shares = whole if shares is None else shares.astype(np.float64, copy=False)
         columns = [whole, shares]
@@ -69,6 +84,7 @@ class Sums:
 
     @classmethod
     def joined(cls, parts: Sequence[Sums]) -> Sums:
+        """Return the sum of several."""
         if not parts:
             return cls(np.zeros(0, np.int64), [np.zeros(0) for _ in _JOINS])
         columns = [np.concatenate(column) for column in zip(*(part.columns for part in parts))]
@@ -86,9 +102,13 @@ class Sums:
         return Sums(self.keys[order], [column[order] for column in self.columns])._runs_joined()
 
     def rows(self, classes: Classes, scope: str) -> list[Quantity]:
+        """Return a row for each class."""
+        grid = classes.grid
         cells, shares, *figures = (column.tolist() for column in self.columns)
         rows = [
-            Quantity(scope, category.value, category.name, int(count), share * classes.grid.cell_volume)
+            Quantity(
+                scope, category.value, category.name, int(count), share * grid.cell_volume, grid=grid.name
+            )
             for category, count, share in zip(classes.categories(self.keys), cells, shares)
         ]
         width = len(_JOINS_OF_A_LAYER)

@@ -5,13 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from ..analysis.comparing import pair_grids
-from ..model.grid import Grid
 from ..model.site import Model
 from ..support.errors import VoxelError
 from .files import read_input
 from .flags import Arguments
-from .output import say
+from .output import report, say
 
 Subject = TypeVar("Subject")
 
@@ -33,15 +31,8 @@ def suited(
     return passed
 
 
-def revisions(arguments: Arguments, earlier_path: str, later: Model) -> list[tuple[Grid, Grid]]:
-    """The earlier and the later revision of each grid that has the layer `--by` in either."""
-
-    def has_layer(pair: tuple[Grid, Grid]) -> None:
-        if arguments.by not in pair[0].layers:
-            pair[1].dividing_layer(arguments.by)
-
-    earlier = read_input(arguments, earlier_path, quietly=True)
-    warnings = [f"{earlier_path}: {warning}" for warning in earlier.warnings]
-    pairs = pair_grids(earlier, later, warnings)
-    say("warning", warnings)
-    return suited(pairs, has_layer, [after.name for _, after in pairs])
+def read_earlier(arguments: Arguments, path: str) -> Model:
+    """Return the model of an earlier revision. Its warnings are printed after its file's name."""
+    model = read_input(arguments, path, quietly=True)
+    report(found.in_file(path) for found in model.warnings)
+    return model

@@ -1,9 +1,10 @@
 import json
+import re
 
 import numpy as np
 import pytest
 
-from ifc_voxel_addon import Layer, Model, read, write
+from ifc_voxel_addon import Layer, Model, quantities, read, write
 from ifc_voxel_addon.cli import main
 from tests.kit.models import box_mesh, model_of, obj_text, turned
 
@@ -78,3 +79,14 @@ def test_a_failure_is_one_line_and_leaves_the_input(run, tmp_path, arguments, ca
     (failure,) = [line for line in error.splitlines() if not line.startswith("warning:")]
     assert (code, printed) == (1, "") and cause in failure
     assert (tmp_path / "a.ifc").read_bytes() == content
+
+
+def test_python_gives_a_model_of_several_grids_the_commands_rows_and_codes(run):
+    model = read("a.ifc")
+    rows = quantities(model, where="Vs > 300", warnings=[])
+    done = run("quantities", "a.ifc", "--where", "Vs > 300", "--json")
+    assert [(row.grid, row.volume) for row in rows] == figures(done, "grid", "volume")
+    assert [found.code for found in model.warnings + rows.warnings] == re.findall(
+        r"\[([a-z-]+)\]$", done[2], re.M
+    )
+    assert len(rows.warnings) == 2

@@ -87,20 +87,32 @@ def test_a_renamed_layer_keeps_its_breakdown_under_its_later_names():
         assert [(row.name, row.cells) for row in cut_and_fill(before, after, by, warnings=warnings)] == [
             ("Sand", 1)
         ]
-        assert warnings == ["Layer 'Stratum' is taken to be the earlier 'Value'."]
+        assert [found.code for found in warnings] == ["layer-renamed", "value-renamed", "cells-repainted"]
+        assert "'A' is now 'Clay'" in warnings[1]
     comparison = compare(before, after, "Stratum")
     assert table(comparison) == [("removed", "Sand", "", 1), ("changed", "Clay", "Sand", 1)]
     assert "'Other' of grid 'Test' is not compared" in comparison.warnings[-1]
     assert before.layers["Value"].legend.names == {1: "A", 2: "B"}
 
 
-def test_renumbered_values_keep_their_own_names_and_are_reported():
-    before, after = (
-        grid_of([1, 2], names={1: "Clay", 2: "Sand"}),
-        grid_of([0, 1], names={1: "Sand", 2: "Clay"}),
-    )
-    with pytest.warns(UserWarning, match="'Clay' was 1 and is now 2"):
-        assert [row.name for row in cut_and_fill(before, after)] == ["Clay"]
+@pytest.mark.parametrize("kind", ["integer", "label"])
+def test_an_inserted_stratum_changes_only_its_own_cells(kind):
+    before = grid_of([1, 1, 2, 2, 3, 3, 9, 9], names={1: "Clay", 2: "Marl", 3: "Rock"})
+    after = grid_of([1, 2, 3, 3, 4, 0, 9, 9], names={1: "Clay", 2: "Sand", 3: "Marl", 4: "Rock"})
+    if kind == "label":
+        labels = ["9", "Clay", "Sand", "Marl", "Rock"]
+        after.layers["Value"] = Layer("Value", "label", after.layers["Value"].data % 9, labels)
+        before.layers["Value"].legend.names[9] = "9"
+    comparison = compare(before, after)
+    assert table(comparison) == [("removed", "Rock", "", 1), ("changed", "Clay", "Sand", 1)]
+    assert [row.from_value for row in comparison.rows] == ["3", "1"]
+    assert [found.code for found in comparison.warnings] == ["matched-by-name"]
+
+
+def test_a_stratum_that_takes_over_anothers_code_is_a_change():
+    before = grid_of([1, 2, 3], names={1: "Clay", 2: "Marl", 3: "Rock"})
+    after = grid_of([1, 2, 2], names={1: "Sand", 2: "Rock"})
+    assert table(compare(before, after)) == [("changed", "Clay", "Sand", 1), ("changed", "Marl", "Rock", 1)]
 
 
 def paired(earlier, later):

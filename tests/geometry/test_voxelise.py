@@ -130,7 +130,7 @@ def test_a_contact_that_ends_on_its_overturned_limb():
             "over itself",
         ),
         (box_mesh((0, 0, 1), (10, 2, 3), "Lower"), BASE, 60, "only its top counts"),
-        (swept("Lower", [(0, 3), (10, 3)]), swept("Base", [(0, 0), (7, 0)]), 60, "not reach under 6 columns"),
+        (swept("Lower", [(0, 3), (10, 3)]), swept("Base", [(0, 0), (7, 0)]), 60, "not reach 6 m²"),
     ],
 )
 def test_doubtful_surfaces_are_warned_of(middle, base, lower, warning):

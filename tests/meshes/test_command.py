@@ -54,3 +54,11 @@ def test_the_manuals_example_prints_what_it_says(capsys):
     exec(example, {})
     warnings, volume = capsys.readouterr().out.splitlines()
     assert f"# {warnings}" in example and float(volume) == pytest.approx(12**3 / 6, rel=0.01)
+
+
+def test_a_contact_that_ends_inside_the_model(out, capsys):
+    paths = [CASES / f"short_{name}.obj" for name in ("soil", "rock", "base")]
+    assert voxelise(*paths, out, "--surfaces", "--size", 2) == 0
+    (warning,) = capsys.readouterr().err.splitlines()
+    assert "'short_rock' does not reach 800 m²" in warning
+    assert warning.endswith("[surface-ends-short]")

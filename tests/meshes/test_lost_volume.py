@@ -30,12 +30,19 @@ def test_a_missing_face_of_a_surface_is_added(name, height):
 
 
 def test_a_window_in_a_surface_stays():
-    volumes, (warning,) = strata(Tuff=(28, 29, 30, 31))
-    assert volumes == [304, 272] and "'Tuff' has holes, which stay open: 8 m² at 5, 6, 2" in warning
+    volumes, (hole, _) = strata(Tuff=(28, 29, 30, 31))
+    assert volumes == [304, 272]
+    assert "'Tuff' has holes, which stay open: 8 m² at 5, 6, 2" in hole
 
 
-def test_a_bay_in_the_outline_is_no_hole():
-    assert strata(Tuff=(24, 25, 26, 27)) == ([304, 272], [])
+@pytest.mark.parametrize(
+    ("name", "expected"), [("Marl", [272, 288]), ("Tuff", [304, 272]), ("Base", [288, 288])]
+)
+def test_a_surface_that_ends_short_is_reported_with_the_area_that_it_lacks(name, expected):
+    volumes, (warning,) = strata(**{name: (24, 25, 26, 27)})
+    assert volumes == expected
+    assert warning.code == "surface-ends-short"
+    assert f"'{name}' does not reach 8 m²" in warning
 
 
 def test_an_edit_by_surface_does_not_leak():

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from ifc_voxel_addon import Grid, Mesh
 from ifc_voxel_addon.geometry.solids import shares
+from ifc_voxel_addon.geometry.solids.closing import closed
 from ifc_voxel_addon.model.mesh import joined
 from ifc_voxel_addon.support.arrays import flat
 from tests.kit.models import box_mesh, turned
@@ -16,7 +17,7 @@ def ground(counts, size=(1, 1, 1), matrix=None):
 
 
 def dense(grid, mesh):
-    found = shares.inside(grid, mesh)
+    found = shares.in_solid(grid, closed(mesh))
     cells = found.whole.over(grid).astype(float)
     assert not flat(cells)[found.cut].any() and len(set(found.cut)) == len(found.cut)
     flat(cells)[found.cut] = found.share

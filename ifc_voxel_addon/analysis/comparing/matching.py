@@ -1,38 +1,91 @@
-"""Tell which layer of an earlier grid each later layer is, and where their values differ."""
+"""Match the layers and values of two revisions of a grid, and find the cells that differ."""
 
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ...model.grid import Box, Grid
 from ...model.layer import Layer
-from ...model.slabs import over_mask, places_of
+from ...model.legends.value_classes import Classes, class_names, shared_classes
+from ...model.site import Model
+from ...model.slabs import indices_of, over_mask, places_at, places_of
 from ...support.arrays import Array, flat
+from ...support.diagnostics import Diagnostic, note, warning
 from ...support.single_precision import agree, as_decimals
-from .lattices import Overlay
+from ..jobs import for_suited
+from .pairing import Counterpart, pair_grids
 
-_NUMBERS = ("integer", "real")
+Result = TypeVar("Result")
+Difference = Callable[[Array, Array], Array]  # from the same cells' earlier and later data, to which differ
+
+KINDS = ("same", "removed", "added", "changed")
+SAME, REMOVED, ADDED, CHANGED = range(len(KINDS))
+_NO_VALUE, _UNNAMED = -1, -2
 
 
-def are_comparable(old: Layer, new: Layer) -> bool:
-    return old.kind == new.kind or old.kind in _NUMBERS and new.kind in _NUMBERS
+def _recoded(old: Layer, new: Layer) -> list[tuple[str, str, str]]:
+    """Each name that both layers have, but for another value: with its earlier and its later value."""
+    earlier, later = ({name: one.text(key) for key, name in class_names(one).items()} for one in (old, new))
+    return [(name, text, later[name]) for name, text in earlier.items() if later.get(name, text) != text]
 
 
-def difference(old: Layer, new: Layer) -> Callable[[Array, Array], Array]:
-    """From the places of the same cells in the earlier and the later grid, to which of them differ."""
-    # Labels count by their text, whatever their order. IFC writes a missing one as the empty text.
-    first_index = {label: index for index, label in reversed(list(enumerate([*new.labels, *old.labels])))}
-    first_index[""] = -1
-    old_labels, new_labels = (np.array([*map(first_index.get, each.labels), -1]) for each in (old, new))
+def _are_comparable(old: Layer, new: Layer) -> bool:
+    kinds = {old.kind, new.kind}
+    return (
+        len(kinds) == 1
+        or kinds == {"integer", "real"}
+        or kinds == {"integer", "label"}
+        and bool(_recoded(old, new))
+    )
 
-    def differs(old_places: Array, new_places: Array) -> Array:
-        before, after = flat(old.data)[old_places], flat(new.data)[new_places]
-        if old.kind == "label":
-            return old_labels[before] != new_labels[after]
+
+def _class_numbers(
+    layer: Layer, keys: list[int], by_name: bool, numbers: dict[str, int]
+) -> Callable[[Array], Array]:
+    """From a layer's data to numbers that two revisions share; only `keys` get one."""
+    names = class_names(layer) if by_name else {}
+    texts = (f"named {names[key]}" if key in names else layer.text(key) for key in keys)
+    table = np.array([*(numbers.setdefault(text, len(numbers)) for text in texts), _NO_VALUE])
+    if layer.kind == "label":
+        return table.take
+    listed = np.array(keys, np.int64)
+
+    def of_integers(data: Array) -> Array:
+        place = np.searchsorted(listed[:-1], data)
+        return np.where(
+            layer.missing(data), _NO_VALUE, np.where(listed[place] == data, table[place], _UNNAMED)
+        )
+
+    return of_integers
+
+
+def _class_difference(old: Layer, new: Layer, by_name: bool) -> Difference:
+    numbers = {"": _NO_VALUE}  # IFC writes a missing label as the empty text
+    named = sorted({key for one in (old, new) if one.kind == "integer" for key in one.legend.names})
+    earlier, later = (
+        _class_numbers(one, list(range(len(one.labels))) if one.kind == "label" else named, by_name, numbers)
+        for one in (old, new)
+    )
+
+    def differs(before: Array, after: Array) -> Array:
+        was, now = earlier(before), later(after)
+        return (was != now) | (was == _UNNAMED) & (before != after)
+
+    return differs
+
+
+def _difference(old: Layer, new: Layer) -> Difference:
+    """Values count by their number or their label, unless a name has passed to another: then by name."""
+    by_name = old.is_discrete and new.is_discrete and old.kind != "logical" and bool(_recoded(old, new))
+    if by_name or old.kind == "label":
+        return _class_difference(old, new, by_name)
+
+    def differs(before: Array, after: Array) -> Array:
         unequal = before != after
         if not (old.is_discrete or new.is_discrete):
             # One revision may have come in single precision, and the other as text.
@@ -44,14 +97,21 @@ def difference(old: Layer, new: Layer) -> Callable[[Array, Array], Array]:
     return differs
 
 
-def _agreement(overlay: Overlay, old: Layer, new: Layer) -> float:
+def _unequal(
+    earlier: Counterpart, old: Layer, new: Layer, differs: Difference, box: Box, shared: Array
+) -> Array:
+    """Which of the `shared` cells in a box of the later grid differ, in X-fastest order."""
+    chosen = flat(shared)
+    return differs(flat(earlier.cells(old.data, box))[chosen], flat(new.data[box])[chosen])
+
+
+def _agreement(earlier: Counterpart, old: Layer, new: Layer) -> float:
     """The share of the cells of both grids that have the same value in the two layers."""
-    after, differs = overlay.grid, difference(old, new)
+    after, differs = earlier.grid, _difference(old, new)
 
     def count(box: Box) -> tuple[int, int]:
-        places = places_of(after.occupancy[box], box, after.counts)
-        is_shared, old_places = overlay.shared(places)
-        return len(old_places), int(np.count_nonzero(differs(old_places, places[is_shared])))
+        unequal = _unequal(earlier, old, new, differs, box, after.occupancy[box] & earlier.occupied(box))
+        return len(unequal), int(np.count_nonzero(unequal))
 
     shared, unequal = np.sum([(0, 0), *over_mask(count, after.occupancy, after.box)], 0, np.int64).tolist()
     return 1 - unequal / shared if shared else 0.0
@@ -59,13 +119,13 @@ def _agreement(overlay: Overlay, old: Layer, new: Layer) -> float:
 
 def _renamed(before: Grid, after: Grid) -> dict[str, str]:
     """Later names by earlier ones. A renamed layer has kept its record in the file, or most of its values."""
-    overlay, candidates = Overlay(after, before), []
+    earlier, candidates = Counterpart(after, before), []
     for old_name, old in before.layers.items():
         for new_name, new in after.layers.items():
             if old_name in after.layers or new_name in before.layers or old.kind != new.kind:
                 continue
             has_record = before.identity == after.identity and old.record and old.record == new.record
-            likeness = _agreement(overlay, old, new) + bool(has_record)
+            likeness = _agreement(earlier, old, new) + bool(has_record)
             if likeness > 0.5:
                 candidates.append((likeness, old_name, new_name))
     names: dict[str, str] = {}
@@ -75,52 +135,132 @@ def _renamed(before: Grid, after: Grid) -> dict[str, str]:
     return names
 
 
-def _with_legend_of(old: Layer, new: Layer, warnings: list[str]) -> Layer:
+def _in_later_terms(old: Layer, new: Layer, found: list[Diagnostic]) -> Layer:
+    """The earlier layer with the later one's name and, where the values still mean the same, its legend."""
     layer = copy.copy(old)
     layer.name = new.name
     if not old.is_discrete and not new.is_discrete:
         layer.legend = new.legend
-    elif old.kind == new.kind == "label":
-        by_label = {
-            label: new.legend.names[key] for key, label in enumerate(new.labels) if key in new.legend.names
-        }
-        later = {key: by_label[label] for key, label in enumerate(old.labels) if label in by_label}
-        layer.legend = replace(old.legend, names=old.legend.names | later)
+    elif old.is_discrete and new.is_discrete and (recoded := _recoded(old, new)):
+        name, was, now = recoded[0]
+        text = f"In layer {new.name!r}, {name!r} was {was} and is now {now}; the values are matched by name."
+        found.append(note("matched-by-name", text, new.name))
     elif old.kind == new.kind:
-        later_keys = {name: key for key, name in new.legend.names.items()}
-        old_names, new_names = old.legend.names, new.legend.names
-        moved = [
-            (name, key)
-            for key, name in old_names.items()
-            if name in later_keys and name not in (new_names.get(key), old_names.get(later_keys[name]))
+        later = new.legend.names
+        if old.kind == "label":
+            by_label = {label: later[key] for key, label in enumerate(new.labels) if key in later}
+            later = {key: by_label[label] for key, label in enumerate(old.labels) if label in by_label}
+        layer.legend = replace(old.legend, names=old.legend.names | later)
+        renamed = [
+            (name, later[key]) for key, name in old.legend.names.items() if later.get(key, name) != name
         ]
-        if moved:
-            name, key = moved[0]
-            warnings.append(
-                f"In layer {new.name!r}, {name!r} was {key} and is now {later_keys[name]}; "
-                "cells are compared by their numbers, and each revision keeps its own names."
+        if renamed:
+            listed = ", ".join(f"{was!r} is now {now!r}" for was, now in renamed[:5])
+            text = (
+                f"In layer {new.name!r}, {listed}. That is taken as a change of name, not of ground; "
+                "if the ground is another, give it a value of its own."
             )
-        else:
-            layer.legend = replace(old.legend, names=old.legend.names | new.legend.names)
+            found.append(warning("value-renamed", text, new.name))
     return layer
 
 
-def in_later_terms(
-    before: Grid, after: Grid, by: str | Layer | None, warnings: list[str]
-) -> tuple[Grid, Layer | None, Layer | None]:
-    """The earlier grid with the later one's names and legends, and the layer `by` in each grid."""
-    renamed, layers = _renamed(before, after), {}
-    warnings += [f"Layer {new!r} is taken to be the earlier {old!r}." for old, new in renamed.items()]
-    for old_name, old in before.layers.items():
-        name = renamed.get(old_name, old_name)
-        layers[name] = _with_legend_of(old, after.layers[name], warnings) if name in after.layers else old
-    before = replace(before, layers=layers)
-    if by is None:
-        default = after.dividing_layer()
-        shared = layers.get(default.name) if default else None
-        return before, shared or before.dividing_layer(), default
-    name = by.name if isinstance(by, Layer) else by
-    if not isinstance(name, str) or renamed.get(name, name) not in layers:
-        return before, None, after.dividing_layer(name)
-    name = renamed.get(name, name)
-    return before, layers[name], after.layers.get(name)
+class ChangedCells(NamedTuple):
+    """Cells with one kind of change, by their places in X-fastest order."""
+
+    kind: int
+    before: Array | None  # in the earlier grid
+    after: Array | None
+    layers: dict[str, Array]  # which of them differ in each layer
+
+
+class Revisions:
+    """Two revisions of one grid, on one lattice. The earlier has the later one's names for its layers.
+
+    Args:
+        before: The earlier.
+        after: The later.
+        by: The layer that divides the rows, by its name in either; as for `Grid.dividing_layer`.
+        found: Gets what had to be assumed.
+    """
+
+    def __init__(self, before: Grid, after: Grid, by: str | Layer | None, found: list[Diagnostic]) -> None:
+        renamed, layers = _renamed(before, after), {}
+        for old_name, old in before.layers.items():
+            name = renamed.get(old_name, old_name)
+            if name != old_name:
+                found.append(
+                    warning("layer-renamed", f"Layer {name!r} is taken to be the earlier {old_name!r}.", name)
+                )
+            layers[name] = _in_later_terms(old, after.layers[name], found) if name in after.layers else old
+        self.before, self.after = replace(before, layers=layers), after
+        self.earlier, self.later = Counterpart(after, self.before), Counterpart(self.before, after)
+        self.differences = {
+            name: _difference(layers[name], layer)
+            for name, layer in after.layers.items()
+            if name in layers and _are_comparable(layers[name], layer)
+        }
+        by = by.name if isinstance(by, Layer) else by
+        if isinstance(by, str) and renamed.get(by, by) in layers:
+            old_layer, new_layer = layers.get(renamed.get(by, by)), after.layers.get(renamed.get(by, by))
+        else:
+            new_layer = after.dividing_layer(by)
+            old_layer = layers.get(new_layer.name) if new_layer else None
+            old_layer = old_layer or (self.before.dividing_layer() if by is None else None)
+        self.old, self.new = Classes(self.before, old_layer), Classes(after, new_layer)
+
+    def each(self, work: Callable[[ChangedCells], Result]) -> Iterator[Result]:
+        """Do the work on all removed, added and changed cells, a part at a time."""
+        before, after = self.before, self.after
+
+        def removed(box: Box) -> list[Result]:
+            places = places_of(before.occupancy[box] & ~self.later.occupied(box), box, before.counts)
+            return [work(ChangedCells(REMOVED, places, None, {}))]
+
+        def added_and_changed(box: Box) -> list[Result]:
+            shared = after.occupancy[box] & self.earlier.occupied(box)
+            added, new = (
+                places_of(mask, box, after.counts) for mask in (after.occupancy[box] ^ shared, shared)
+            )
+            layers = {
+                name: _unequal(self.earlier, before.layers[name], after.layers[name], differs, box, shared)
+                for name, differs in self.differences.items()
+            }
+            changed = np.flatnonzero(np.any([np.zeros(len(new), bool), *layers.values()], 0))
+            old = places_at(
+                indices_of(new[changed], after.counts) + self.earlier.offset[:, None], before.counts
+            )
+            layers = {name: unequal[changed] for name, unequal in layers.items()}
+            return [
+                work(ChangedCells(ADDED, None, added, {})),
+                work(ChangedCells(CHANGED, old, new[changed], layers)),
+            ]
+
+        for find, grid in ((removed, before), (added_and_changed, after)):
+            for results in over_mask(find, grid.occupancy, grid.box):
+                yield from results
+
+
+def revisions_of(
+    before: Model | Grid, after: Model | Grid, by: str | Layer | None, found: list[Diagnostic]
+) -> list[Revisions]:
+    """Return the two revisions of each grid that has the layer `by` in either, with their classes.
+
+    All revisions of a real layer are divided at the same limits. What had to be assumed is added to `found`.
+    """
+    earlier = {new: old for old, new in pair_grids(before, after, found)}
+
+    def with_layer(grid: Grid) -> Grid:
+        name = by.name if isinstance(by, Layer) else by
+        if not isinstance(name, str) or name not in earlier[grid].layers:
+            grid.dividing_layer(by)
+        return grid
+
+    every = [
+        Revisions(earlier[grid], grid, by, found) for grid in for_suited(list(earlier), with_layer, found)
+    ]
+    sides = [side for pair in every for side in (pair.old, pair.new)]
+    shared = shared_classes([side.grid for side in sides], [side.layer for side in sides])
+    for pair, old, new in zip(every, shared[::2], shared[1::2]):
+        # A row gives the value that each revision has, so that it can be found in its file.
+        pair.old, pair.new = replace(old, shared_values={}), replace(new, shared_values={})
+    return every

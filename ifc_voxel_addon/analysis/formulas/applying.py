@@ -24,7 +24,7 @@ from ...support.arrays import Array, box_corners, flat, integer_type, narrow, tr
 from ...support.diagnostics import Diagnostic, note, warning
 from ...support.errors import Cancelled, VoxelError, excerpt, wrong_type
 from ...support.parallel import in_order
-from ..jobs import for_suited, hand_over, site_of
+from ..jobs import as_site, for_suited, hand_over
 from .functions import INTEGERS_BELOW, Numbers
 from .meaning import AXES, MAP_AXES, Meaning
 from .terms import Batch, Term
@@ -164,7 +164,7 @@ def derived_layers(
 ) -> list[tuple[Grid, Layer]]:
     """Return each grid that the formula suits with its new layer, as `derive` makes it, but add none."""
     found: list[Diagnostic] = []
-    grids = site_of(model, found).grids
+    grids = as_site(model, found).grids
     if not isinstance(name, str) or not name.strip():
         raise VoxelError(f"a layer needs a name, and {name!r} is none")
     span = span_of(grids)
@@ -254,7 +254,7 @@ class Condition:
 
 def conditions(model: Model, formula: str, found: list[Diagnostic]) -> list[Condition]:
     """Return a formula's condition in each grid that it suits; the others add a warning to `found`."""
-    grids = site_of(model, found).grids
+    grids = as_site(model, found).grids
     return for_suited(grids, partial(Condition, formula=formula, span=span_of(grids)), found)
 
 

@@ -8,25 +8,23 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, PointerProperty, StringProperty
 
 from ...analysis.formulas import FORMULA_HELP
+from ...analysis.quantities import OPTIONS
 from ..display import units
 
 SINCE = [
     ("IMPORT", "Since Import", "Compare with the grid as it was imported or made"),
     ("OTHER", "Since Another Grid", "Compare with an earlier grid on the same lattice"),
 ]
-WHERE_HELP = "Count only cells where this formula is true, such as: depth < 20 and Vs > 360"
-PARTIAL_HELP = (
-    "Count the part of each cell that lies in the mesh. Otherwise a cell counts whole if its centre does, "
-    "as edits take it"
-)
 _MOST_ROWS_SHOWN = 1000
 _TOTALS = {"grid": "Total", "where": "Total", "parts inside": "Inside"}
 
 
-class AskSettings(bpy.types.PropertyGroup):
+class QuantitySettings(bpy.types.PropertyGroup):
     formula: StringProperty(name="Formula", description=FORMULA_HELP)
-    where: StringProperty(name="Where", description=WHERE_HELP)
-    partial: BoolProperty(name="Parts of Cells", description=PARTIAL_HELP, default=True, options=set())
+    where: StringProperty(name="Where", description=OPTIONS["where"].description)
+    partial: BoolProperty(
+        name="Parts of Cells", description=OPTIONS["partial"].description, default=True, options=set()
+    )
     since: EnumProperty(name="Compare", description="The earlier revision", items=SINCE, options=set())
     earlier: PointerProperty(
         name="Earlier Grid",
@@ -43,7 +41,7 @@ class ReportSettings(bpy.types.PropertyGroup):
     caption: StringProperty(description="Which cells were counted, and how")
 
 
-class Row(NamedTuple):
+class ReportRow(NamedTuple):
     scope: str
     name: str
     cells: int
@@ -51,7 +49,8 @@ class Row(NamedTuple):
     statistics: str = ""  # a line for each layer: its name, mean, least and greatest, between tabs
 
 
-def show(mesh: bpy.types.Mesh, rows: Sequence[Row], caption: str, is_comparison: bool = False) -> None:
+def show(mesh: bpy.types.Mesh, rows: Sequence[ReportRow], caption: str, is_comparison: bool = False) -> None:
+    """Keep rows as a grid's report, for the panel, with the totals and a caption."""
     settings, report = mesh.ifc_voxel, mesh.ifc_voxel_report
     settings.quantities.clear()
     for row in rows[:_MOST_ROWS_SHOWN]:
@@ -69,8 +68,8 @@ def show(mesh: bpy.types.Mesh, rows: Sequence[Row], caption: str, is_comparison:
     report.is_comparison, report.caption = is_comparison, caption
 
 
-CLASSES = (AskSettings, ReportSettings)
+CLASSES = (QuantitySettings, ReportSettings)
 PROPERTIES = (
-    (bpy.types.Scene, "ifc_voxel_ask", AskSettings),
+    (bpy.types.Scene, "ifc_voxel_ask", QuantitySettings),
     (bpy.types.Mesh, "ifc_voxel_report", ReportSettings),
 )

@@ -7,12 +7,14 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, StringProperty
 
 from ...geometry import voxelise
+from ...support.diagnostics import Diagnostic
 from ...support.errors import VoxelError
 from .. import scene
 from ..store import storage
-from ..store.placing import Frame
+from ..store.placing import SceneFrame
 from .base import Context
-from .structure import MakesGrid, as_typed, voxel_size_property
+from .options import property_for, value_of
+from .structure import MakesGrid
 
 
 def _selected_names(_: bpy.types.Operator, context: Context, __: str) -> list[str]:
@@ -40,7 +42,7 @@ class IFC_VOXEL_OT_voxelise(MakesGrid, bpy.types.Operator):
         search=_selected_names,
         options={"SKIP_SAVE"},
     )
-    voxel_size: voxel_size_property()
+    voxel_size: property_for(voxelise.VOXEL_SIZE, default=(1, 1, 1), subtype="XYZ")
     hide_sources: BoolProperty(name="Hide the Meshes", description="They would cover the grid", default=True)
 
     @staticmethod
@@ -54,18 +56,18 @@ class IFC_VOXEL_OT_voxelise(MakesGrid, bpy.types.Operator):
     def suggest(self, context: Context) -> None:
         longest = (
             max(max(obj.dimensions) for obj in self._sources(context))
-            * Frame.of(context.scene).metres_per_unit
+            * SceneFrame.of(context.scene).metres_per_unit
         )
         if not self.properties.is_property_set("voxel_size"):
             self.voxel_size = [float(f"{longest / 100:.1g}")] * 3
 
     def begin(self, context: Context) -> Callable[[], scene.Prepared]:
-        to_world = Frame.of(context.scene).to_world()
+        to_world = SceneFrame.of(context.scene).to_world()
         meshes = [scene.mesh_of(obj, to_world) for obj in self._sources(context)]
         from_surfaces = partial(voxelise.from_surfaces, order=[self.top] if self.top else [])
         make = voxelise.from_solids if self.source == "SOLIDS" else from_surfaces
-        self._warnings: list[str] = []
-        arguments = (meshes, as_typed(self.voxel_size), self.name or "Voxels", self._warnings)
+        self._warnings: list[Diagnostic] = []
+        arguments = (meshes, value_of(self, voxelise.VOXEL_SIZE), self.name or "Voxels", self._warnings)
         return self.prepared(context, partial(make, *arguments))
 
     def finish(self, context: Context, outcome: scene.Prepared) -> None:

@@ -8,17 +8,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...formats import registry
-from ...formats.common.crs import georeference_described
 from ...formats.reading import contents, read_meshes
 from ...formats.writing import check_output
 from ...geometry import voxelise
-from ...model.frame import Project
 from ...model.mesh import Mesh
 from ...model.site import Model
+from ...support.diagnostics import Diagnostic
 from ...support.errors import VoxelError
 from ..files import add_output, write_output
-from ..flags import Arguments
-from ..output import say
+from ..flags import Arguments, add_flag
+from ..output import report
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -29,9 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help=f"{', '.join(registry.MESH_ENDINGS)}; each named object in them is a unit",
     )
     add_output(parser)
-    parser.add_argument(
-        "--size", type=float, nargs="+", required=True, metavar="M", help="one length, or three"
-    )
+    add_flag(parser, voxelise.VOXEL_SIZE, required=True)
     parser.add_argument("--surfaces", action="store_true", help="fill the strata between them")
     parser.add_argument(
         "--order",
@@ -73,30 +70,20 @@ def _units(paths: list[str]) -> list[Mesh]:
     for path, meshes in files:
         for mesh in meshes:
             apart = path.stem if len(meshes) == 1 else f"{mesh.name} ({path.stem})"
-            warnings = [f"{path}: {warning}" for warning in mesh.warnings]
+            warnings = [warning.in_file(str(path)) for warning in mesh.warnings]
             units.append(replace(mesh, name=mesh.name if uses[mesh.name] == 1 else apart, warnings=warnings))
     return units
-
-
-def _project(meshes: list[Mesh], warnings: list[str]) -> Project:
-    systems = list(dict.fromkeys(mesh.crs for mesh in meshes if mesh.crs))
-    if len(systems) > 1:
-        warnings.append(
-            f"The meshes are on different maps ({', '.join(systems)}); their coordinates are used as they "
-            "are, and the grid is on none."
-        )
-    return Project(georeference=georeference_described(systems[0]) if len(systems) == 1 else None)
 
 
 def run(arguments: Arguments) -> None:
     _check_output(arguments)
     meshes = _units(arguments.meshes)
     # These come first, since a unit taken wrongly may be why voxelising fails.
-    say("warning", [warning for mesh in meshes for warning in mesh.warnings])
-    warnings: list[str] = []
+    report(warning for mesh in meshes for warning in mesh.warnings)
+    warnings: list[Diagnostic] = []
     meshes = [replace(mesh, warnings=[]) for mesh in meshes]
     if arguments.surfaces or arguments.order:
-        grid = voxelise.from_surfaces(meshes, arguments.size, warnings=warnings, order=arguments.order)
+        grid = voxelise.from_surfaces(meshes, arguments.voxel_size, warnings=warnings, order=arguments.order)
     else:
-        grid = voxelise.from_solids(meshes, arguments.size, warnings=warnings)
-    write_output(Model([grid], _project(meshes, warnings), warnings), arguments)
+        grid = voxelise.from_solids(meshes, arguments.voxel_size, warnings=warnings)
+    write_output(Model([grid], warnings=warnings), arguments)
