@@ -107,5 +107,5 @@ def test_a_height_that_is_not_the_maps_gets_a_warning(where, warns, add):
     obj = add(model)
     ops.quantities(where=where)
     assert sum(row.cells for row in obj.data.ifc_voxel.quantities) == 2
-    assert ("z 100 to 108, and level 130 to 138" in obj.data.ifc_voxel_report.caption) == warns
+    assert ("z = 100 and the elevation 130" in obj.data.ifc_voxel_report.caption) == warns
     assert ("not the map's" in obj.data.ifc_voxel_report.caption) == warns

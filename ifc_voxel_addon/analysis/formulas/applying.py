@@ -33,6 +33,7 @@ FORMULA_HELP = (
     "Layers' names, legend names, x, y, z, easting, northing, level and depth, "
     "with arithmetic, comparisons and functions"
 )
+_ON_THE_MAP = ("easting", "northing", "elevation")
 
 
 @contextmanager
@@ -79,12 +80,12 @@ def _placed(grid: Grid, formula: str, span: Array) -> tuple[Meaning, list[Diagno
     standing, mapped = placing.gap(points, [span]), placing.gap(points, [on_map])
     meaning.on_map = mapped < standing and (mapped == 0 or standing > placing.FAR)
 
-    def ranges(names: Sequence[str], corners: Array) -> str:
-        low, high = (np.round(end, 3) + 0.0 for end in (corners.min(0), corners.max(0)))
-        return ", ".join(f"{names[axis]} {low[axis]:.12g} to {high[axis]:.12g}" for axis in axes)
-
     written, better = (", ".join(names[axis] for axis in axes) for names in (AXES, MAP_AXES))
-    facts = f"The ground has {ranges(AXES, span)}, and {ranges(MAP_AXES, on_map)}"
+    corner, on_map_corner = (np.round(corners[0], 3) + 0.0 for corners in (span, on_map))
+    facts = "A corner of the ground has " + ", ".join(
+        f"{AXES[axis]} = {corner[axis]:.12g} and the {_ON_THE_MAP[axis]} {on_map_corner[axis]:.12g}"
+        for axis in axes
+    )
     if meaning.on_map:
         text = f"The formula's numbers for {written} are taken as map coordinates. {facts}; write {better}."
         return meaning, [warning("formula-on-map", text)]
