@@ -27,6 +27,7 @@ from ..support.options import Option, declared
 from ..support.parallel import in_order, slices
 from .comparing.matching import ADDED, REMOVED, ChangedCells, Revisions, revisions_of
 from .formulas import Condition, span_of
+from .ground.sampler import dividing_name
 from .jobs import BY, as_site, for_suited, hand_over
 from .tallying import Quantity, Sums
 
@@ -113,11 +114,13 @@ def quantities(
     found: list[Diagnostic] = []
     site, partial = as_site(grid, found), as_switch(partial, "partial")
     grids = [each.unscaled() for each in site.grids]
-    span = span_of(grids)
+    span, name = span_of(grids), dividing_name(grids, by)
     within: Region | Mesh | None = None
 
     def read(grid: Grid) -> tuple[Grid, Layer | None, Condition | None]:
-        return grid, grid.dividing_layer(by), None if where is None else Condition(grid, where, span)
+        layer = grid.dividing_layer(by)
+        layer = layer and grid.layers.get(name or "", layer)
+        return grid, layer, None if where is None else Condition(grid, where, span)
 
     suited, layers, conditions = zip(*for_suited(grids, read, found))
     if isinstance(inside, Mesh) or isinstance(inside, list) and inside and isinstance(inside[0], Mesh):

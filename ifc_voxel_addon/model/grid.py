@@ -15,6 +15,7 @@ from ..support.arrays import Array, copied, flags, numbers, transformed, transla
 from ..support.errors import VoxelError, wrong_type
 from ..support.limits import check_counts, check_voxel_size
 from .frame import Frame
+from .ground_layer import ground_layer
 from .layer import Layer
 from .legends.colours import Colour
 from .placing import Conversion
@@ -191,10 +192,11 @@ class Grid:
         return self.layers[name]
 
     def dividing_layer(self, by: str | Layer | None = None) -> Layer | None:
-        """Return the layer `by`, or None for ""; by default the first integer or label layer."""
+        """Return the layer `by`, or None for ""; by default the one that names the ground, if any."""
         if by is not None:
             return None if isinstance(by, str) and not by else self.layer(by)
-        return next((layer for layer in self.layers.values() if layer.kind in ("integer", "label")), None)
+        chosen = next((layer for layer in self.layers.values() if layer.is_ground), None)
+        return chosen or ground_layer(self.layers.values(), self.occupancy)
 
     def colouring_layer(self) -> Layer | None:
         """Return the layer to show first, or None if it has no layers."""

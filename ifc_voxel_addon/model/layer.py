@@ -30,6 +30,7 @@ _FIELD_TYPES: dict[str, tuple[type | UnionType, str]] = {
     "unit_records": (str, "a text"),
     "dense": (int | np.bool_, "True or False"),
     "is_colour_map": (int | np.bool_, "True or False"),
+    "is_ground": (int | np.bool_, "True or False"),
     "legend": (Legend, "a Legend"),
 }
 _loading = threading.Lock()
@@ -64,6 +65,7 @@ class Layer:
         dense: Whether IFC gets a value for every cell, empty ones too.
         is_colour_map: Whether it stands for an IfcIndexedColourMap, and not for voxel data.
         record: Its record's number in the IFC file that the grid came from.
+        is_ground: Whether the user chose it as the layer that names the ground.
     """
 
     name: str
@@ -78,6 +80,7 @@ class Layer:
     dense: bool = False
     is_colour_map: bool = False
     record: int | None = None
+    is_ground: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.kind, str) or self.kind not in KINDS:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from ifc_voxel_addon import Layer, Model, VoxelError, cut_and_fill, edits, quantities, regions
+from ifc_voxel_addon import Grid, Layer, Model, VoxelError, cut_and_fill, edits, quantities, regions
 from tests.kit.models import box_mesh, model_of, noise, turned
 
 
@@ -87,3 +87,12 @@ def test_near_misses_work_and_other_arguments_are_refused():
     ):
         with pytest.raises(VoxelError):
             misuse()
+
+
+def test_rows_go_by_the_ground_layer_wherever_it_stands_unless_the_user_chose_another():
+    grid = Grid("Ground", np.ones((1, 1, 3), bool))
+    zone = grid.add_layer(Layer("Zone", "integer", [[[1, 2, 3]]]))
+    grid.add_layer(Layer("Stratum", "integer", [[[1, 1, 2]]]))
+    assert [row.name for row in quantities(grid)] == ["Stratum 1", "Stratum 2"]
+    zone.is_ground = True
+    assert [row.name for row in quantities(grid)] == ["Zone 1", "Zone 2", "Zone 3"]

@@ -13,8 +13,8 @@ from ...model.layer import LOGICAL_NAMES, Layer
 from ...model.slabs import indices_of
 from ...support.arrays import Array, flat
 from ...support.single_precision import as_decimals
+from ..ground.surface import depth_in
 from .functions import EXACT_BELOW, Numbers
-from .ground import depth_in
 
 UNKNOWN = LOGICAL_NAMES.index("Unknown")
 _DECIMALS = 9  # of a metre, so that the centre at 0.35 is not 0.35000000000000003
