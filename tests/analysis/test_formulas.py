@@ -237,7 +237,7 @@ def on_map():
         ("y > 1199000", 20, ["formula-on-map"]),
         ("hypot(x - 2599995, y - 1200050) < 10 and 410 < z", 2, ["formula-on-map"]),
         ("z in (405, 1000)", 10, ["formula-on-map"]),
-        ("z - 5 > 400", 0, ["formula-place-unclear"]),
+        ("z - 5 > 400", 10, ["formula-on-map"]),
         ("z < 200", 20, ["formula-place-unclear"]),
         ("northing < 1200030 and easting == 2599995 and Level > 410", 3, []),
     ],

@@ -77,7 +77,10 @@ def _has_name(term: Term, keys: list[int]) -> Term:
 
 def _is_constant(node: Node) -> bool:
     return (
-        node.kind == "number" or node.text in ("+", "-", "*", "/", "^") and all(map(_is_constant, node.parts))
+        node.kind == "number"
+        or node.kind == "call"
+        and node.text in ("+", "-", "*", "/", "^")
+        and all(map(_is_constant, node.parts))
     )
 
 
@@ -102,23 +105,32 @@ class Meaning:
         is_built_in = node.kind == "call" or node.kind == "name" and node.text not in self._grid.layers
         return AXES.index(node.text.lower()) if is_built_in and node.text.lower() in AXES else None
 
-    def coordinates(self, node: Node) -> Iterator[tuple[int, float]]:
-        """Yield the axis of each x, y and z, with NaN; and with each number that it is compared with.
+    def _value(self, constant: Node) -> float:
+        return float(self.term(constant).evaluate(Batch(self._grid, np.zeros(0))).floats)
 
-        A number that is taken from it counts too, as in `abs(x - 2600100) < 5`.
+    def _shifted_axis(self, node: Node) -> tuple[int | None, float]:
+        """The axis and the shift of `z` or `z - 5`; no axis for anything else."""
+        if node.kind == "call" and node.text in ("+", "-") and _is_constant(node.parts[1]):
+            return self._axis(node.parts[0]), self._value(node.parts[1]) * (1 if node.text == "+" else -1)
+        return self._axis(node), 0.0
+
+    def coordinates(self, node: Node, is_compared: bool = False) -> Iterator[tuple[int, float]]:
+        """Yield the axis of each x, y and z in a part of the tree, with the number that it is compared with.
+
+        That is 405 in `z - 5 > 400`, 410 in `abs(z - 410) < 5`, and NaN where there is none.
         """
-        if (axis := self._axis(node)) is not None:
-            yield axis, math.nan
-        if node.kind == "call" and node.text in (*COMPARISONS, "in", "-"):
-            for axis in {self._axis(part) for part in node.parts[:2]} - {None}:
-                for part in filter(_is_constant, node.parts):
-                    if part.position != node.position:  # or it is the 0 that stands before a sign
-                        yield (
-                            axis or 0,
-                            float(self.term(part).evaluate(Batch(self._grid, np.zeros(0))).floats),
-                        )
+        axis, shift = self._shifted_axis(node)
+        if axis is not None:
+            yield axis, -shift if is_compared and node.parts else math.nan
+            return
+        is_comparison = node.kind == "call" and node.text in (*COMPARISONS, "in")
+        numbers = [self._value(part) for part in node.parts if is_comparison and _is_constant(part)]
         for part in node.parts:
-            yield from self.coordinates(part)
+            axis, shift = self._shifted_axis(part) if numbers else (None, 0.0)
+            if axis is None:
+                yield from self.coordinates(part, is_compared or is_comparison)
+            else:
+                yield from ((axis, number - shift) for number in numbers)
 
     def term(self, node: Node) -> Term:
         """Return what a part of the tree computes, or raise VoxelError."""
