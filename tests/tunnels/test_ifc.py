@@ -142,6 +142,16 @@ def test_a_sources_alignment_is_missed_by_name_unless_it_is_written_again(out, s
     assert write_tunnel(model, survey, out, schema="IFC4X3") == []
 
 
+def test_a_referents_plain_coordinates_are_those_of_its_place_along_the_line(out):
+    write_tunnel(ground(), tunnel.survey(ground(), LINE, diameter=10, step=40), out, schema="IFC4X3")
+    file, settings = ifcopenshell.open(out), ifcopenshell.geom.settings()
+    assert "Alignment-basedView" in file.header.file_description.description[0]
+    places = file.by_type("IfcLinearPlacement")
+    along = [ifcopenshell.geom.create_shape(settings, place).matrix[12:14] for place in places]
+    assert len(places) == 4
+    assert np.allclose(along, [place.CartesianPosition.Location[0][:2] for place in places], 0, 1e-5)
+
+
 def stretch_count(path):
     return len(re.findall("'Tunnel stretch'|=IFCTUNNELTYPICALSECTION", path.read_text()))
 

@@ -12,7 +12,7 @@ from ....model.alignment import Alignment
 from ....model.alignment.horizontal import CUBIC_ALONG_X, HorizontalSegment, Side
 from ....model.alignment.stationing import Stationing, chainage_text
 from ....model.alignment.vertical import VerticalSegment
-from ....support.arrays import translation
+from ....support.arrays import Array, translation
 from ....support.diagnostics import note
 from ...step.values import Enum, Ref, Typed
 from ..destination import Destination
@@ -149,11 +149,22 @@ class LineRecords:
         ]
 
     @cached_property
+    def _corners(self) -> Array:
+        points = self._line.at(self._written_nodes)[:, :2]
+        return points[np.append(True, np.linalg.norm(np.diff(points, axis=0), axis=1) > _TOLERANCE)]
+
+    @cached_property
     def _footprint(self) -> Ref:
         """What referents are placed along, since their distances count in plan."""
-        points = self._line.at(self._written_nodes)[:, :2]
-        kept = np.append(True, np.linalg.norm(np.diff(points, axis=0), axis=1) > _TOLERANCE)
-        return self._patch.add("IFCPOLYLINE", [self._add_point(*point) for point in points[kept].tolist()])
+        return self._patch.add("IFCPOLYLINE", [self._add_point(*point) for point in self._corners.tolist()])
+
+    def _on_footprint(self, distance: float) -> Array:
+        """Validators hold a referent's plain coordinates to a tenth of a millimetre of this point."""
+        sides = np.diff(self._corners, axis=0)
+        lengths = np.linalg.norm(sides, axis=1)
+        starts = np.cumsum(lengths) - lengths
+        side = max(int(np.searchsorted(starts, distance)) - 1, 0)
+        return self._corners[side] + sides[side] * (distance - starts[side]) / lengths[side]
 
     def _add_alignment(self) -> Ref:
         """It has its design and no curve, which the standard allows."""
@@ -177,7 +188,7 @@ class LineRecords:
             "IFCPOINTBYDISTANCEEXPRESSION", along, None, self._length(height), None, self._footprint
         )
         cos, sin = tangent[:2] / np.hypot(*tangent[:2])
-        matrix = translation((*point[:2], height))
+        matrix = translation((*self._on_footprint(distance), height))
         matrix[:2, :2] = [[cos, -sin], [sin, cos]]
         return self._patch.add(
             "IFCLINEARPLACEMENT",
