@@ -10,7 +10,7 @@ from ifcopenshell import guid, ifcopenshell_wrapper
 from ifcopenshell.util import unit
 
 from ifc_voxel_addon import VoxelError, read, write
-from ifc_voxel_addon.formats.ifc.kernel import child
+from ifc_voxel_addon.formats.ifc.kernel import process
 from ifc_voxel_addon.formats.ifc.records import guids, units
 from ifc_voxel_addon.formats.ifc.xml import xml_schema
 from tests.ifc.test_reading import LINEAR
@@ -33,7 +33,7 @@ def test_the_prefixes_and_value_types_are_the_schemas():
 
 def test_only_what_needs_ifcopenshell_fails_where_it_cannot_load(monkeypatch, saved, tmp_path):
     (tmp_path / "ifcopenshell.py").write_text("raise ImportError('GLIBC_2.34 not found')")
-    monkeypatch.setattr(child, "_BUNDLED", tmp_path)
+    monkeypatch.setattr(process, "_BUNDLED", tmp_path)
     xml_schema._declarations.cache_clear()
     xml_schema.entity.cache_clear()
     for schema in ("IFC4X4", "IFC4X3"):

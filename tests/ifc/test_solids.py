@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ifc_voxel_addon import Layer, write
-from ifc_voxel_addon.formats.ifc.writing.estimates import estimated_bytes
 from ifc_voxel_addon.formats.ifc.writing.options import Options
+from ifc_voxel_addon.formats.ifc.writing.solids import estimated_bytes
 from scripts.benchmark.workloads import ground
 from tests.kit.models import model_of, noise
 from tests.kit.places import check_solids

@@ -11,8 +11,8 @@ from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
 from bpy_extras.io_utils import ExportHelper
 
 from ...formats import registry, writing
-from ...formats.ifc.writing.estimates import estimated_bytes
 from ...formats.ifc.writing.options import DRAFT, Options
+from ...formats.ifc.writing.solids import estimated_bytes
 from ...formats.interface import Format
 from ...model.grid import Grid
 from ...support.diagnostics import Diagnostic

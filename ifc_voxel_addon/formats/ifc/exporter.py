@@ -26,11 +26,9 @@ from .records.attributes import IfcRelAggregates, IfcRoot
 from .records.entries import entries_of, entry_of, global_id
 from .records.findings import Findings
 from .records.project_records import read_project
-from .writeback import grounds, ownership, patching
-from .writeback.leftovers import tidy
-from .writing import header, products, released
+from .writeback import grounds, patching, removal
+from .writing import new_file, products, released
 from .writing.options import DRAFT, Addition, Options, schema_of
-from .writing.skeleton import skeleton
 
 
 def _can_write_back(source: Source, document: Document, options: Options) -> bool:
@@ -103,11 +101,11 @@ def _add_products(destination: Destination, addition: Addition, hosts: list[Ref]
         text = f"The file's {len(earlier):,} products with {addition.property_set} are replaced."
         destination.tell(note("products-replaced", text))
     for product in earlier:
-        ownership.remove_product(destination, product)
+        removal.remove_product(destination, product)
     addition.add_to(destination, hosts, options)
     for product in earlier:
-        relationships = ownership.their_relationships(document, product)
-        theirs = [number for number in relationships if not ownership.links_only(document, number, ours)]
+        relationships = removal.their_relationships(document, product)
+        theirs = [number for number in relationships if not removal.links_only(document, number, ours)]
         if heir := destination.added_ids.get(global_id(document, product)):
             for relationship in theirs:
                 destination.patch.exchange(relationship, product, heir)
@@ -133,9 +131,9 @@ def _missing(source: Source, document: Document, destination: Destination, optio
     for number in document.of_type("IFCRELNESTS"):
         with suppress(VoxelError):
             parts.update(document[number].refs(IfcRelAggregates.RelatedObjects))
-    for number in sorted(kept):
+    for product in sorted(kept):
         with suppress(VoxelError):
-            sets += (each.number for each in property_sets.of_others(document, number))
+            sets += (each.number for each in property_sets.of_others(document, product))
     absent = [number for key, number in guids.in_file(document).items() if not destination.has_id(key)]
     objects = (
         number
@@ -176,8 +174,8 @@ def _check(model: Model, options: Options) -> None:
 def _finish(destination: Destination, hosts: list[Ref], options: Options) -> None:
     for addition in options.additions:
         _add_products(destination, addition, hosts, replace(options, schema=options.written_schema))
-    tidy(destination.patch)
-    header.mend_view(destination, options)
+    removal.tidy(destination.patch)
+    new_file.mend_view(destination, options)
     if destination.patch.drops_signature:
         text = "The SIGNATURE section no longer matches the file and is left out; have it signed again."
         destination.tell(warning("signature-left-out", text))
@@ -205,7 +203,7 @@ def export(model: Model, name: str, options: Options, afresh: bool) -> Destinati
     elif base:
         destination = Destination(documents[base.identity], model.project, seed)
     else:
-        destination = skeleton(_project_of(model, documents), name, options, seed)
+        destination = new_file.start(_project_of(model, documents), name, options, seed)
     chains = [_pieces(destination, grid.unscaled(), options) for grid in grids]
     grids = [grid for chain in chains for grid in chain]
     if options.split and len(grids) > MAX_GRIDS:

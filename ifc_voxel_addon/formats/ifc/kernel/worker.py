@@ -1,4 +1,4 @@
-"""Runs IfcOpenShell for `child.py`. It is a script: it imports nothing of the package."""
+"""Runs IfcOpenShell for `process.py`. It is a script: it imports nothing of the package."""
 
 import os
 import pickle

@@ -19,7 +19,7 @@ from ...step.builder import snippet
 from ...step.document import Document
 from ...step.record import Record
 from ..properties import legends
-from ..records import fingerprints, units, vectors
+from ..records import units, vectors
 from ..records.attributes import (
     IfcProduct,
     IfcProductDefinitionShape,
@@ -28,7 +28,7 @@ from ..records.attributes import (
     IfcShapeRepresentation,
     IfcVoxelData,
 )
-from ..records.entries import Entry, LayerEntry
+from ..records.entries import Entry, LayerEntry, list_fingerprint
 from ..records.findings import Findings
 from ..records.grid_uses import LAYER_TYPES
 from ..records.voxel_grid import run_total
@@ -238,7 +238,7 @@ class LayerReader:
             flat(layer.data)[flat(grid.occupancy)] = values
         grid.add_layer(layer)
         self._note_form(record, items, form)
-        fingerprint = "" if form == "runs" else fingerprints.of_list(layer, values)
+        fingerprint = "" if form == "runs" else list_fingerprint(layer, values)
         found.entry.layers.append(
             LayerEntry(
                 layer.record,

@@ -18,9 +18,9 @@ from ...step.values import Ref
 from .. import index_cache, labels
 from ..kernel.process import Kernel
 from ..properties import carrier, density, legends, property_sets
-from ..records import appearance, fingerprints, grid_uses, placement, voxel_grid
+from ..records import appearance, grid_uses, placement, voxel_grid
 from ..records.attributes import IfcProduct, IfcRelDefinesByProperties, IfcRoot
-from ..records.entries import Entry, as_memos, identities
+from ..records.entries import Entry, as_memos, identities, occupancy_fingerprint
 from ..records.findings import FileBudget, Findings, check_grid_count
 from ..records.project_records import read_project
 from .layer_reading import Found, LayerReader
@@ -49,7 +49,7 @@ class _Reader:
     def read_grid(self, number: Ref) -> None:
         document = self.document
         cells = voxel_grid.read(document[number], self.unit, self.findings, self.budget)
-        fingerprint = fingerprints.of_occupancy(cells.occupancy)
+        fingerprint = occupancy_fingerprint(cells.occupancy)
         uses = grid_uses.find(document, number)
         check_grid_count(len(self.found) + len(uses))
         self.budget.spend(cells.occupancy.size * (len(uses) - 1))

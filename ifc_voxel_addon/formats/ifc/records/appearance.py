@@ -18,7 +18,7 @@ from ...step.builder import Builder
 from ...step.document import Document
 from ...step.record import Record
 from ...step.values import Enum, Ref
-from . import fingerprints
+from . import entries
 from .attributes import (
     IfcColourRgb,
     IfcIndexedColourMap,
@@ -65,7 +65,7 @@ def cell_colours(grid: Grid, layer: Layer | None) -> tuple[Array, Array]:
 
 
 def colour_fingerprint(palette: Array, indices: Array) -> str:
-    return fingerprints.digest(palette, narrow(indices))
+    return entries.digest(palette, narrow(indices))
 
 
 def colour_map_arguments(builder: Builder, palette: Array, indices: Array) -> list[object]:

@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections import Counter
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+import numpy as np
+
+from ....model.grid import Grid
+from ....model.layer import Layer
 from ....model.source import Source
+from ....support.arrays import Array, flat, narrow
 from ....support.errors import VoxelError
 from ...step.document import Document
 from . import guids
@@ -81,3 +87,26 @@ def identities(document: Document, entries: list[Entry]) -> list[str]:
         seen[name] += 1
         found.append(guids.of_identity(name if seen[name] == 1 else f"{name} use {seen[name]}"))
     return found
+
+
+def digest(*arrays: Array, text: object = None) -> str:
+    total = hashlib.sha256(ascii(text).encode())
+    for array in arrays:
+        total.update(np.ascontiguousarray(array).ravel().view(np.uint8).data)
+    return total.hexdigest()
+
+
+def occupancy_fingerprint(occupancy: Array) -> str:
+    return digest(np.packbits(flat(occupancy)), text=occupancy.shape)
+
+
+def listed_values(grid: Grid, layer: Layer) -> Array:
+    """The values that the layer's record lists."""
+    return flat(layer.data) if layer.dense else flat(layer.data)[flat(grid.occupancy)]
+
+
+def list_fingerprint(layer: Layer, values: Array) -> str:
+    if layer.kind == "integer" and layer.no_value is not None and (missing := layer.missing(values)).any():
+        return digest(narrow(np.where(missing, 0, values)), missing)
+    labels = layer.labels[: int(values.max(initial=-1)) + 1] if layer.kind == "label" else None
+    return digest(narrow(values), text=(layer.kind, len(values), labels))

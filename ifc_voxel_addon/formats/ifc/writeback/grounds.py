@@ -18,7 +18,7 @@ from ..records.attributes import IfcProduct, IfcRelAggregates, IfcRoot, IfcShape
 from ..records.entries import entries_of, global_id
 from ..writing import released, solids
 from ..writing.options import RELEASED, Options
-from . import ownership, strata
+from . import removal, strata
 from .changes import originals_of
 
 
@@ -40,8 +40,8 @@ class _Ground:
         gone = [stratum for stratum in self.strata if not strata.retire(destination, stratum)]
         has_parts = len(gone) < len(strata.parts_of(document, self.host))
         has_shape = document[self.host].ref(IfcProduct.Representation) is not None
-        if not (has_parts or has_shape or ownership.has_their_data(document, self.host)):
-            ownership.remove_product(destination, self.host)
+        if not (has_parts or has_shape or removal.has_their_data(document, self.host)):
+            removal.remove_product(destination, self.host)
 
     def _drop_carrier(self) -> None:
         if self.carried:

@@ -15,11 +15,11 @@ from ..destination import Destination
 from ..properties import property_sets
 from ..records.attributes import IfcProduct, IfcProductDefinitionShape, IfcRoot, IfcShapeRepresentation
 from ..records.entries import Entry, entries_of
-from ..writing import alternates, layer_writing, products
+from ..writing import layer_writing, products
 from ..writing.options import DRAFT, Options
-from . import cells, strata
+from . import strata
 from .chains import SHAPE_STEP, Chain, Chains
-from .changes import Edited, originals_of
+from .changes import Colours, Edited, originals_of, rewrite_cells
 
 
 def _remove_property_set(destination: Destination, entry: Entry) -> None:
@@ -73,7 +73,7 @@ class _WriteBack:
             _remove_property_set(self.destination, entry)
         elif chain := self.chain_of.pop(index, None):
             self.reshaped_hosts.add(chain.host)
-            self._replace_alternates(chain, alternates.existing(self.destination, chain.shape), [])
+            self._replace_alternates(chain, products.alternates_in(self.destination, chain.shape), [])
             self.chains.cut(chain)
         else:
             self.patch.remove(entry.record)
@@ -124,7 +124,7 @@ class _WriteBack:
 
     def _write_cells(self, edited: Edited, chain: Chain | None) -> None:
         """Other users of a shared grid keep the old one."""
-        colours = cells.Colours.of(edited, self.options)
+        colours = Colours.of(edited, self.options)
         # A layer cannot say which of a host's several uses of one grid it belongs to.
         layers_need_own_grid = bool(edited.new_layers and chain and self._has_siblings(chain))
         differs_from_other_uses = edited.reshaped or colours.changed or layers_need_own_grid
@@ -134,7 +134,7 @@ class _WriteBack:
             self.chains.divert(chain, chain.grid_step, record)
             colours.write(self.patch, edited.entry, record)
         else:
-            cells.rewrite(self.destination, edited, in_standard_form=self.options.alternate != "none")
+            rewrite_cells(self.destination, edited, in_standard_form=self.options.alternate != "none")
             if colours.changed:
                 colours.write(self.patch, edited.entry, Ref(edited.entry.record))
 
@@ -159,15 +159,17 @@ class _WriteBack:
         _, any_chain = members[0]
         outdated = self._outdated_alternates(any_chain)
         grids = [(edited.grid, edited.to_host) for edited, _ in members]
-        self._replace_alternates(any_chain, outdated, alternates.add(self.destination, grids, self.options))
+        self._replace_alternates(
+            any_chain, outdated, products.add_alternates(self.destination, grids, self.options)
+        )
         for edited, chain in members:
             new = [layer_writing.add(self.destination, edited.grid, name, host) for name in edited.new_layers]
             self._tie_layers(edited, chain, [*(layer.record for layer in edited.kept.values()), *new])
 
     def _outdated_alternates(self, chain: Chain) -> list[Ref]:
         """New solids replace all earlier ones. Else ours go, and others stay until the grid changes."""
-        existing = alternates.existing(self.destination, chain.shape)
-        ours = [own for own in existing if alternates.is_ours(self.destination, own)]
+        existing = products.alternates_in(self.destination, chain.shape)
+        ours = [own for own in existing if products.is_our_alternate(self.destination, own)]
         if self.options.alternate == "none" and chain.host not in self.reshaped_hosts:
             return ours
         for theirs in (own for own in existing if own not in ours):

@@ -24,7 +24,7 @@ from ..records.attributes import (
 from ..records.grid_uses import identifier_of
 from ..writing import released, solids
 from ..writing.options import Options
-from . import ownership
+from . import removal
 
 _AGGREGATES = "IFCRELAGGREGATES"
 _SAME_PLACE = 1e-4  # metres; programs round placements when they save
@@ -114,11 +114,11 @@ def _put_on_host(destination: Destination, host: Ref, element: Ref) -> None:
 def retire(destination: Destination, stratum: Stratum) -> bool:
     """Remove an element that has no cells any more. One with others' data stays, and True is returned."""
     document, element = destination.document, stratum.element
-    if not ownership.has_their_data(document, element):
-        ownership.remove_product(destination, element)
+    if not removal.has_their_data(document, element):
+        removal.remove_product(destination, element)
         return False
     _replace_body(destination, element, None)
-    for name in ownership.their_properties(document, element, released.QUANTITIES):
+    for name in removal.their_properties(document, element, released.QUANTITIES):
         text = f"{stratum.name!r} has no cells any more, so its quantity {name!r} is left out with ours."
         destination.tell(warning("quantity-left-out", text, f"#{element}"))
     for quantities in property_sets.named(document, element, released.QUANTITIES):

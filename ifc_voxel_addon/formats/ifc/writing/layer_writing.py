@@ -17,9 +17,9 @@ from .. import labels
 from ..destination import Destination
 from ..properties import legends
 from ..reading.layer_reading import ASSIGNMENT, data_attributes
-from ..records import fingerprints, units, vectors
+from ..records import units, vectors
 from ..records.attributes import IfcProduct, IfcRoot
-from ..records.entries import LayerEntry
+from ..records.entries import LayerEntry, list_fingerprint, listed_values
 from ..records.grid_uses import LAYER_TYPES
 
 _TYPE_NAMES = {kind: name for name, kind in LAYER_TYPES.items()}
@@ -43,7 +43,7 @@ def _vector_list(destination: Destination, values: Array, unset: Array | None, o
 def _value_data(
     destination: Destination, grid: Grid, layer: Layer, values: Array, old: Record | None = None
 ) -> Raw:
-    """`values` are those that `fingerprints.listed` gives."""
+    """`values` are those that `listed_values` gives."""
     missing = layer.missing(values)
     reason = None
     if not len(values):
@@ -104,7 +104,7 @@ def assign(destination: Destination, layer: Ref, host: Ref) -> None:
 def add(destination: Destination, grid: Grid, name: str, host: Ref, earlier: str | None = None) -> Ref:
     layer, patch = grid.layers[name], destination.patch
     key = f"{patch.get(host, IfcRoot.GlobalId)} layer {name}"
-    data = _value_data(destination, grid, layer, fingerprints.listed(grid, layer))
+    data = _value_data(destination, grid, layer, listed_values(grid, layer))
     arguments = [
         None,
         None,
@@ -130,8 +130,8 @@ def update(destination: Destination, grid: Grid, name: str, entry: LayerEntry) -
         patch.set(record.number, own.value_type, layer.value_type and destination.label(layer.value_type))
     for unit in _unit(destination, layer) if layer.unit != entry.unit else []:
         patch.set(record.number, own.unit, unit)
-    values = fingerprints.listed(grid, layer)
-    has_new_values = fingerprints.of_list(layer, values) != entry.fingerprint
+    values = listed_values(grid, layer)
+    has_new_values = list_fingerprint(layer, values) != entry.fingerprint
     if legends.to_json(layer) != entry.legend or has_new_values and legends.has_long_labels(layer):
         legends.write(destination, record.number, layer)
     if has_new_values:

@@ -1,4 +1,4 @@
-"""Add a grid to a file as the draft defines it."""
+"""Add a grid to a file as the draft defines it, with the 'Body-Fallback' representation beside it."""
 
 from __future__ import annotations
 
@@ -6,16 +6,74 @@ import numpy as np
 
 from ....model.grid import Grid
 from ....model.layer import Layer
+from ....support.arrays import Array
+from ...step import list_writing
 from ...step.values import Ref
 from ..destination import Destination
 from ..records import appearance, placement, voxel_grid
-from ..records.attributes import IfcProduct, IfcProductDefinitionShape, IfcShapeRepresentation
-from . import alternates, layer_writing
+from ..records.attributes import IfcProduct, IfcProductDefinitionShape, IfcShapeRepresentation, IfcStyledItem
+from ..records.grid_uses import identifier_of
+from . import layer_writing, solids
 from .options import Options
 
+_FALLBACK = "Body-Fallback"
 HOST_TYPE = "IFCGEOMODEL"
 # GlobalIds that a grid's host (under None) and layers had in another file.
 Earlier = dict[str | None, str]
+
+
+def alternates_in(destination: Destination, shape: int) -> list[Ref]:
+    """The file's own fallback representations in a product shape."""
+    document = destination.document
+    own = (
+        number
+        for number in destination.patch.get_refs(shape, IfcProductDefinitionShape.Representations)
+        if number in document
+    )
+    return [number for number in own if identifier_of(document, number) == _FALLBACK.lower()]
+
+
+def is_our_alternate(destination: Destination, representation: Ref) -> bool:
+    document = destination.document
+    inside = document.reachable(document.rows([representation]))
+    styling = document.are(document.index.ref_rows, [appearance.STYLED_ITEM])
+    rows = document.index.ref_rows[styling][
+        np.append(inside, False)[document.rows(document.index.ref_targets[styling])]
+    ]
+    return (
+        len(rows) > 0
+        and document[int(document.index.numbers[rows[0]])].text(IfcStyledItem.Name) == solids.MARK
+    )
+
+
+def add_alternates(destination: Destination, grids: list[tuple[Grid, Array]], options: Options) -> list[Ref]:
+    """One representation, or none, for a host's grids; each comes with its matrix relative to the host."""
+    if options.alternate == "none":
+        return []
+    kind = solids.REPRESENTATION_TYPES[options.alternate]
+    made = [
+        (np.concatenate([part.items for part in parts]), matrix)
+        for grid, matrix in grids
+        if (parts := solids.add(destination, grid, options))
+    ]
+    if not made:
+        return []
+    if all(np.array_equal(matrix, np.eye(4)) for _, matrix in made):
+        return [
+            destination.add_representation(
+                _FALLBACK, kind, list_writing.refs(np.concatenate([items for items, _ in made]))
+            )
+        ]
+    mapped = [
+        placement.add_mapped_item(
+            destination.patch,
+            destination.add_representation(_FALLBACK, kind, list_writing.refs(items)),
+            matrix,
+            destination.unit,
+        )
+        for items, matrix in made
+    ]
+    return [destination.add_representation(_FALLBACK, "MappedRepresentation", mapped)]
 
 
 def colour_map_layer(grid: Grid, options: Options) -> Layer | None:
@@ -57,7 +115,7 @@ def add_shape(
     patch.set(
         host,
         IfcProduct.Representation,
-        destination.add_shape(body, *alternates.add(destination, [(grid, np.eye(4))], options), *others),
+        destination.add_shape(body, *add_alternates(destination, [(grid, np.eye(4))], options), *others),
     )
     if grid.colour:
         patch.add(appearance.STYLED_ITEM, record, [appearance.add_style(patch, None, grid.colour)], None)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
-from ..kernel.child import Child
+from ..kernel.process import Child
 from ..records import units
 
 XSI = "http://www.w3.org/2001/XMLSchema-instance"

@@ -1,12 +1,16 @@
-"""A new file with a project and a site and nothing in them."""
+"""A new file with its header, a project and a site; and the model view that a header claims."""
 
 from __future__ import annotations
+
+import re
+from datetime import UTC, datetime
 
 import numpy as np
 
 from ....model.frame import Georeference, Project
 from ....support.diagnostics import Diagnostic, warning
-from ...step.builder import Builder, file_text
+from ....support.version import VERSION
+from ...step.builder import Builder, Header, file_text
 from ...step.document import Document
 from ...step.values import DERIVED, Enum, Ref
 from .. import labels
@@ -14,11 +18,54 @@ from ..destination import Destination
 from ..records import placement, units
 from ..records.attributes import IfcSite
 from ..records.guids import Guids
-from ..records.project_records import CONTEXT, add_site, add_subcontext
-from . import header
+from ..records.project_records import CONTEXT, FORMAT_VERSION, ORIGINATING_SYSTEM, add_site, add_subcontext
 from .options import Options
 
+PROGRAM = f"IFC Voxel {VERSION}"
+_NO_VIEW = "notYetAssigned"
+_REFERENCE_VIEWS = {"IFC4X3": "ReferenceView", "IFC4": "ReferenceView_V1.2"}
+# Neither view has blocks, and that of IFC4 has no B-reps.
+_SOLIDS_IN_REFERENCE_VIEW = {"IFC4X3": ("none", "brep", "faces"), "IFC4": ("none", "faces")}
+_VIEW = re.compile(rb"ViewDefinition\s*\[([^\]]*)\]")
+_OUR_VERSION = re.compile(rb"Comment \[IFC Voxel format (\d+)\]")
 _HEADER_SCHEMAS = {"IFC4X3": units.RELEASED_SCHEMA}
+
+
+def view(options: Options) -> str:
+    """The narrowest model view that our records keep to."""
+    if options.schema not in _REFERENCE_VIEWS or options.property_set:
+        return _NO_VIEW
+    has_plain_solids = options.alternate in _SOLIDS_IN_REFERENCE_VIEW[options.schema]
+    if has_plain_solids and all(addition.keeps_to_reference_view(options) for addition in options.additions):
+        return _REFERENCE_VIEWS[options.schema]
+    if options.schema == "IFC4":
+        return "DesignTransferView"
+    return "Alignment-basedView" if has_plain_solids else _NO_VIEW
+
+
+def _header(file_name: str, options: Options) -> Header:
+    description = [f"ViewDefinition [{view(options)}]", f"Comment [IFC Voxel format {FORMAT_VERSION}]"]
+    now = datetime.now(UTC).isoformat(timespec="seconds")
+    return [
+        ("FILE_DESCRIPTION", [description, "2;1"]),
+        ("FILE_NAME", [file_name, now, [""], [""], PROGRAM, ORIGINATING_SYSTEM, ""]),
+    ]
+
+
+def mend_view(destination: Destination, options: Options) -> None:
+    """Where new records leave the file's Reference View, our own header changes; another gets a note."""
+    document = destination.document
+    claimed = _VIEW.search(document.text, 0, document.data_start)
+    leaves_view = (
+        claimed and b"ReferenceView" in claimed[1] and view(options) not in _REFERENCE_VIEWS.values()
+    )
+    if not claimed or not leaves_view or not destination.patch.alters_file:
+        return
+    if _OUR_VERSION.search(document.text, 0, document.data_start):
+        destination.patch.replace_text(claimed.span(1), view(options).encode())
+    else:
+        text = "The header names a Reference View, which the added records leave; a validator will object."
+        destination.tell(warning("model-view-left", text))
 
 
 def _add_georeference(
@@ -43,7 +90,8 @@ def _add_georeference(
     return [] if x == y == z else [warning("map-factors-left-out", text)]
 
 
-def skeleton(project: Project, file_name: str, options: Options, seed: str) -> Destination:
+def start(project: Project, file_name: str, options: Options, seed: str) -> Destination:
+    """Return a file with this project and an empty site. Its GlobalIds are made from `seed`."""
     schema = options.written_schema
     guids = Guids(seed)
     builder = Builder()
@@ -74,7 +122,7 @@ def skeleton(project: Project, file_name: str, options: Options, seed: str) -> D
         builder.set(site, IfcSite.RefLongitude, position.longitude)
         if elevation is not None:
             builder.set(site, IfcSite.RefElevation, placement.in_unit(elevation, project.length_unit))
-    text = file_text(_HEADER_SCHEMAS.get(schema, schema), builder.new_text(), header.new(file_name, options))
+    text = file_text(_HEADER_SCHEMAS.get(schema, schema), builder.new_text(), _header(file_name, options))
     destination = Destination(Document(b"".join(text)), project, seed)
     destination.notes += notes
     return destination
