@@ -36,7 +36,7 @@ def _projects_in_sight(operator: Any, _: Context, __: str) -> list[str]:
     """A file dialog cannot open another, so the field offers the IFC files of the folder that is shown."""
     folder = Path(bpy.path.abspath(operator.filepath)).parent
     with suppress(OSError):
-        return sorted(own.name for own in folder.iterdir() if own.suffix.lower() in registry.IFC.endings)
+        return sorted(file.name for file in folder.iterdir() if file.suffix.lower() in registry.IFC.endings)
     return []
 
 
@@ -88,8 +88,10 @@ class EXPORT_SCENE_OT_ifc_voxel(Job, bpy.types.Operator, ExportHelper):
         ]
 
     def _grids(self, context: Context, only_one: bool = False) -> list[Grid]:
-        shown = (own for obj in self._objects(context, only_one) for own in members.appearances(obj))
-        return [Session.of(own.obj.data).grid for own in shown]
+        shown = (
+            appearance for obj in self._objects(context, only_one) for appearance in members.appearances(obj)
+        )
+        return [Session.of(appearance.obj.data).grid for appearance in shown]
 
     def _writes_draft(self) -> bool:
         return self.schema == DRAFT and not self.into

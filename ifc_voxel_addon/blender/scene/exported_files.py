@@ -55,7 +55,7 @@ def proposal(context: bpy.types.Context, ending: str) -> Path:
     source = _source_of(obj.data) if storage.holds_grid(obj) else None
     name = Path(source.name).stem if source else _NOT_IN_NAMES.sub("_", obj.name).strip(". ") or "ground"
     neighbours = (source and source.path, bpy.data.filepath, bpy.path.abspath(_last_import(context)))
-    folders = (Path(own).parent for own in neighbours if own)
+    folders = (Path(file).parent for file in neighbours if file)
     folder = next(filter(Path.is_dir, folders), Path.home())
     path = folder / f"{name}{ending}"
     return folder / f"{name}-edited{ending}" if path.exists() else path

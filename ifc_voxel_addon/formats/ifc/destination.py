@@ -13,7 +13,7 @@ from ...support.arrays import Array
 from ...support.diagnostics import Diagnostic, deliver, note
 from ...support.errors import VoxelError, excerpt
 from ..step.document import Document
-from ..step.patch import Patch
+from ..step.patch import StepPatch
 from ..step.values import DERIVED, Enum, Ref
 from . import labels
 from .kernel.process import Kernel
@@ -24,7 +24,7 @@ from .records.attributes import (
     IfcProject,
     IfcRelContainedInSpatialStructure,
 )
-from .records.findings import Findings
+from .records.findings import IfcFindings
 
 
 class _KeptIds:
@@ -33,7 +33,7 @@ class _KeptIds:
     As a method of `Destination` it would make a cycle, and keep the file's text in memory after the export.
     """
 
-    def __init__(self, document: Document, patch: Patch) -> None:
+    def __init__(self, document: Document, patch: StepPatch) -> None:
         self._document, self._patch = document, patch
 
     @cached_property
@@ -45,10 +45,12 @@ class _KeptIds:
 
 
 class Destination:
+    """A file that an export adds to or changes, with what the export has to report."""
+
     def __init__(self, document: Document, project: Project, seed: str) -> None:
         """New GlobalIds are made from `seed`."""
         self.document = document
-        self.patch = Patch(document)
+        self.patch = StepPatch(document)
         self.unit = project.length_unit
         self.has_id = _KeptIds(document, self.patch).has
         self.guids = guids.Guids(seed, self.has_id)
@@ -57,7 +59,7 @@ class Destination:
         self.alignments: set[str] = set()  # the names of those that the export has put in the file
         self.from_model = np.eye(4)  # from the model's project coordinates to the file's
         self.kernel = Kernel(document)
-        self.placements = placement.Placements(document, self.unit, self.kernel, Findings())
+        self.placements = placement.Placements(document, self.unit, self.kernel, IfcFindings())
         self._subcontexts: dict[str, Ref] = {}
         self._containment: Ref | None = None
 
@@ -104,6 +106,7 @@ class Destination:
         return self.patch.add("IFCSIUNIT", DERIVED, Enum("VOLUMEUNIT"), None, Enum("CUBIC_METRE"))
 
     def add_representation(self, identifier: str, kind: str, items: Any) -> Ref:
+        """Add a shape representation, in the subcontext that is named `identifier`."""
         if identifier not in self._subcontexts:
             siblings = self.document.referrers(self._context, "IFCGEOMETRICREPRESENTATIONSUBCONTEXT")
             named = [
@@ -141,6 +144,7 @@ class Destination:
 
     @cached_property
     def site(self) -> Ref | None:
+        """The file's first site, which is added if there is none; None without a project."""
         for site in self.document.of_type("IFCSITE"):
             return site
         for project in self.document.of_type("IFCPROJECT"):

@@ -24,7 +24,7 @@ from .properties import density, property_sets
 from .records import guids
 from .records.attributes import IfcRelAggregates, IfcRoot
 from .records.entries import entries_of, entry_of, global_id
-from .records.findings import Findings
+from .records.findings import IfcFindings
 from .records.project_records import read_project
 from .writeback import grounds, patching, removal
 from .writing import new_file, products, released
@@ -68,7 +68,7 @@ def _project_of(model: Model, documents: dict[str, Document]) -> Project:
     """A scene that was stored with format version 1 has the site's position only in its source."""
     if model.project.site_position or not model.source:
         return model.project
-    stated = read_project(documents[model.source.identity], Findings())
+    stated = read_project(documents[model.source.identity], IfcFindings())
     return replace(model.project, site_position=stated.site_position)
 
 

@@ -18,7 +18,7 @@ from .loading import load
 from .reading.reader import read_step
 from .records import units
 from .records.entries import entries_of
-from .records.findings import Findings
+from .records.findings import IfcFindings
 from .records.project_records import read_project
 from .writing.options import OPTIONS, Options
 from .xml import xml_writer
@@ -31,7 +31,7 @@ _ENDINGS = (".ifc", ".ifczip", ".ifcxml")
 def _unit_of(document: Document) -> float | None:
     """None where the file assigns no unit of length, or a faulty one."""
     with suppress(VoxelError):
-        project = read_project(document, Findings())
+        project = read_project(document, IfcFindings())
         return project.length_unit if project.length_unit_records else None
     return None
 

@@ -8,6 +8,7 @@ LONGEST = 255
 
 
 def cut(text: str) -> str:
+    """Return as much of a text as fits."""
     return text[:LONGEST]
 
 

@@ -22,7 +22,7 @@ from .loading import load
 from .records import guids
 from .records.attributes import IfcRoot
 from .records.entries import global_id
-from .records.findings import Findings
+from .records.findings import IfcFindings
 from .records.project_records import read_project
 from .writeback import grounds
 from .writing.options import DRAFT, RELEASED, Options, schema_of
@@ -55,7 +55,7 @@ def _landmarks(destination: Destination) -> list[Array]:
 def open_project(path: Path, model: Model, options: Options) -> tuple[Destination, Options, list[Grid]]:
     """Return the project at `path`, the options in its schema, and the model's grids in its coordinates."""
     with naming(path):
-        file, findings = load(path), Findings()
+        file, findings = load(path), IfcFindings()
         document = Document(file.text)
         options = replace(options, schema=_schema(document, options.schema))
         project = read_project(document, findings)

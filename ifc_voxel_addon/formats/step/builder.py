@@ -20,12 +20,14 @@ _BLANK_HEADER: Header = [
 
 
 def record_text(number: int, type_name: str, arguments: list[Any]) -> Iterator[bytes]:
+    """Return the pieces of one record's line."""
     yield b"#%d=%s" % (number, type_name.encode())
     yield from values.pieces(arguments)
     yield b";\n"
 
 
 def file_text(schema: str, data: Iterable[bytes], header: Header = _BLANK_HEADER) -> Iterator[bytes]:
+    """Return the pieces of a whole file, around the text of its records."""
     yield b"ISO-10303-21;\nHEADER;\n"
     for name, arguments in [*header, ("FILE_SCHEMA", [[schema]])]:
         yield name.encode() + b"".join(values.pieces(arguments)) + b";\n"
@@ -35,7 +37,7 @@ def file_text(schema: str, data: Iterable[bytes], header: Header = _BLANK_HEADER
 
 
 def snippet(document: Document, number: int) -> str:
-    """A record and all it refers to, as text that `Builder.paste` takes into another file."""
+    """A record and all it refers to, as text that `StepBuilder.paste` takes into another file."""
     order = [number, *(other for other in document.closure(number) if other != number)]
     numbers = {old: Ref(new) for new, old in enumerate(order, 1)}
     return b"".join(
@@ -45,7 +47,9 @@ def snippet(document: Document, number: int) -> str:
     ).decode()
 
 
-class Builder:
+class StepBuilder:
+    """New records, numbered from `first_number` on."""
+
     def __init__(self, first_number: int = 1) -> None:
         self._next = first_number
         self._added: dict[int, tuple[str, list[Any]]] = {}
@@ -58,11 +62,13 @@ class Builder:
         return np.arange(self._next - count, self._next)
 
     def add(self, type_name: str, *arguments: Any) -> Ref:
+        """Add a record with these attributes, and return its number."""
         self._added[self._next] = (type_name, list(arguments))
         self._next += 1
         return Ref(self._next - 1)
 
     def add_text(self, records: Iterable[bytes]) -> None:
+        """Add records that are text already, and have numbers from `reserve`."""
         self._bulk.append(records)
 
     def get(self, number: int, attribute: int) -> Any:
@@ -83,6 +89,7 @@ class Builder:
         return self._shared[text]
 
     def new_text(self) -> Iterator[bytes]:
+        """Return the pieces of all the new records."""
         for number, (type_name, arguments) in self._added.items():
             yield from record_text(number, type_name, arguments)
         for records in self._bulk:

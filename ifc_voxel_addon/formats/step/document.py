@@ -33,6 +33,8 @@ _SCANS_BEFORE_SORTING = 64
 
 
 class Document:
+    """A STEP file, indexed. `document[number]` is a record; rows are places in `index`, in file order."""
+
     def __init__(self, data: bytes, known: index.Index | None = None) -> None:
         """`known` is the index of an earlier Document of the same data."""
         self.data = data
@@ -88,6 +90,7 @@ class Document:
         raise VoxelError(f"{where} never ends: a quote or a semicolon is missing")
 
     def line_of(self, position: int) -> int:
+        """Return the number of the line that holds this byte."""
         return (self.data.count(b"\n", 0, position) or self.data.count(b"\r", 0, position)) + 1
 
     def rows(self, numbers: Iterable[int] | Array) -> Array:
@@ -99,6 +102,7 @@ class Document:
         return np.where(self._sorted_numbers[places] == wanted, self._order[places], -1)
 
     def row(self, number: int) -> int:
+        """Return a record's row, or raise RecordError if the file has it not exactly once."""
         low, high = np.searchsorted(self._sorted_numbers, [number, number + 1])
         if high - low == 1:
             return int(self._order[low])
@@ -137,18 +141,22 @@ class Document:
         return head
 
     def type_at(self, row: int) -> str:
+        """Return the type of the record in this row, in capitals."""
         return index.unbroken(self._head(row)[2]).decode().upper()
 
     def type_of(self, number: int) -> str:
+        """Return a record's type, in capitals, without parsing it."""
         return self.type_at(self.row(number))
 
     def expect(self, number: int, *types: str) -> Record:
+        """Return a record, or raise RecordError if it is of none of these types."""
         record = self[number]
         if record.type not in types:
             raise RecordError(number, f"is an {record.type} where an {types[0]} is needed")
         return record
 
     def are(self, rows: Array | slice, types: Iterable[str]) -> Array:
+        """Return for each row whether its record is of one of these types."""
         keys = self.index.type_keys[rows]
         found = np.zeros(len(keys), bool)
         for name in types:
@@ -156,9 +164,11 @@ class Document:
         return found
 
     def of_type(self, *types: str) -> list[Ref]:
+        """Return the records of these types, in file order. Subtypes do not count."""
         return [Ref(number) for number in self.index.numbers[self.are(slice(None), types)].tolist()]
 
     def rows_by_type(self) -> list[Array]:
+        """Return the rows of each type that the file has."""
         order = np.argsort(self.index.type_keys, kind="stable")
         keys = self.index.type_keys[order]
         return np.split(order, np.flatnonzero(keys[1:] != keys[:-1]) + 1) if len(order) else []

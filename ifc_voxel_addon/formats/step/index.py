@@ -135,4 +135,4 @@ def build(text: Text, start: int, end: int) -> Index:
     for part in parts:
         part.ref_rows += rows
         rows += len(part.numbers)
-    return Index(*(np.concatenate([vars(part).pop(own.name) for part in parts]) for own in fields(Index)))
+    return Index(*(np.concatenate([vars(part).pop(field.name) for part in parts]) for field in fields(Index)))

@@ -56,10 +56,12 @@ def logicals(codes: Array, unset: Array | None = None) -> Raw:
 
 
 def labels(indices: Array, texts: list[str], unset: Array | None = None) -> Raw:
+    """Return the list of the texts that the indices pick, with `$` where `unset`."""
     return _from_table(indices, [strings.encode(text) for text in texts], unset)
 
 
 def integers(numbers: Array, unset: Array | None = None) -> Raw:
+    """Return a list of integers, with `$` where `unset`."""
     if (
         unset is None
         and len(numbers)
@@ -71,12 +73,14 @@ def integers(numbers: Array, unset: Array | None = None) -> Raw:
 
 
 def reals(numbers: Array, unset: Array | None = None) -> Raw:
+    """Return a list of reals, with `$` where `unset`."""
     if np.isinf(numbers).any():
         raise VoxelError("IFC cannot hold an infinite value")
     return Raw(_from_column(numbers, columns.reals, unset))
 
 
 def refs(numbers: Array, unset: Array | None = None) -> Raw:
+    """Return a list of references, with `$` where `unset`."""
     used = np.unique(numbers if unset is None else numbers[~unset]).tolist()
     return Raw(_from_column(numbers, ref_column, unset), used)
 
@@ -85,7 +89,7 @@ def ref_column(numbers: Array) -> Array:
     return columns.side_by_side([b"#", columns.integers(numbers)])
 
 
-class Lookup:
+class TextChoice:
     """A column that picks each row from a few texts."""
 
     def __init__(self, texts: list[bytes], indices: Array) -> None:
@@ -95,13 +99,13 @@ class Lookup:
         return self._table[self._indices[part]]
 
 
-Field = bytes | Lookup | Array
+Field = bytes | TextChoice | Array
 
 
 def _column(field: Field, part: slice) -> Array | bytes:
     if isinstance(field, bytes):
         return field
-    if isinstance(field, Lookup):
+    if isinstance(field, TextChoice):
         return field[part]
     return columns.reals(field[part]) if field.dtype.kind == "f" else columns.integers(field[part])
 

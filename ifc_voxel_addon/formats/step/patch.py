@@ -10,7 +10,7 @@ import numpy as np
 
 from ...support.arrays import Array
 from . import values
-from .builder import Builder
+from .builder import StepBuilder
 from .document import Document
 from .values import Ref
 
@@ -18,7 +18,9 @@ _REST_OF_LINE = re.compile(rb"[ \t]*+(?:\r\n|\r|\n)?")
 _Splice = tuple[int, int, Iterable[bytes]]
 
 
-class Patch(Builder):
+class StepPatch(StepBuilder):
+    """Records that are added to a file, changed in it or removed from it. `get` sees the changes."""
+
     def __init__(self, document: Document) -> None:
         index = document.index
         # A dangling reference must not come to mean a new record.
@@ -38,6 +40,7 @@ class Patch(Builder):
         return changes[attribute] if attribute in changes else self.document[number].value(attribute)
 
     def get_refs(self, number: int, attribute: int) -> list[Ref]:
+        """Return the records that an attribute now refers to."""
         return [Ref(ref) for ref in values.refs_in(self.get(number, attribute))]
 
     def set(self, number: int, attribute: int, value: Any) -> None:
@@ -51,6 +54,7 @@ class Patch(Builder):
         return [self.get(number, attribute) for attribute in range(count)]
 
     def copy(self, number: int) -> Ref:
+        """Add a record with another's present attributes, and return it."""
         return self.add(self.type_of(number), *self.arguments(number))
 
     def exchange(self, number: int, old: int, new: Ref) -> None:
@@ -60,6 +64,7 @@ class Patch(Builder):
                 self.set(number, attribute, values.renumbered(value, {old: new}))
 
     def remove(self, number: int) -> None:
+        """Remove a record. What refers to it is not mended."""
         if self._added.pop(number, None) is None:
             self.removed[self.document.row(number)] = True
 
@@ -160,6 +165,7 @@ class Patch(Builder):
         yield document.data_end, document.data_end, added
 
     def text(self) -> Iterator[bytes | memoryview]:
+        """Return the pieces of the changed file."""
         original, position = memoryview(self.document.data), 0
         for start, end, pieces in sorted(self._splices(), key=lambda splice: splice[:2]):
             yield original[position:start]

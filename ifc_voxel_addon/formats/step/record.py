@@ -34,6 +34,7 @@ class Record:
             raise RecordError(self.number, f"{what}: {error}") from None
 
     def raw(self, index: int, most: int | None = None) -> bytes:
+        """Return an attribute's text, or at most so many bytes of it."""
         if index >= len(self):
             return b"$"
         start, end = self.spans[index]
@@ -43,6 +44,7 @@ class Record:
         return self.raw(index, 1) == b"("
 
     def value(self, index: int) -> Any:
+        """Return an attribute, parsed."""
         with self._faults(f"has a faulty attribute {index + 1}"):
             return values.parse(self.raw(index))
 
@@ -50,6 +52,7 @@ class Record:
         return [self.value(index) for index in range(len(self))]
 
     def items(self, index: int, kind: list_reading.Kind, name: str) -> list_reading.Items:
+        """Return a long list as arrays. `name` stands for it in an error."""
         if index >= len(self):
             raise RecordError(self.number, f"has no {name}")
         with self._faults(f"has faulty {name}"):
@@ -59,14 +62,17 @@ class Record:
         return RecordError(self.number, f"needs {expected} as attribute {index + 1}")
 
     def text(self, index: int) -> str | None:
+        """Return an attribute if it is a string, else None."""
         value = None if self.is_list(index) else values.untyped(self.value(index))
         return value if isinstance(value, str) else None
 
     def enum(self, index: int) -> str | None:
+        """Return an attribute's name if it is an enumeration, else None."""
         value = self.value(index)
         return value.name if isinstance(value, Enum) else None
 
     def ref(self, index: int) -> Ref | None:
+        """Return the record that an attribute names, or None if it is unset."""
         value = self.value(index)
         if value is None or isinstance(value, Ref):
             return value
@@ -78,9 +84,11 @@ class Record:
         return ref
 
     def refs(self, index: int) -> list[Ref]:
+        """Return all the records that an attribute names, at any depth."""
         return [Ref(number) for number in values.refs_in(self.value(index))]
 
     def real(self, index: int, default: float | None = None) -> float:
+        """Return a number; `default`, if there is one, where it is unset."""
         value = values.untyped(self.value(index))
         if values.is_number(value):
             return float(value)

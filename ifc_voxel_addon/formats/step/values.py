@@ -19,6 +19,8 @@ class Ref(int):
 
 @dataclass(frozen=True)
 class Enum:
+    """An enumeration or a boolean, such as .T., without its dots."""
+
     name: str
 
 
@@ -60,6 +62,7 @@ def parse(text: bytes) -> Any:
 
 
 def untyped(value: Any) -> Any:
+    """Return a value without the type that may wrap it."""
     return value.value if isinstance(value, Typed) else value
 
 
@@ -159,6 +162,7 @@ def _literal(value: Any) -> bytes:
 
 
 def refs_in(value: Any) -> Iterator[int]:
+    """Return the references in a value, at any depth."""
     if isinstance(value, Ref):
         yield value
     elif isinstance(value, Raw):

@@ -27,12 +27,15 @@ _OVERHANG = 0.05  # metres by which heights may reach past a line's end and stil
 def parts(document: Document, whole: int, *types: str) -> list[Record]:
     """What is nested in an object, of these types and in order."""
     relations = [document[number] for number in document.referrers(whole, *RELATIONS)]
-    own = [relation for relation in relations if relation.ref(IfcRelNests.RelatingObject) == whole]
-    numbers = dict.fromkeys(part for relation in own for part in relation.refs(IfcRelNests.RelatedObjects))
+    nesting = [relation for relation in relations if relation.ref(IfcRelNests.RelatingObject) == whole]
+    numbers = dict.fromkeys(
+        part for relation in nesting for part in relation.refs(IfcRelNests.RelatedObjects)
+    )
     return [document[number] for number in numbers if document.type_of(number) in types]
 
 
 def wholes(document: Document, part: int) -> list[Record]:
+    """Return the objects that this one is nested in."""
     relations = [document[number] for number in document.referrers(part, *RELATIONS)]
     found = [relation.required_ref(IfcRelNests.RelatingObject) for relation in relations]
     return [document[number] for number in found if number != part]
@@ -107,6 +110,7 @@ def horizontal(
     angle_unit: float,
     notes: list[Diagnostic],
 ) -> list[HorizontalSegment]:
+    """Return a horizontal layout's segments. `notes` gets what had to be assumed."""
     segments, distance = [], 0.0
     for record in _parameters(document, layout):
         segment = _horizontal_segment(document, record, unit, notes)
@@ -123,6 +127,7 @@ def horizontal(
 
 
 def vertical(document: Document, layout: Record, unit: float) -> list[VerticalSegment]:
+    """Return a vertical layout's segments."""
     segments = []
     for record in _parameters(document, layout):
         gradient = record.real(Vertical.StartGradient)

@@ -32,7 +32,7 @@ def _in_place(line: Alignment) -> Alignment | None:
     angle, (east, north, up) = math.atan2(line.matrix[1, 0], line.matrix[0, 0]), line.matrix[:3, 3].tolist()
     turn = complex(math.cos(angle), math.sin(angle))
     axes = np.array([[turn.real, -turn.imag, 0], [turn.imag, turn.real, 0], [0, 0, 1]])
-    if not np.allclose(line.matrix[:3, :3], axes, 0, 1e-9) or any(own.sway for own in line.plan.segments):
+    if not np.allclose(line.matrix[:3, :3], axes, 0, 1e-9) or any(piece.sway for piece in line.plan.segments):
         return None
     horizontal = []
     for segment in line.plan.segments:
@@ -72,7 +72,9 @@ class LineRecords:
         self._written_nodes = np.append(
             0, np.cumsum(np.hypot(*np.diff(line.at(self._nodes)[:, :2], axis=0).T))
         )
-        stations = [own._replace(distance=self._along(own.distance)) for own in line.stationing.stations]
+        stations = [
+            station._replace(distance=self._along(station.distance)) for station in line.stationing.stations
+        ]
         return replace(straight, stationing=Stationing(stations, straight.length))
 
     def _along(self, distance: float) -> float:
@@ -125,8 +127,8 @@ class LineRecords:
     def _add_layout(self, type_name: str, parameters: list[Ref]) -> Ref:
         layout = self._add_product(type_name, type_name, None, None, None)
         segments = [
-            self._add_product("IFCALIGNMENTSEGMENT", f"{type_name} {index}", None, None, None, own)
-            for index, own in enumerate(parameters)
+            self._add_product("IFCALIGNMENTSEGMENT", f"{type_name} {index}", None, None, None, design)
+            for index, design in enumerate(parameters)
         ]
         self._relate("IFCRELNESTS", type_name, layout, segments)
         return layout
@@ -141,10 +143,11 @@ class LineRecords:
         angle_unit = reader.angle_unit(self._destination.document)
         return [
             self._add_layout(
-                "IFCALIGNMENTHORIZONTAL", [self._add_horizontal(own, angle_unit) for own in in_plan]
+                "IFCALIGNMENTHORIZONTAL", [self._add_horizontal(segment, angle_unit) for segment in in_plan]
             ),
             self._add_layout(
-                "IFCALIGNMENTVERTICAL", [self._add_vertical(own) for own in (*heights.segments, closing)]
+                "IFCALIGNMENTVERTICAL",
+                [self._add_vertical(segment) for segment in (*heights.segments, closing)],
             ),
         ]
 

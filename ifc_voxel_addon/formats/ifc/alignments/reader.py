@@ -29,7 +29,7 @@ from ..records.attributes import (
     IfcRoot,
     IfcShapeRepresentation,
 )
-from ..records.findings import Findings
+from ..records.findings import IfcFindings
 from ..records.project_records import read_project
 from . import layouts, referents
 
@@ -75,7 +75,7 @@ def _corners(document: Document, curve: Record) -> list[list[float]] | None:
 
 class _AlignmentReader:
     def __init__(self, document: Document) -> None:
-        self.document, self.findings = document, Findings()
+        self.document, self.findings = document, IfcFindings()
         self.project = read_project(document, self.findings)
         self.unit, self.angle_unit = self.project.length_unit, angle_unit(document)
         self.placements = placement.Placements(document, self.unit, _NoCurves(), self.findings)
@@ -94,7 +94,14 @@ class _AlignmentReader:
         if not verticals and layouts.parts(document, record.number, ALIGNMENT):
             return []
         notes: list[Diagnostic] = []
-        owner = next((own for own in owners if layouts.parts(document, own.number, _HORIZONTAL)), record)
+        owner = next(
+            (
+                line_record
+                for line_record in owners
+                if layouts.parts(document, line_record.number, _HORIZONTAL)
+            ),
+            record,
+        )
         plans = layouts.parts(document, owner.number, _HORIZONTAL)
         along = self.referents.get(record.number) or self.referents.get(owner.number, [])
         stations = referents.stations(document, along, plans, self.unit, notes)
@@ -107,19 +114,23 @@ class _AlignmentReader:
         if len(plans) > 1:
             text = f"has {len(plans)} horizontal layouts; the first is used"
             notes.append(warning("line-several-plans", text))
-        cants = [cant for own in owners for cant in layouts.parts(document, own.number, "IFCALIGNMENTCANT")]
+        cants = [
+            cant
+            for line_record in owners
+            for cant in layouts.parts(document, line_record.number, "IFCALIGNMENTCANT")
+        ]
         in_plan = layouts.horizontal(document, plans[0], cants, self.unit, self.angle_unit, notes)
         length, matrix = sum(segment.length for segment in in_plan), self._matrix([owner, plans[0]], notes)
         lines: list[Alignment] = []
         for layout in (*verticals,) or (None,):
-            own_notes = list(notes)
+            line_notes = list(notes)
             heights = layouts.vertical(document, layout, self.unit) if layout else []
-            heights = layouts.by_distance(heights, stations[0].chainage, length, own_notes)
+            heights = layouts.by_distance(heights, stations[0].chainage, length, line_notes)
             variant = (
                 f" / {layout.text(IfcRoot.Name) or len(lines) + 1}" if layout and len(verticals) > 1 else ""
             )
             line = Alignment.of(name + variant, in_plan, heights, stations)
-            lines.append(replace(line, matrix=matrix, frame=self.project, notes=tuple(own_notes)))
+            lines.append(replace(line, matrix=matrix, frame=self.project, notes=tuple(line_notes)))
         return lines
 
     def _matrix(self, products: list[Record], notes: list[Diagnostic]) -> Array:
@@ -136,7 +147,7 @@ class _AlignmentReader:
         document, shape = self.document, record.ref(IfcProduct.Representation)
         shapes = document[shape].refs(IfcProductDefinitionShape.Representations) if shape else []
         curves = [
-            document[item] for own in shapes for item in document[own].refs(IfcShapeRepresentation.Items)
+            document[item] for body in shapes for item in document[body].refs(IfcShapeRepresentation.Items)
         ]
         try:
             found = [np.array(corners, float) for curve in curves if (corners := _corners(document, curve))]

@@ -21,7 +21,7 @@ from ..records.attributes import (
     IfcReferent,
     IfcRelNests,
 )
-from ..records.findings import Findings
+from ..records.findings import IfcFindings
 from . import layouts
 
 _START_DIST_ALONG = 7  # of IfcAlignmentHorizontal, in the release candidates of IFC 4.3
@@ -114,7 +114,7 @@ def _alignment_of(document: Document, referent: Record) -> int | None:
     )
 
 
-def by_alignment(document: Document, findings: Findings) -> dict[int, list[Record]]:
+def by_alignment(document: Document, findings: IfcFindings) -> dict[int, list[Record]]:
     """Return the referents that state a chainage, by the record of their alignment."""
     found: dict[int, list[Record]] = {}
     strays = []

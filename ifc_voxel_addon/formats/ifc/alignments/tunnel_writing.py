@@ -222,6 +222,8 @@ def _distinctly_named(destination: Destination, volumes: list[tuple[str, float]]
 
 @dataclass
 class TunnelProducts:
+    """A surveyed tunnel, as an addition to an export."""
+
     survey: Survey
 
     @property

@@ -18,7 +18,7 @@ from typing import Any
 
 from ....support import progress
 from ....support.errors import RecordError, VoxelError
-from ...step.builder import Builder, file_text, record_text
+from ...step.builder import StepBuilder, file_text, record_text
 from ...step.document import Document
 from ...step.values import DERIVED, Enum, Ref, refs_in
 from ..records import units
@@ -107,6 +107,8 @@ def _start() -> subprocess.Popen[bytes]:
 
 
 class Kernel:
+    """IfcOpenShell's geometry for one file. Each question may take `seconds`."""
+
     def __init__(self, document: Document, seconds: float = SECONDS) -> None:
         self._document = document
         self._child = Child(seconds)
@@ -128,10 +130,10 @@ class Kernel:
         )
         return vertices, triangles
 
-    def _builder(self) -> Builder:
-        return Builder(int(self._document.index.numbers.max()) + 1)
+    def _builder(self) -> StepBuilder:
+        return StepBuilder(int(self._document.index.numbers.max()) + 1)
 
-    def _alone(self, builder: Builder, roots: Iterable[Ref]) -> str:
+    def _alone(self, builder: StepBuilder, roots: Iterable[Ref]) -> str:
         """A released-schema file with only these records, what they refer to, and the units."""
         document = self._document
         projects = document.of_type("IFCPROJECT")
@@ -141,8 +143,8 @@ class Kernel:
         )
         records = [document[number] for number in document.closure(*roots, *filter(None, (length, angle)))]
         arguments = {record.number: record.values() for record in records}
-        for number, own in arguments.items():
-            if lost := [ref for ref in refs_in(own) if ref not in arguments]:
+        for number, values in arguments.items():
+            if lost := [ref for ref in refs_in(values) if ref not in arguments]:
                 raise RecordError(number, f"refers to #{lost[0]}, which is not in the file")
         length = length or builder.add("IFCSIUNIT", DERIVED, Enum("LENGTHUNIT"), None, Enum("METRE"))
         angle = angle or builder.add("IFCSIUNIT", DERIVED, Enum("PLANEANGLEUNIT"), None, Enum("RADIAN"))

@@ -47,10 +47,14 @@ def _entity(declared: Any) -> dict[str, Any]:
     return {
         "name": declared.name(),
         "supertype": declared.supertype().name() if declared.supertype() else None,
-        "attributes": [(own.name(), *_described(own.type_of_attribute())) for own in declared.attributes()],
+        "attributes": [
+            (attribute.name(), *_described(attribute.type_of_attribute()))
+            for attribute in declared.attributes()
+        ],
         "derived": list(declared.derived()),
         "inverses": {
-            own.name(): own.attribute_reference().name() for own in declared.all_inverse_attributes()
+            attribute.name(): attribute.attribute_reference().name()
+            for attribute in declared.all_inverse_attributes()
         },
     }
 

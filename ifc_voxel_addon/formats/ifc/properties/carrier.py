@@ -47,7 +47,9 @@ def write(destination: Destination, host: Ref, grid: Grid) -> None:
 def holds(properties: Properties, carried: dict[str, list[Typed]]) -> bool:
     """Whether the file's set has just these texts."""
     listed = IfcPropertyListValue.ListValues
-    return all(name in properties and properties[name].value(listed) == own for name, own in carried.items())
+    return all(
+        name in properties and properties[name].value(listed) == pieces for name, pieces in carried.items()
+    )
 
 
 def _joined(properties: Properties, name: str) -> str:
@@ -62,6 +64,7 @@ def layer_names(properties: Properties) -> list[str]:
 
 
 def read(properties: Properties, budget: Budget) -> Grid:
+    """Return the carried grid in its host's coordinates, or raise VoxelError."""
     properties.check_version()
     with packing.damage_reported("the carried grid"):
         text, encoded = _joined(properties, "Description"), _joined(properties, "Data")

@@ -112,6 +112,7 @@ def _chosen_layer(grid: Grid, by: str | None) -> tuple[str, Layer]:
 
 
 def write(destination: Destination, host: Ref, grid: Grid, by: str | None, form: str) -> None:
+    """Give a host one layer of a grid as densities, in the form "sizes" or "block"."""
     name, layer = _chosen_layer(grid, by)
     held = grid.occupancy & ~layer.missing(layer.data)
     values = np.asfortranarray(np.where(held, layer.data, 0), np.float64)

@@ -26,6 +26,7 @@ _STRATUM = re.compile(r"(?:^|;)\s*(-?\d{1,18})\s*=(.*?)(?=;\s*-?\d+\s*=|;?$)", r
 
 
 def from_description(description: str | None) -> dict[int, str]:
+    """Return the names by value that Saikei Civil lists in a host's description."""
     strata = _STRATA.search(description or "")
     return {int(code): name.strip() for code, name in _STRATUM.findall(strata[1])} if strata else {}
 
@@ -62,6 +63,7 @@ def to_json(layer: Layer) -> dict[str, Any]:
 
 
 def write(destination: Destination, record: Ref, layer: Layer) -> None:
+    """Give a layer's record its legend, unless that is the default."""
     data = to_json(layer)
     text = Typed("IFCTEXT", json.dumps(data, separators=(",", ":")))
     existing = property_sets.named(destination.document, record, PROPERTY_SET)

@@ -40,7 +40,9 @@ def named(document: Document, product: int, *names: str) -> list[Record]:
     """The product's property or quantity sets that have one of these names."""
     wanted = {name.lower() for name in names}
     return [
-        own for _, own in _definitions(document, product) if (own.text(IfcRoot.Name) or "").lower() in wanted
+        definition
+        for _, definition in _definitions(document, product)
+        if (definition.text(IfcRoot.Name) or "").lower() in wanted
     ]
 
 
@@ -51,7 +53,7 @@ def _items_attribute(type_name: str) -> int:
 def item_names(document: Document, definition: Record) -> list[str]:
     """Of a set's properties or quantities."""
     items = definition.refs(_items_attribute(definition.type))
-    return [document[own].text(IfcProperty.Name) or "" for own in items if own in document]
+    return [document[item].text(IfcProperty.Name) or "" for item in items if item in document]
 
 
 def is_ours(definition: Record) -> bool:
@@ -59,7 +61,8 @@ def is_ours(definition: Record) -> bool:
 
 
 def ours(document: Document, product: int) -> list[Record]:
-    return [own for _, own in _definitions(document, product) if is_ours(own)]
+    """Return the product's sets that we have written."""
+    return [definition for _, definition in _definitions(document, product) if is_ours(definition)]
 
 
 def of_others(document: Document, product: int) -> list[Record]:
@@ -69,10 +72,10 @@ def of_others(document: Document, product: int) -> list[Record]:
 
 def products_with(document: Document, *names: str) -> list[Ref]:
     """The products that have a property set of one of these names."""
-    sets = (own for own in document.of_type("IFCPROPERTYSET") if _is_named(document, own, names))
-    relations = (document[relation] for own in sets for relation in document.referrers(own, RELATION))
+    sets = (number for number in document.of_type("IFCPROPERTYSET") if _is_named(document, number, names))
+    relations = (document[relation] for number in sets for relation in document.referrers(number, RELATION))
     products = (
-        own for relation in relations for own in relation.refs(IfcRelDefinesByProperties.RelatedObjects)
+        number for relation in relations for number in relation.refs(IfcRelDefinesByProperties.RelatedObjects)
     )
     return [product for product in dict.fromkeys(products) if product in document]
 
@@ -88,14 +91,18 @@ def _users(destination: Destination, definition: int) -> dict[Ref, list[Ref]]:
     """As things stand: the products of each relationship that gives this set."""
     patch, related = destination.patch, IfcRelDefinesByProperties.RelatedObjects
     relations = destination.document.referrers(definition, RELATION)
-    return {own: patch.get_refs(own, related) for own in relations if not patch.is_removed(own)}
+    return {
+        relation: patch.get_refs(relation, related)
+        for relation in relations
+        if not patch.is_removed(relation)
+    }
 
 
 def detach(destination: Destination, product: int, definition: int) -> None:
     """Take a set from the product. Other products that share it keep it."""
     patch = destination.patch
     for relation, products in _users(destination, definition).items():
-        if others := [own for own in products if own != product]:
+        if others := [user for user in products if user != product]:
             patch.set(relation, IfcRelDefinesByProperties.RelatedObjects, others)
         else:
             patch.remove(relation)
@@ -104,6 +111,8 @@ def detach(destination: Destination, product: int, definition: int) -> None:
 
 
 class Properties:
+    """A property set's properties by name, in any letter case."""
+
     def __init__(self, document: Document, property_set: Record) -> None:
         self.number = property_set.number
         self._records = {
@@ -136,9 +145,9 @@ def put_set(destination: Destination, product: Ref, type_name: str, name: str, i
     document, patch = destination.document, destination.patch
     listed = _items_attribute(type_name)
     for existing in named(document, product, name)[:1] if product in document else []:
-        new_names = {patch.get(own, IfcProperty.Name) for own in items}
+        new_names = {patch.get(item, IfcProperty.Name) for item in items}
         theirs = [
-            own for own in existing.refs(listed) if document[own].text(IfcProperty.Name) not in new_names
+            item for item in existing.refs(listed) if document[item].text(IfcProperty.Name) not in new_names
         ]
         items = [*items, *theirs]
         if list(_users(destination, existing.number).values()) == [[product]]:
@@ -161,6 +170,7 @@ def add(destination: Destination, product: Ref, name: str, properties: dict[str,
 
 
 def add_versioned(destination: Destination, product: Ref, name: str, properties: dict[str, Any]) -> None:
+    """Give the product one of our property sets, with the format version."""
     add(destination, product, name, {"FormatVersion": VERSION} | properties)
 
 

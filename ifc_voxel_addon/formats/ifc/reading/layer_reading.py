@@ -28,8 +28,8 @@ from ..records.attributes import (
     IfcShapeRepresentation,
     IfcVoxelData,
 )
-from ..records.entries import Entry, LayerEntry, list_fingerprint
-from ..records.findings import Findings
+from ..records.entries import GridEntry, LayerEntry, list_fingerprint
+from ..records.findings import IfcFindings
 from ..records.grid_uses import LAYER_TYPES
 from ..records.voxel_grid import run_total
 
@@ -45,11 +45,11 @@ _ITEMS = {
 
 
 @dataclass(eq=False)
-class Found:
+class FoundGrid:
     """A grid that has been read, with its place in the file."""
 
     grid: Grid
-    entry: Entry
+    entry: GridEntry
 
     @cached_property
     def occupied(self) -> int:
@@ -69,7 +69,7 @@ def data_attributes(record: Record) -> DataAttributes:
     return shifted if record.is_list(shifted.value_data) and not record.is_list(usual.value_data) else usual
 
 
-def _form(items: list_reading.Items, record: Record, found: Found) -> str | None:
+def _form(items: list_reading.Items, record: Record, found: FoundGrid) -> str | None:
     """How this list would fit this grid: "sparse", "dense", "runs" or not at all."""
     length = len(items.values)
     plain = "sparse" if length == found.occupied else "dense" if length == found.grid.occupancy.size else None
@@ -84,10 +84,14 @@ def _form(items: list_reading.Items, record: Record, found: Found) -> str | None
 
 
 class LayerReader:
-    def __init__(self, document: Document, grids: list[Found], findings: Findings, budget: Budget) -> None:
+    """Gives a file's layers to the grids that have been read from it."""
+
+    def __init__(
+        self, document: Document, grids: list[FoundGrid], findings: IfcFindings, budget: Budget
+    ) -> None:
         self._document, self._grids, self._findings, self._budget = document, grids, findings, budget
-        self._by_host: dict[int | None, list[Found]] = {}
-        self._by_part: dict[int, list[Found]] = {}
+        self._by_host: dict[int | None, list[FoundGrid]] = {}
+        self._by_part: dict[int, list[FoundGrid]] = {}
         for found in grids:
             self._by_host.setdefault(found.entry.host, []).append(found)
             for part in (*found.entry.path, found.entry.record):
@@ -102,7 +106,7 @@ class LayerReader:
             for host in relation.refs(IfcRelAssignsToProduct.RelatingProduct)
         ]
 
-    def _by_shape(self, record: Record) -> list[Found]:
+    def _by_shape(self, record: Record) -> list[FoundGrid]:
         """The grids in the layer's own representation, in its order."""
         document, shape = self._document, record.ref(IfcProduct.Representation)
         if shape is None or shape not in document:
@@ -126,6 +130,7 @@ class LayerReader:
         return sorted(reached, key=lambda found: shape not in found.entry.path)
 
     def read(self, record: Record) -> None:
+        """Add a layer to its grid, or raise RecordError."""
         hosts, shaped = self._hosts(record), self._by_shape(record)
         hosted = [found for host in hosts for found in self._by_host.get(host, [])]
         linked = [found for found in shaped if found in hosted] or shaped or hosted
@@ -141,8 +146,8 @@ class LayerReader:
             raise
 
     def _fitting(
-        self, record: Record, items: list_reading.Items, candidates: list[Found], in_order: bool
-    ) -> tuple[Found, str]:
+        self, record: Record, items: list_reading.Items, candidates: list[FoundGrid], in_order: bool
+    ) -> tuple[FoundGrid, str]:
         if not len(items.values):
             raise RecordError(record.number, "has an empty ValueData list")
         fits = [(found, form) for found in candidates if (form := _form(items, record, found))]
@@ -158,7 +163,7 @@ class LayerReader:
             )
         return fits[0]
 
-    def _check_links(self, record: Record, found: Found, hosts: list[int], shaped: bool) -> None:
+    def _check_links(self, record: Record, found: FoundGrid, hosts: list[int], shaped: bool) -> None:
         if not shaped:
             self._findings.warn(
                 record.number, f"does not share its grid's representation; it fits #{found.entry.record}"
@@ -173,25 +178,25 @@ class LayerReader:
             )
 
     def _describe(self, record: Record, layer: Layer) -> None:
-        own = data_attributes(record)
-        expected = 1 + (own.value_data if layer.kind in ("label", "logical") else own.unit)
-        if own != DataAttributes():
+        places = data_attributes(record)
+        expected = 1 + (places.value_data if layer.kind in ("label", "logical") else places.unit)
+        if places != DataAttributes():
             self._findings.warn(record.number, "has the extra label of the 2022 draft before its ValueType")
         if len(record) != expected:
             self._findings.warn(record.number, f"has {len(record)} attributes, not {expected}")
-        layer.value_type = record.text(own.value_type)
+        layer.value_type = record.text(places.value_type)
         if layer.value_type is not None and not units.is_value_type(layer.value_type):
             self._findings.warn(
                 record.number, f"has the ValueType {excerpt(layer.value_type)}, which names no IfcValue type"
             )
         with self._findings.refusing(record.number, "its unit"):
-            if (unit := record.ref(own.unit)) is not None:
+            if (unit := record.ref(places.unit)) is not None:
                 layer.unit, layer.unit_records = (
                     units.symbol(self._document, unit),
                     snippet(self._document, unit),
                 )
 
-    def _legend(self, record: Record, items: list_reading.Items, found: Found) -> Legend:
+    def _legend(self, record: Record, items: list_reading.Items, found: FoundGrid) -> Legend:
         with self._findings.refusing(record.number, "its legend"):
             if legend := legends.read(self._document, record.number, items):
                 return legend
@@ -219,7 +224,7 @@ class LayerReader:
             values[unset] = np.nan if layer.no_value is None else layer.no_value
         return values
 
-    def _add(self, record: Record, items: list_reading.Items, found: Found, form: str) -> None:
+    def _add(self, record: Record, items: list_reading.Items, found: FoundGrid, form: str) -> None:
         grid, kind = found.grid, LAYER_TYPES[record.type]
         self._budget.spend(grid.occupancy.size * (24 if kind == "vector" else items.values.itemsize))
         layer = Layer.blank(record.text(IfcRoot.Name) or f"{kind.capitalize()} values", kind, (0, 0, 0))

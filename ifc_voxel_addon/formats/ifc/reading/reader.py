@@ -20,31 +20,31 @@ from ..kernel.process import Kernel
 from ..properties import carrier, density, legends, property_sets
 from ..records import appearance, grid_uses, placement, voxel_grid
 from ..records.attributes import IfcProduct, IfcRelDefinesByProperties, IfcRoot
-from ..records.entries import Entry, as_memos, identities, occupancy_fingerprint
-from ..records.findings import FileBudget, Findings, check_grid_count
+from ..records.entries import GridEntry, as_memos, identities, occupancy_fingerprint
+from ..records.findings import FileBudget, IfcFindings, check_grid_count
 from ..records.project_records import read_project
-from .layer_reading import Found, LayerReader
+from .layer_reading import FoundGrid, LayerReader
 
 _MOST_UNREADABLE_NAMED = 5
 _PLACEMENT_SECONDS = 20.0
 
 
-class _Reader:
+class _GridReader:
     def __init__(self, document: Document, kernel: Kernel) -> None:
         self.document = document
-        self.findings = Findings()
+        self.findings = IfcFindings()
         self.budget = FileBudget()
         self.project = read_project(document, self.findings)
         self.unit = self.project.length_unit
         self.placements = placement.Placements(document, self.unit, kernel, self.findings)
-        self.found: list[Found] = []
+        self.found: list[FoundGrid] = []
 
-    def _keep(self, grid: Grid, entry: Entry) -> None:
+    def _keep(self, grid: Grid, entry: GridEntry) -> None:
         check_grid_count(len(self.found) + 1)
         grid = grid.unscaled()
         grid.check()
         entry.name, entry.matrix, entry.voxel_size = grid.name, grid.matrix.tolist(), list(grid.voxel_size)
-        self.found.append(Found(grid, entry))
+        self.found.append(FoundGrid(grid, entry))
 
     def read_grid(self, number: Ref) -> None:
         document = self.document
@@ -72,7 +72,9 @@ class _Reader:
                         document, [number, *grid_uses.mapped_items(path)[::-1]]
                     )
                     grid.collections = appearance.presentation_layers(document, [number, *path[::-1]])
-                entry = Entry("grid", int(number), host and int(host), list(map(int, path)), mapping.tolist())
+                entry = GridEntry(
+                    "grid", int(number), host and int(host), list(map(int, path)), mapping.tolist()
+                )
                 entry.fingerprint, entry.run_length = fingerprint, cells.run_length
                 self._keep(grid, entry)
 
@@ -121,7 +123,7 @@ class _Reader:
         else:
             form, grid = "density", density.read(self.document, host, properties, self.unit)
             self.budget.spend(9 * grid.occupancy.size)
-        entry = Entry(form, int(property_set.number), int(host.number), [], grid.matrix.tolist())
+        entry = GridEntry(form, int(property_set.number), int(host.number), [], grid.matrix.tolist())
         if (name := host.text(IfcRoot.Name)) and name != labels.cut(grid.name):
             grid.name = name
         grid.name = grid.name or f"Voxel grid {int(property_set.number)}"
@@ -130,11 +132,12 @@ class _Reader:
 
 
 def read_step(data: bytes, name: str) -> Model:
+    """Return the grids in the STEP text of the file `name`, with that text as their source."""
     progress.report("Indexing records")
     document = Document(data)
     check_grid_count(len(document.of_type(voxel_grid.TYPE)))
     with closing(Kernel(document, _PLACEMENT_SECONDS)) as kernel:
-        reader = _Reader(document, kernel)
+        reader = _GridReader(document, kernel)
         for number in document.of_type(voxel_grid.TYPE):
             progress.report("Reading cells")
             with reader.findings.refusing(number, "a voxel grid"):

@@ -20,7 +20,7 @@ from ..properties import property_sets
 from ..records import appearance, grid_uses
 from ..records.attributes import IfcProduct, IfcProductDefinitionShape, IfcRoot, IfcShapeRepresentation
 from ..records.entries import entries_of
-from ..records.findings import Findings
+from ..records.findings import IfcFindings
 from ..records.placement import Placements
 
 _SHOWN = ("body", "body-fallback", "surface", "facetation", "", "axis")
@@ -34,6 +34,8 @@ _NOT_SHOWN = (
 
 @dataclass
 class Reference:
+    """An element of an IFC file as a plain mesh, in metres."""
+
     name: str
     type: str
     matrix: Array  # to project coordinates
@@ -51,7 +53,7 @@ def _body(document: Document, shape: Ref) -> Ref | None:
     return next((identifiers[name] for name in _SHOWN if name in identifiers), None)
 
 
-def _elements(document: Document, model: Model, findings: Findings) -> list[tuple[Ref, Ref]]:
+def _elements(document: Document, model: Model, findings: IfcFindings) -> list[tuple[Ref, Ref]]:
     hosts = {entry.host for entry in entries_of(model.source)} if model.source else set()
     found = []
     for shape in document.of_type(grid_uses.PRODUCT_SHAPE):
@@ -71,7 +73,7 @@ def read_references(model: Model, seconds: float = SECONDS) -> tuple[list[Refere
     """The meshes, and a sentence for each element that failed or took longer than `seconds`."""
     if not model.source:
         return [], []
-    document, findings, references = document_of(model.source), Findings(), []
+    document, findings, references = document_of(model.source), IfcFindings(), []
     elements = _elements(document, model, findings)
     with closing(Kernel(document, seconds)) as kernel:
         placements = Placements(document, model.project.length_unit, kernel, findings)

@@ -14,7 +14,7 @@ from ....model.legends.value_classes import RAMP_STEPS, Classes
 from ....support.arrays import Array, flat, narrow
 from ....support.errors import RecordError
 from ...step import list_reading, list_writing
-from ...step.builder import Builder
+from ...step.builder import StepBuilder
 from ...step.document import Document
 from ...step.record import Record
 from ...step.values import Enum, Ref
@@ -43,7 +43,7 @@ def style_colour(document: Document, items: Iterable[int]) -> Colour | None:
     return None
 
 
-def add_style(builder: Builder, name: str | None, colour: Colour) -> Ref:
+def add_style(builder: StepBuilder, name: str | None, colour: Colour) -> Ref:
     shading = builder.add("IFCSURFACESTYLESHADING", builder.add("IFCCOLOURRGB", None, *colour), 0.0)
     return builder.add("IFCSURFACESTYLE", name, Enum("BOTH"), [shading])
 
@@ -68,7 +68,7 @@ def colour_fingerprint(palette: Array, indices: Array) -> str:
     return entries.digest(palette, narrow(indices))
 
 
-def colour_map_arguments(builder: Builder, palette: Array, indices: Array) -> list[object]:
+def colour_map_arguments(builder: StepBuilder, palette: Array, indices: Array) -> list[object]:
     """The colour list and the indices."""
     return [builder.add("IFCCOLOURRGBLIST", palette.tolist()), list_writing.integers(indices)]
 
@@ -93,12 +93,14 @@ def _adopts(grid: Grid, layer: Layer, palette: Array, indices: Array) -> bool:
     classes = Classes.of(grid, layer, RAMP_STEPS)
     keys = classes.tally().keys
     codes = flat(classes.codes(keys))[flat(grid.occupancy)] - 1
-    own = np.zeros(len(keys), indices.dtype)
-    own[codes] = indices
-    differs = np.abs(palette[own] - classes.colours(keys)).max(1, initial=0) > 1e-6
-    if not np.array_equal(own[codes], indices) or differs.any() and not layer.is_discrete:
+    by_class = np.zeros(len(keys), indices.dtype)
+    by_class[codes] = indices
+    differs = np.abs(palette[by_class] - classes.colours(keys)).max(1, initial=0) > 1e-6
+    if not np.array_equal(by_class[codes], indices) or differs.any() and not layer.is_discrete:
         return False
-    layer.legend.colours |= dict(zip(keys[differs].tolist(), map(colours.as_colour, palette[own[differs]])))
+    layer.legend.colours |= dict(
+        zip(keys[differs].tolist(), map(colours.as_colour, palette[by_class[differs]]))
+    )
     return True
 
 

@@ -21,6 +21,8 @@ from .attributes import IfcRoot
 
 @dataclass
 class LayerEntry:
+    """One layer, as it was read."""
+
     record: int
     name: str
     kind: str
@@ -31,7 +33,7 @@ class LayerEntry:
 
 
 @dataclass
-class Entry:
+class GridEntry:
     """One use of a grid in a file."""
 
     form: str  # "grid", or "carrier" or "density" for a property set
@@ -50,28 +52,30 @@ class Entry:
     refused_layers: list[int] = field(default_factory=list)
 
 
-def as_memos(entries: list[Entry]) -> list[dict[str, Any]]:
+def as_memos(entries: list[GridEntry]) -> list[dict[str, Any]]:
     return [asdict(entry) for entry in entries]
 
 
-def entry_of(source: Source, index: int) -> Entry:
+def entry_of(source: Source, index: int) -> GridEntry:
     memo = dict(source.memos[index])
     memo["layers"] = [LayerEntry(**layer) for layer in memo["layers"]]
-    return Entry(**memo)
+    return GridEntry(**memo)
 
 
-def entries_of(source: Source) -> list[Entry]:
+def entries_of(source: Source) -> list[GridEntry]:
+    """Return the entries of a source's grids, in file order."""
     return [entry_of(source, index) for index in range(len(source.memos))]
 
 
 def global_id(document: Document, number: int | None) -> str:
+    """Return a record's GlobalId, or "" if it has none."""
     try:
         return "" if number is None else document[number].text(IfcRoot.GlobalId) or ""
     except VoxelError:
         return ""
 
 
-def identities(document: Document, entries: list[Entry]) -> list[str]:
+def identities(document: Document, entries: list[GridEntry]) -> list[str]:
     """For each grid, a GlobalId that it has in the file's later revisions too: its host's, if that tells."""
     project = global_id(document, next(iter(document.of_type("IFCPROJECT")), None))
     hosts = [global_id(document, entry.host) for entry in entries]
@@ -90,6 +94,7 @@ def identities(document: Document, entries: list[Entry]) -> list[str]:
 
 
 def digest(*arrays: Array, text: object = None) -> str:
+    """Return a fingerprint, which tells whether a list would be written differently from how it was read."""
     total = hashlib.sha256(ascii(text).encode())
     for array in arrays:
         total.update(np.ascontiguousarray(array).ravel().view(np.uint8).data)

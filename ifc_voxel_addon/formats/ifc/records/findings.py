@@ -16,6 +16,8 @@ class PastLimit(VoxelError):
 
 
 class FileBudget(Budget):
+    """The memory that one file's arrays may take."""
+
     def spend(self, size: int) -> None:
         try:
             super().spend(size)
@@ -29,7 +31,9 @@ def check_grid_count(count: int) -> None:
 
 
 @dataclass
-class Findings:
+class IfcFindings:
+    """The warnings and remarks about one file. `refusals` are the warnings of what is not loaded."""
+
     warnings: dict[Diagnostic, None] = field(default_factory=dict)  # ordered, and each only once
     remarks: dict[Diagnostic, None] = field(default_factory=dict)
     refusals: list[Diagnostic] = field(default_factory=list)
@@ -42,6 +46,7 @@ class Findings:
         self.add(warning("ifc-breach", f"#{record} {text}.", f"#{record}"))
 
     def remark(self, record: int, text: str) -> None:
+        """Of a form of an earlier draft that reads without doubt."""
         self.remarks[note("ifc-earlier-form", f"#{record} {text}.", f"#{record}")] = None
 
     @contextmanager

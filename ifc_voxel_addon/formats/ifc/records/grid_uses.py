@@ -10,7 +10,7 @@ from ....support.limits import MAX_GRIDS, MAX_NESTING
 from ...step.document import Document
 from ...step.values import Ref
 from .attributes import IfcProduct, IfcProductDefinitionShape, IfcRoot, IfcShapeRepresentation
-from .findings import Findings, check_grid_count
+from .findings import IfcFindings, check_grid_count
 
 LAYER_TYPES = {
     f"IFC{kind.upper()}VOXELDATA": kind for kind in ("integer", "real", "label", "logical", "vector")
@@ -68,7 +68,7 @@ def find(document: Document, grid: Ref) -> list[Use]:
     if found:
         return sorted(found, key=lambda use: document.row(use[0] or grid))
     representations = document.referrers(grid, REPRESENTATION)[:1]
-    shapes = [shape for own in representations for shape in document.referrers(own, PRODUCT_SHAPE)]
+    shapes = [shape for holder in representations for shape in document.referrers(holder, PRODUCT_SHAPE)]
     return [(None, shapes[:1] + representations)]
 
 
@@ -79,18 +79,18 @@ def placement_of(document: Document, use: Use) -> Ref | None:
     return document[products[0]].ref(IfcProduct.ObjectPlacement) if products else None
 
 
-def check(document: Document, grid: Ref, use: Use, findings: Findings) -> None:
+def check(document: Document, grid: Ref, use: Use, findings: IfcFindings) -> None:
     host, path = use
     if host is None:
         findings.warn(grid, "is a grid that no product uses")
     if not path:
         return
-    own = document[path[-1]]
-    kind = own.text(IfcShapeRepresentation.RepresentationType) or ""
-    if (identifier_of(document, own.number), kind.lower()) != ("body", "voxel"):
-        findings.warn(own.number, f"holds grid #{grid} but is not a 'Body','Voxel' representation")
-    if len(own.refs(IfcShapeRepresentation.Items)) != 1:
-        findings.warn(own.number, f"has other items beside grid #{grid}")
+    representation = document[path[-1]]
+    kind = representation.text(IfcShapeRepresentation.RepresentationType) or ""
+    if (identifier_of(document, representation.number), kind.lower()) != ("body", "voxel"):
+        findings.warn(representation.number, f"holds grid #{grid} but is not a 'Body','Voxel' representation")
+    if len(representation.refs(IfcShapeRepresentation.Items)) != 1:
+        findings.warn(representation.number, f"has other items beside grid #{grid}")
     if host is not None:
         representations = [
             number

@@ -47,7 +47,7 @@ def in_file(document: Document) -> dict[str, Ref]:
     for rows in document.rows_by_type():
         if any(map(id_at, rows[:_SAMPLES_OF_A_TYPE].tolist())):
             found = zip(map(id_at, rows.tolist()), index.numbers[rows].tolist())
-            ids.update((own, Ref(number)) for own, number in found if own)
+            ids.update((key, Ref(number)) for key, number in found if key)
     return ids
 
 
@@ -70,7 +70,7 @@ class Guids:
             self._seed = outer
 
     def _candidates(self, name: str, wanted: Iterable[str | None]) -> Iterator[str]:
-        yield from (own for own in wanted if own and _WELL_FORMED.fullmatch(own))
+        yield from (candidate for candidate in wanted if candidate and _WELL_FORMED.fullmatch(candidate))
         while True:
             self._repeats[self._seed, name] += 1
             yield _derived(self._seed, name, self._repeats[self._seed, name])
@@ -78,6 +78,10 @@ class Guids:
     def new(self, name: str, *wanted: str | None) -> str:
         """The first of the wanted ids that is well formed and free, or else one made from the name."""
         candidates = self._candidates(name, wanted)
-        free = next(own for own in candidates if own not in self._used and not self._is_taken(own))
+        free = next(
+            candidate
+            for candidate in candidates
+            if candidate not in self._used and not self._is_taken(candidate)
+        )
         self._used.add(free)
         return free

@@ -9,7 +9,7 @@ import numpy as np
 from ....support.arrays import Array
 from ....support.errors import Cancelled, RecordError, VoxelError
 from ....support.limits import MAX_LENGTH
-from ...step.builder import Builder
+from ...step.builder import StepBuilder
 from ...step.document import Document
 from ...step.record import Record
 from ...step.values import Ref
@@ -24,7 +24,7 @@ from .attributes import (
     IfcMappedItem,
     IfcRepresentationMap,
 )
-from .findings import Findings
+from .findings import IfcFindings
 
 _OPERATOR = "IFCCARTESIANTRANSFORMATIONOPERATOR3D"
 _Operator = IfcCartesianTransformationOperator3DnonUniform
@@ -65,6 +65,7 @@ def _frame(document: Document, record: Record, origin: int, z_axis: int | None, 
 
 
 def axes(document: Document, number: int, unit: float) -> Array:
+    """Return an IfcAxis2Placement as a 4 x 4 matrix in metres."""
     record = document.expect(number, *_AXES)
     if record.type.endswith("3D"):
         z_axis, x_axis = record.ref(IfcAxis2Placement3D.Axis), record.ref(IfcAxis2Placement3D.RefDirection)
@@ -113,11 +114,14 @@ class LinearPlacer(Protocol):
 
 
 class Placements:
-    def __init__(self, document: Document, unit: float, kernel: LinearPlacer, findings: Findings) -> None:
+    """A file's placements, each worked out once."""
+
+    def __init__(self, document: Document, unit: float, kernel: LinearPlacer, findings: IfcFindings) -> None:
         self._document, self._unit, self._kernel, self._findings = document, unit, kernel, findings
         self._known: dict[int | None, Array] = {None: np.eye(4)}
 
     def matrix(self, placement: int | None) -> Array:
+        """Return the 4 x 4 matrix from a placement to project coordinates, in metres."""
         chain: dict[int, Ref] = {}
         while placement is not None and placement not in self._known:
             if placement in chain:
@@ -125,8 +129,8 @@ class Placements:
             parent, chain[placement] = self.parent_and_axes(placement)
             placement = parent
         matrix = self._known[placement]
-        for number, own_axes in reversed(chain.items()):
-            matrix = self._known[number] = matrix @ self._relative(self._document[number], own_axes)
+        for number, relative_axes in reversed(chain.items()):
+            matrix = self._known[number] = matrix @ self._relative(self._document[number], relative_axes)
         return matrix.copy()
 
     def parent_and_axes(self, placement: int) -> tuple[Ref | None, Ref]:
@@ -145,11 +149,11 @@ class Placements:
             raise RecordError(placement, "has axes as both its PlacementRelTo and its RelativePlacement")
         return first, record.required_ref(IfcLocalPlacement.RelativePlacement)
 
-    def _relative(self, record: Record, own_axes: Ref) -> Array:
+    def _relative(self, record: Record, relative_axes: Ref) -> Array:
         if record.type != "IFCLINEARPLACEMENT":
-            return axes(self._document, own_axes, self._unit)
+            return axes(self._document, relative_axes, self._unit)
         try:
-            along = self._document.expect(own_axes, _AXES_ALONG_CURVE)
+            along = self._document.expect(relative_axes, _AXES_ALONG_CURVE)
             matrix = np.reshape(self._kernel.placement(along.number), (4, 4), order="F")
             return _in_metres(matrix, 1.0, record.number)
         except Cancelled:
@@ -170,22 +174,23 @@ def in_unit(length: float, unit: float) -> float:
     return float(length) if unit == 1 else float(f"{length / unit:.15g}")
 
 
-def _add_point(builder: Builder, matrix: Array, unit: float) -> Ref:
+def _add_point(builder: StepBuilder, matrix: Array, unit: float) -> Ref:
     return builder.add("IFCCARTESIANPOINT", [in_unit(length, unit) + 0.0 for length in matrix[:3, 3]])
 
 
-def _add_direction(builder: Builder, matrix: Array, axis: int) -> Ref:
+def _add_direction(builder: StepBuilder, matrix: Array, axis: int) -> Ref:
     return builder.add("IFCDIRECTION", (matrix[:3, axis] / np.linalg.norm(matrix[:3, axis]) + 0.0).tolist())
 
 
-def add_axes(builder: Builder, matrix: Array, unit: float) -> Ref:
+def add_axes(builder: StepBuilder, matrix: Array, unit: float) -> Ref:
+    """Add an IfcAxis2Placement3D for a matrix in metres, and return it."""
     directions: list[Any] = [None, None]
     if not np.array_equal(matrix[:3, :3], np.eye(3)):
         directions = [_add_direction(builder, matrix, axis) for axis in (2, 0)]
     return builder.add("IFCAXIS2PLACEMENT3D", _add_point(builder, matrix, unit), *directions)
 
 
-def add_mapped_item(builder: Builder, representation: Ref, matrix: Array, unit: float) -> Ref:
+def add_mapped_item(builder: StepBuilder, representation: Ref, matrix: Array, unit: float) -> Ref:
     source = builder.add("IFCREPRESENTATIONMAP", add_axes(builder, np.eye(4), unit), representation)
     x, y, z = (_add_direction(builder, matrix, axis) for axis in range(3))
     scale, *others = np.linalg.norm(matrix[:3, :3], axis=0).tolist()

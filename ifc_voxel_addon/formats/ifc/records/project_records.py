@@ -10,7 +10,7 @@ from ....model.frame import Georeference, Project, SitePosition
 from ....support.diagnostics import warning
 from ....support.errors import RecordError
 from ....support.version import VERSION
-from ...step.builder import Builder, snippet
+from ...step.builder import StepBuilder, snippet
 from ...step.document import Document
 from ...step.record import Record
 from ...step.values import DERIVED, Enum, Ref
@@ -25,7 +25,7 @@ from .attributes import (
     IfcSite,
     IfcWellKnownText,
 )
-from .findings import Findings
+from .findings import IfcFindings
 from .guids import Guids
 
 FORMAT_VERSION = 3
@@ -35,6 +35,7 @@ _OPERATIONS = ("IFCMAPCONVERSION", "IFCMAPCONVERSIONSCALED", "IFCRIGIDOPERATION"
 
 
 def model_context(document: Document) -> Ref | None:
+    """Return the file's context for bodies, if it has one."""
     spatial = [
         document[number]
         for number in document.of_type(CONTEXT)
@@ -89,7 +90,8 @@ def _site_position(site: Record, unit: float) -> SitePosition | None:
     return None if position == SitePosition() else position
 
 
-def read_project(document: Document, findings: Findings) -> Project:
+def read_project(document: Document, findings: IfcFindings) -> Project:
+    """Return the file's units, georeferencing and names. What is faulty goes to `findings`."""
     project = Project()
     assignment = None
     for number in document.of_type("IFCPROJECT")[:1]:
@@ -118,8 +120,8 @@ def read_project(document: Document, findings: Findings) -> Project:
                     direction = placement.direction(document, north, np.zeros(3))
                     project = replace(project, true_north=direction[:2].tolist())
     operations = document.of_type(*_OPERATIONS)
-    own = document.referrers(context, *_OPERATIONS) if operations and context else []
-    for number in (own or operations)[:1]:
+    of_context = document.referrers(context, *_OPERATIONS) if operations and context else []
+    for number in (of_context or operations)[:1]:
         with findings.refusing(number, "the georeferencing"):
             reference = _georeference(document, document[number], project)
             project = replace(project, georeference=reference)
@@ -130,12 +132,13 @@ def read_project(document: Document, findings: Findings) -> Project:
     return project
 
 
-def add_subcontext(builder: Builder, context: Ref, identifier: str) -> Ref:
+def add_subcontext(builder: StepBuilder, context: Ref, identifier: str) -> Ref:
     arguments = [identifier, "Model", *[DERIVED] * 4, context, None, Enum("MODEL_VIEW"), None]
     return builder.add("IFCGEOMETRICREPRESENTATIONSUBCONTEXT", *arguments)
 
 
-def add_site(builder: Builder, project: Ref, name: str, guids: Guids) -> Ref:
+def add_site(builder: StepBuilder, project: Ref, name: str, guids: Guids) -> Ref:
+    """Add a site at the origin of a project, and return it."""
     place = builder.add("IFCLOCALPLACEMENT", None, placement.add_axes(builder, np.eye(4), 1.0))
     site = builder.add("IFCSITE", guids.new("site"), None, name, None, None, place, *[None] * 8)
     builder.add("IFCRELAGGREGATES", guids.new("site in project"), None, None, None, project, [site])

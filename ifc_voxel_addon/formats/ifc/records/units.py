@@ -5,9 +5,9 @@ from __future__ import annotations
 from ....support.errors import RecordError
 from ....support.lengths import FOOT, US_SURVEY_FOOT
 from ....support.limits import MAX_NESTING
-from ...step.builder import Builder
+from ...step.builder import StepBuilder
 from ...step.document import Document
-from ...step.patch import Patch
+from ...step.patch import StepPatch
 from ...step.values import DERIVED, Enum, Ref, Typed
 from . import guids
 from .attributes import (
@@ -81,6 +81,7 @@ _VALUE_TYPES = {f"Ifc{name}Measure".upper() for name in _MEASURES.split()} | {
 
 
 def assigned(document: Document, assignment: int | None, unit_type: str) -> Ref | None:
+    """Return the unit of a kind such as "LENGTHUNIT" in a unit assignment, or None."""
     for unit in document[assignment].refs(IfcUnitAssignment.Units) if assignment is not None else []:
         if (
             unit in document
@@ -100,6 +101,7 @@ def has_cubic_metres(document: Document) -> bool:
 
 
 def metres(document: Document, unit: int) -> float:
+    """Return the size of a unit of length, or raise RecordError."""
     size, record = 1.0, document[unit]
     for _ in range(MAX_NESTING):
         if record.type not in _CONVERTED:
@@ -120,7 +122,7 @@ def metres(document: Document, unit: int) -> float:
     return size
 
 
-def _add_length_unit(builder: Builder, size: float) -> Ref:
+def _add_length_unit(builder: StepBuilder, size: float) -> Ref:
     prefixes = {1.0: None} | {factor: Enum(name) for name, (factor, _) in _PREFIXES.items()}
     si_unit = builder.add("IFCSIUNIT", DERIVED, Enum("LENGTHUNIT"), prefixes.get(size), Enum("METRE"))
     if size in prefixes:
@@ -133,7 +135,7 @@ def _add_length_unit(builder: Builder, size: float) -> Ref:
 
 def with_length_unit(document: Document, size: float) -> bytes:
     """Return the file's text with a project's unit of length of `size` metres, and no other change."""
-    patch, projects = Patch(document), document.of_type("IFCPROJECT")
+    patch, projects = StepPatch(document), document.of_type("IFCPROJECT")
     project = projects[0] if projects else patch.add("IFCPROJECT", guids.of_identity("project"), *[None] * 8)
     assignment = patch.get(project, IfcProject.UnitsInContext)
     if not isinstance(assignment, Ref):
@@ -158,6 +160,7 @@ def _named_symbol(document: Document, unit: int) -> str:
 
 
 def symbol(document: Document, unit: int) -> str:
+    """Return a unit as people write it, such as "kg/m3"."""
     record = document[unit]
     if record.type != "IFCDERIVEDUNIT":
         return _named_symbol(document, unit)
@@ -173,11 +176,12 @@ def symbol(document: Document, unit: int) -> str:
     return "/".join([".".join(above) or "1", *below])
 
 
-def add_named_unit(builder: Builder, name: str) -> Ref:
+def add_named_unit(builder: StepBuilder, name: str) -> Ref:
     """A unit of which only the name is known."""
     dimensions = builder.add("IFCDIMENSIONALEXPONENTS", *[0] * 7)
     return builder.add("IFCCONTEXTDEPENDENTUNIT", dimensions, Enum("USERDEFINED"), name)
 
 
 def is_value_type(name: str) -> bool:
+    """Return whether this names a member of IfcValue."""
     return name.upper() in _VALUE_TYPES

@@ -7,7 +7,7 @@ import numpy as np
 from ....support.arrays import Array
 from ....support.errors import RecordError, VoxelError
 from ...step import list_writing
-from ...step.builder import Builder
+from ...step.builder import StepBuilder
 from ...step.document import Document
 
 
@@ -48,7 +48,7 @@ def read(document: Document, numbers: Array) -> Array:
     return vectors[which]
 
 
-def add(builder: Builder, vectors: Array, known_numbers: Array, known_vectors: Array) -> Array:
+def add(builder: StepBuilder, vectors: Array, known_numbers: Array, known_vectors: Array) -> Array:
     """A record number for each vector; known records serve again where they are equal."""
     if np.isinf(vectors).any():
         raise VoxelError("IFC cannot hold an infinite value")

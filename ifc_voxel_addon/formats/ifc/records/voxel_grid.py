@@ -14,7 +14,7 @@ from ....support.limits import Budget, check_counts, check_voxel_size
 from ...step import list_reading, list_writing, values
 from ...step.record import Record
 from .attributes import IfcVoxelGrid
-from .findings import Findings
+from .findings import IfcFindings
 
 TYPE = "IFCVOXELGRID"
 SIZES = (IfcVoxelGrid.VoxelSizeX, IfcVoxelGrid.VoxelSizeY, IfcVoxelGrid.VoxelSizeZ)
@@ -22,7 +22,9 @@ COUNTS = (IfcVoxelGrid.NumberOfVoxelsX, IfcVoxelGrid.NumberOfVoxelsY, IfcVoxelGr
 
 
 @dataclass
-class Cells:
+class GridRecord:
+    """What an IfcVoxelGrid states."""
+
     occupancy: Array
     voxel_size: list[float]  # metres
     run_length: bool
@@ -36,7 +38,7 @@ def run_total(pairs: Array) -> int | None:
     return int(counts.sum(dtype=np.int64))
 
 
-def _sizes(record: Record, unit: float, findings: Findings) -> list[float]:
+def _sizes(record: Record, unit: float, findings: IfcFindings) -> list[float]:
     x = record.real(IfcVoxelGrid.VoxelSizeX)
     sizes = [record.real(size, x) * unit for size in SIZES]
     check_voxel_size(sizes)
@@ -45,7 +47,7 @@ def _sizes(record: Record, unit: float, findings: Findings) -> list[float]:
     return sizes
 
 
-def _counts(record: Record, listed: int, findings: Findings) -> list[int]:
+def _counts(record: Record, listed: int, findings: IfcFindings) -> list[int]:
     x, y, z = (values.untyped(record.value(index)) for index in COUNTS)
     given = [x, x if y is None else y, x if z is None else z]
     if not all(values.is_number(count) and count == int(count) for count in given):
@@ -67,7 +69,7 @@ def _counts(record: Record, listed: int, findings: Findings) -> list[int]:
 
 
 def _from_integers(
-    record: Record, numbers: Array, findings: Findings, budget: Budget
+    record: Record, numbers: Array, findings: IfcFindings, budget: Budget
 ) -> tuple[Array, list[int], bool]:
     def are_flags(items: Array) -> bool:
         return bool(items.min() >= 0 and items.max() <= 1)
@@ -90,7 +92,8 @@ def _from_integers(
     return np.repeat(numbers[1::2] != 0, numbers[::2]), counts, True
 
 
-def read(record: Record, unit: float, findings: Findings, budget: Budget) -> Cells:
+def read(record: Record, unit: float, findings: IfcFindings, budget: Budget) -> GridRecord:
+    """Return a grid record's cells, in a file whose unit is `unit` metres, or raise RecordError."""
     if len(record) != len(IfcVoxelGrid):
         raise RecordError(record.number, f"has {len(record)} attributes, not {len(IfcVoxelGrid)}")
     sizes = _sizes(record, unit, findings)
@@ -114,7 +117,7 @@ def read(record: Record, unit: float, findings: Findings, budget: Budget) -> Cel
         findings.warn(
             record.number, "leaves a Y or Z size or count unset, as earlier drafts did; X's is used"
         )
-    return Cells(flags.reshape(counts, order="F"), sizes, run_length)
+    return GridRecord(flags.reshape(counts, order="F"), sizes, run_length)
 
 
 def cell_arguments(occupancy: Array) -> list[Any]:

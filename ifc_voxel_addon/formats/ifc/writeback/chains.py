@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import dataclass
 
-from ...step.patch import Patch
+from ...step.patch import StepPatch
 from ...step.values import Ref
 from ..records.appearance import PRESENTATION_LAYERS, STYLED_ITEM
 from ..records.attributes import (
@@ -15,7 +15,7 @@ from ..records.attributes import (
     IfcShapeRepresentation,
     IfcStyledItem,
 )
-from ..records.entries import Entry
+from ..records.entries import GridEntry
 from ..records.grid_uses import PRODUCT_SHAPE, REPRESENTATION, products_with
 
 SHAPE_STEP = 1  # where a chain has its product shape
@@ -29,7 +29,7 @@ _LISTS: dict[str, int] = {
 class Chain:
     """Host, product shape, representation, any number of (mapped item, map, representation), grid."""
 
-    entry: Entry
+    entry: GridEntry
     records: list[Ref]
 
     @property
@@ -54,12 +54,12 @@ class Chain:
 
 
 class Chains:
-    def __init__(self, patch: Patch) -> None:
+    def __init__(self, patch: StepPatch) -> None:
         self._patch = patch
         self._originals: dict[Ref, Ref] = {}
         self._through: dict[int, dict[Chain, None]] = defaultdict(dict)
 
-    def add(self, entry: Entry, records: list[int]) -> Chain:
+    def add(self, entry: GridEntry, records: list[int]) -> Chain:
         chain = Chain(entry, list(map(Ref, records)))
         for record in records:
             self._through[record][chain] = None
@@ -125,7 +125,7 @@ class Chains:
             patch.set(
                 records[step],
                 listed,
-                [own for own in patch.get_refs(records[step], listed) if own != records[step + 1]],
+                [item for item in patch.get_refs(records[step], listed) if item != records[step + 1]],
             )
         for record in records:
             self._through[record].pop(chain, None)

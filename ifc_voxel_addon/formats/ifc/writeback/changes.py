@@ -9,12 +9,12 @@ import numpy as np
 from ....model.grid import Grid
 from ....model.source import Source
 from ....support.arrays import Array
-from ...step.patch import Patch
+from ...step.patch import StepPatch
 from ...step.values import Ref
 from ..destination import Destination
 from ..records import appearance, entries, placement, voxel_grid
 from ..records.attributes import IfcIndexedColourMap, IfcVoxelGrid
-from ..records.entries import Entry, LayerEntry
+from ..records.entries import GridEntry, LayerEntry
 from ..writing import products
 from ..writing.options import Options
 
@@ -29,11 +29,11 @@ def originals_of(source: Source, grids: list[Grid]) -> dict[int, Grid]:
 
 
 @dataclass
-class Edited:
+class EditedGrid:
     """A grid beside what it was when it was read."""
 
     grid: Grid
-    entry: Entry
+    entry: GridEntry
 
     def __post_init__(self) -> None:
         self.grid = self.grid.handed(bool(np.linalg.det(self.entry.matrix) > 0))
@@ -45,7 +45,7 @@ class Edited:
         self.resized = not np.allclose(self.grid.voxel_size, self.entry.voxel_size, rtol=1e-12, atol=0)
         self.recut = entries.occupancy_fingerprint(self.grid.occupancy) != self.entry.fingerprint
         known: dict[tuple[int | None, str], LayerEntry] = {
-            (own.record, own.kind): own for own in self.entry.layers
+            (layer.record, layer.kind): layer for layer in self.entry.layers
         }
         keys = {name: (layer.record, layer.kind) for name, layer in self.grid.layers.items()}
         names = products.data_layers(self.grid)
@@ -58,7 +58,7 @@ class Edited:
         return self.recut or self.resized
 
     @property
-    def own_voxel_size(self) -> tuple[float, ...]:
+    def record_voxel_size(self) -> tuple[float, ...]:
         """As the grid's record has it, before a mapped item scales it."""
         return tuple(np.array(self.grid.voxel_size) / self.scale)
 
@@ -67,16 +67,16 @@ class Edited:
         return self.grid.matrix @ np.linalg.inv(self.to_host)
 
 
-def rewrite_cells(destination: Destination, edited: Edited, in_standard_form: bool) -> None:
+def rewrite_cells(destination: Destination, edited: EditedGrid, in_standard_form: bool) -> None:
     """Whoever checks solids against the grid needs its counts and sizes `in_standard_form`."""
     patch, record, grid = destination.patch, edited.entry.record, edited.grid
     changes: dict[int, object] = {}
     if in_standard_form:
         size = patch.get(record, IfcVoxelGrid.VoxelSizeX)
-        changes.update((own, size) for own in voxel_grid.SIZES if patch.get(record, own) is None)
+        changes.update((place, size) for place in voxel_grid.SIZES if patch.get(record, place) is None)
         changes.update(zip(voxel_grid.COUNTS, grid.counts))
     if edited.resized:
-        sizes = (placement.in_unit(length, destination.unit) for length in edited.own_voxel_size)
+        sizes = (placement.in_unit(length, destination.unit) for length in edited.record_voxel_size)
         changes.update(zip(voxel_grid.SIZES, sizes))
     if edited.recut or edited.entry.run_length:
         attributes = (*voxel_grid.COUNTS, IfcVoxelGrid.Voxels)
@@ -93,13 +93,13 @@ class Colours:
     changed: bool
 
     @classmethod
-    def of(cls, edited: Edited, options: Options) -> Colours:
+    def of(cls, edited: EditedGrid, options: Options) -> Colours:
         layer = products.colour_map_layer(edited.grid, options)
         listed = appearance.cell_colours(edited.grid, layer) if layer else None
         fingerprint = appearance.colour_fingerprint(*listed) if listed else ""
         return cls(listed, fingerprint != edited.entry.colour_fingerprint)
 
-    def write(self, patch: Patch, entry: Entry, grid_record: Ref) -> None:
+    def write(self, patch: StepPatch, entry: GridEntry, grid_record: Ref) -> None:
         existing = entry.colour_map if grid_record == entry.record else None
         if self.listed is None:
             if existing is not None:

@@ -59,7 +59,7 @@ class _Ground:
 
     def _has_solids_as_asked(self, grid: Grid, options: Options) -> bool:
         document, layer = self.document, options.dividing_layer(grid)
-        bodies = [body for own in self.strata for body in strata.bodies(document, own.element)]
+        bodies = [body for stratum in self.strata for body in strata.bodies(document, stratum.element)]
         kinds = {document[body].text(IfcShapeRepresentation.RepresentationType) for body in bodies} or {None}
         has_voids = bool(document.of_type("IFCFACETEDBREPWITHVOIDS"))
         return (
@@ -124,7 +124,7 @@ def write_back(destination: Destination, source: Source, grids: list[Grid], opti
 def our_hosts(document: Document) -> list[Ref]:
     """The hosts of all the grounds that we have written, carried or not."""
     valued = property_sets.products_with(document, property_sets.OF_A_VALUE)
-    relations = (document[n] for own in valued for n in document.referrers(own, "IFCRELAGGREGATES"))
+    relations = (document[n] for product in valued for n in document.referrers(product, "IFCRELAGGREGATES"))
     wholes = (relation.required_ref(IfcRelAggregates.RelatingObject) for relation in relations)
     found = dict.fromkeys([*property_sets.products_with(document, carrier.PROPERTY_SET), *wholes])
-    return [own for own in found if document.type_of(own) in map(released.host_type, RELEASED)]
+    return [product for product in found if document.type_of(product) in map(released.host_type, RELEASED)]

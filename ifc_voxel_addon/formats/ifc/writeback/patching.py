@@ -14,27 +14,27 @@ from ...step.values import Ref
 from ..destination import Destination
 from ..properties import property_sets
 from ..records.attributes import IfcProduct, IfcProductDefinitionShape, IfcRoot, IfcShapeRepresentation
-from ..records.entries import Entry, entries_of
+from ..records.entries import GridEntry, entries_of
 from ..writing import layer_writing, products
 from ..writing.options import DRAFT, Options
 from . import strata
 from .chains import SHAPE_STEP, Chain, Chains
-from .changes import Colours, Edited, originals_of, rewrite_cells
+from .changes import Colours, EditedGrid, originals_of, rewrite_cells
 
 
-def _remove_property_set(destination: Destination, entry: Entry) -> None:
+def _remove_property_set(destination: Destination, entry: GridEntry) -> None:
     host = entry.host or 0
     property_sets.detach(destination, host, entry.record)
     for stratum in strata.of_host(destination.document, host) if entry.form == "carrier" else []:
         strata.retire(destination, stratum)
 
 
-def _replace_property_set(destination: Destination, grid: Grid, entry: Entry, options: Options) -> Ref:
+def _replace_property_set(destination: Destination, grid: Grid, entry: GridEntry, options: Options) -> Ref:
     """A grid that the file holds in a property set becomes its host's shape."""
     host, grid, document = Ref(entry.host or 0), grid.handed(), destination.document
     _remove_property_set(destination, entry)
     is_offset_from_host = not np.array_equal(entry.mapping, np.eye(4))
-    if is_offset_from_host or Edited(grid, entry).moved:
+    if is_offset_from_host or EditedGrid(grid, entry).moved:
         destination.move(host, grid.matrix)
     if grid.name != entry.name:
         destination.patch.set(host, IfcRoot.Name, destination.label(grid.name))
@@ -55,17 +55,17 @@ class _WriteBack:
             for index, entry in enumerate(entries_of(source))
             if entry.form == "grid" and entry.host is not None
         }
-        self.on_host: dict[Ref, list[tuple[Edited, Chain]]] = {}
+        self.on_host: dict[Ref, list[tuple[EditedGrid, Chain]]] = {}
         self.reshaped_hosts: set[Ref] = set()  # one of whose grids has gone, or has other cells or sizes
 
     def _has_siblings(self, chain: Chain) -> bool:
         return len(self.chains.of_host(chain)) > 1
 
-    def must_leave_host(self, index: int, edited: Edited) -> bool:
+    def must_leave_host(self, index: int, edited: EditedGrid) -> bool:
         """A host has one placement, so one of several grids cannot move with it."""
         return edited.moved and index in self.chain_of and self._has_siblings(self.chain_of[index])
 
-    def delete(self, index: int, entry: Entry) -> None:
+    def delete(self, index: int, entry: GridEntry) -> None:
         """The grid, its layers and its alternate go. The host stays."""
         for layer in [*(layer.record for layer in entry.layers), *entry.refused_layers]:
             self.patch.remove(layer)
@@ -78,7 +78,7 @@ class _WriteBack:
         else:
             self.patch.remove(entry.record)
 
-    def update(self, index: int, edited: Edited, others_added: bool) -> None:
+    def update(self, index: int, edited: EditedGrid, others_added: bool) -> None:
         chain = self.chain_of.get(index)
         if chain:
             self._move_and_rename(chain.host, edited)
@@ -93,13 +93,13 @@ class _WriteBack:
             if edited.reshaped:
                 self.reshaped_hosts.add(chain.host)
 
-    def _move_and_rename(self, host: Ref, edited: Edited) -> None:
+    def _move_and_rename(self, host: Ref, edited: EditedGrid) -> None:
         if edited.moved:
             self.destination.move(host, edited.host_matrix)
         if edited.renamed:
             self.patch.set(host, IfcRoot.Name, self.destination.label(edited.grid.name))
 
-    def _needs_host(self, edited: Edited, others_added: bool) -> bool:
+    def _needs_host(self, edited: EditedGrid, others_added: bool) -> bool:
         """For solids, a place, a name or layers."""
         gets_solids = self.options.alternate != "none"
         # Layers that only their length ties to a grid need a firmer tie once the file has more grids.
@@ -107,13 +107,13 @@ class _WriteBack:
         has_news = edited.moved or edited.renamed or bool(edited.new_layers)
         return gets_solids or has_news or layers_need_tie or bool(self.options.additions)
 
-    def _give_host(self, edited: Edited) -> Chain:
+    def _give_host(self, edited: EditedGrid) -> Chain:
         destination, entry, grid = self.destination, edited.entry, edited.grid
         host = destination.add_host(products.HOST_TYPE, grid.identity, grid.name, grid.matrix)
-        has_own_body = bool(entry.path) and (
+        is_sole_item = bool(entry.path) and (
             self.patch.get_refs(entry.path[-1], IfcShapeRepresentation.Items) == [entry.record]
         )
-        body = Ref(entry.path[-1]) if has_own_body else products.add_body(destination, Ref(entry.record))
+        body = Ref(entry.path[-1]) if is_sole_item else products.add_body(destination, Ref(entry.record))
         shape = destination.add_shape(body)
         self.patch.set(host, IfcProduct.Representation, shape)
         for layer in edited.kept.values():
@@ -122,7 +122,7 @@ class _WriteBack:
         destination.tell(note("host-added", text, f"#{entry.record}"))
         return self.chains.add(entry, [host, shape, body, entry.record])
 
-    def _write_cells(self, edited: Edited, chain: Chain | None) -> None:
+    def _write_cells(self, edited: EditedGrid, chain: Chain | None) -> None:
         """Other users of a shared grid keep the old one."""
         colours = Colours.of(edited, self.options)
         # A layer cannot say which of a host's several uses of one grid it belongs to.
@@ -130,7 +130,7 @@ class _WriteBack:
         differs_from_other_uses = edited.reshaped or colours.changed or layers_need_own_grid
         if chain and differs_from_other_uses and self.chains.is_shared(chain, chain.grid_step):
             self.chains.make_private(chain, chain.grid_step - 1)
-            record = products.add_grid_record(self.destination, edited.grid, edited.own_voxel_size)
+            record = products.add_grid_record(self.destination, edited.grid, edited.record_voxel_size)
             self.chains.divert(chain, chain.grid_step, record)
             colours.write(self.patch, edited.entry, record)
         else:
@@ -138,13 +138,13 @@ class _WriteBack:
             if colours.changed:
                 colours.write(self.patch, edited.entry, Ref(edited.entry.record))
 
-    def _write_known_layers(self, edited: Edited) -> None:
+    def _write_known_layers(self, edited: EditedGrid) -> None:
         for layer in edited.deleted_layers:
             self.patch.remove(layer.record)
         for name, known in edited.kept.items():
             layer_writing.update(self.destination, edited.grid, name, known)
 
-    def _note(self, edited: Edited) -> None:
+    def _note(self, edited: EditedGrid) -> None:
         entry = edited.entry
         if entry.run_length:
             text = f"The run-length lists of #{entry.record} and its layers are written as standard lists."
@@ -169,10 +169,10 @@ class _WriteBack:
     def _outdated_alternates(self, chain: Chain) -> list[Ref]:
         """New solids replace all earlier ones. Else ours go, and others stay until the grid changes."""
         existing = products.alternates_in(self.destination, chain.shape)
-        ours = [own for own in existing if products.is_our_alternate(self.destination, own)]
+        ours = [solids for solids in existing if products.is_our_alternate(self.destination, solids)]
         if self.options.alternate == "none" and chain.host not in self.reshaped_hosts:
             return ours
-        for theirs in (own for own in existing if own not in ours):
+        for theirs in (solids for solids in existing if solids not in ours):
             text = (
                 f"Another program's solids (#{theirs}) are left out: their grid has changed or has new ones."
             )
@@ -183,10 +183,10 @@ class _WriteBack:
         if dropped or added:
             self.chains.make_private(chain, SHAPE_STEP)
             listed = IfcProductDefinitionShape.Representations
-            kept = [own for own in self.patch.get_refs(chain.shape, listed) if own not in dropped]
+            kept = [solids for solids in self.patch.get_refs(chain.shape, listed) if solids not in dropped]
             self.patch.set(chain.shape, listed, kept + added)
 
-    def _tie_layers(self, edited: Edited, chain: Chain, layers: list[int]) -> None:
+    def _tie_layers(self, edited: EditedGrid, chain: Chain, layers: list[int]) -> None:
         """Layers follow their grid to a new shape, and their host to a new place."""
         shares_host = len(self.on_host[chain.host]) > 1
         old_ties_may_fail = bool(edited.new_layers) or chain.is_diverted or chain.host in self.reshaped_hosts
@@ -212,7 +212,7 @@ def write_back(destination: Destination, source: Source, grids: list[Grid], opti
     work = _WriteBack(destination, source, options)
     originals = originals_of(source, grids)
     added = [grid for grid in grids if grid not in originals.values()]
-    edits = {n: Edited(grid, entries[n]) for n, grid in originals.items() if entries[n].form == "grid"}
+    edits = {n: EditedGrid(grid, entries[n]) for n, grid in originals.items() if entries[n].form == "grid"}
     leaving = [index for index, edited in edits.items() if work.must_leave_host(index, edited)]
     for index, entry in enumerate(entries):
         if index in leaving:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ....support.arrays import Array
 from ...step.document import Document
-from ...step.patch import Patch
+from ...step.patch import StepPatch
 from ...step.values import Ref, refs_in
 from ..destination import Destination
 from ..properties import property_sets
@@ -37,7 +37,7 @@ _ALWAYS_KEPT = (
 
 def links_only(document: Document, relationship: int, records: Container[int]) -> bool:
     """Whether it relates nothing but these records."""
-    return all(own in records for own in refs_in(document[relationship].values()[IfcRoot.Name :]))
+    return all(number in records for number in refs_in(document[relationship].values()[IfcRoot.Name :]))
 
 
 def _is_ours(document: Document, relationship: Ref) -> bool:
@@ -45,12 +45,16 @@ def _is_ours(document: Document, relationship: Ref) -> bool:
     if record.type != property_sets.RELATION:
         return record.type in _STRUCTURE
     definitions = record.refs(IfcRelDefinesByProperties.RelatingPropertyDefinition)
-    return all(own in document and property_sets.is_ours(document[own]) for own in definitions)
+    return all(
+        definition in document and property_sets.is_ours(document[definition]) for definition in definitions
+    )
 
 
 def their_relationships(document: Document, product: int) -> list[Ref]:
     """Those by which others have given the product properties, a material, a group and the like."""
-    return [own for own in document.referrers(product) if not _is_ours(document, own)]
+    return [
+        relationship for relationship in document.referrers(product) if not _is_ours(document, relationship)
+    ]
 
 
 def their_properties(document: Document, element: int, *set_names: str) -> list[str]:
@@ -80,7 +84,7 @@ def remove_product(destination: Destination, product: Ref) -> None:
     destination.patch.remove(product)
 
 
-def _mend(patch: Patch, number: int) -> None:
+def _mend(patch: StepPatch, number: int) -> None:
     """Take removed records out of a record's lists; if it cannot stand without them, remove it too."""
     is_product = patch.document[number].is_rooted() and not patch.type_of(number).startswith("IFCREL")
     for attribute in range(len(patch.document[number])):
@@ -109,7 +113,8 @@ class _Traits(NamedTuple):
     is_decorative: bool
 
 
-def tidy(patch: Patch) -> None:
+def tidy(patch: StepPatch) -> None:
+    """Remove what nothing uses any more, and mend what pointed at removed records."""
     document = patch.document
 
     @cache
@@ -126,11 +131,11 @@ def tidy(patch: Patch) -> None:
         return np.array([trait(traits(key)) for key in keys.tolist()], bool)[inverse]
 
     def disposable(rows: Array) -> Array:
-        return have(rows, lambda own: own.goes_when_unused)
+        return have(rows, lambda of_type: of_type.goes_when_unused)
 
     def weak(holders: Array, targets: Array) -> Array:
         decorates = (holders >= 0) & document.are(holders, _DECORATIONS)
-        return decorates & ~have(targets, lambda own: own.is_decorative)
+        return decorates & ~have(targets, lambda of_type: of_type.is_decorative)
 
     while patch.has_changes:
         patch.remove_unused(disposable, weak)

@@ -43,23 +43,29 @@ class Stratum:
 
 def _aggregations(document: Document, host: int) -> list[Ref]:
     relations = document.referrers(host, _AGGREGATES)
-    return [own for own in relations if document[own].ref(IfcRelAggregates.RelatingObject) == host]
+    return [
+        relation for relation in relations if document[relation].ref(IfcRelAggregates.RelatingObject) == host
+    ]
 
 
 def parts_of(document: Document, host: int) -> list[Ref]:
-    relations = (document[own] for own in _aggregations(document, host))
+    relations = (document[relation] for relation in _aggregations(document, host))
     return [
-        part for own in relations for part in own.refs(IfcRelAggregates.RelatedObjects) if part in document
+        part
+        for relation in relations
+        for part in relation.refs(IfcRelAggregates.RelatedObjects)
+        if part in document
     ]
 
 
 def of_host(document: Document, host: int) -> list[Stratum]:
+    """Return the elements that we wrote for the values of a host's grid."""
     found = []
     for part in parts_of(document, host):
         for property_set in property_sets.named(document, part, property_sets.OF_A_VALUE)[:1]:
             properties = property_sets.Properties(document, property_set)
             stated = map(properties.value, ("Layer", "Value", "Name"))
-            layer, value, name = ("" if own is None else str(own) for own in stated)
+            layer, value, name = ("" if text is None else str(text) for text in stated)
             has_cells = bool(property_sets.named(document, part, released.QUANTITIES))
             found.append(Stratum(part, layer, value, name, has_cells))
     return found
@@ -68,22 +74,34 @@ def of_host(document: Document, host: int) -> list[Stratum]:
 def _representations(document: Document, element: Ref) -> list[Ref]:
     shapes = document[element].refs(IfcProduct.Representation)
     return [
-        own for shape in shapes for own in document[shape].refs(IfcProductDefinitionShape.Representations)
+        representation
+        for shape in shapes
+        for representation in document[shape].refs(IfcProductDefinitionShape.Representations)
     ]
 
 
 def bodies(document: Document, element: Ref) -> list[Ref]:
-    return [own for own in _representations(document, element) if identifier_of(document, own) == "body"]
+    return [
+        representation
+        for representation in _representations(document, element)
+        if identifier_of(document, representation) == "body"
+    ]
 
 
 def _replace_body(destination: Destination, element: Ref, body: Ref | None) -> None:
     """The new body is in the old one's presentation layers, and other representations stay."""
     document, patch = destination.document, destination.patch
     old = bodies(document, element)
-    kept = [own for own in _representations(document, element) if own not in old]
+    kept = [
+        representation for representation in _representations(document, element) if representation not in old
+    ]
     if body:
         assigned = IfcPresentationLayerAssignment.AssignedItems
-        for layer in {layer for own in old for layer in document.referrers(own, *PRESENTATION_LAYERS)}:
+        for layer in {
+            layer
+            for representation in old
+            for layer in document.referrers(representation, *PRESENTATION_LAYERS)
+        }:
             patch.set(layer, assigned, [*patch.get_refs(layer, assigned), body])
         kept.insert(0, body)
     if body or old:
@@ -91,7 +109,9 @@ def _replace_body(destination: Destination, element: Ref, body: Ref | None) -> N
 
 
 def _note_move(destination: Destination, host: Ref, stratum: Stratum) -> None:
-    places = (destination.document[own].ref(IfcProduct.ObjectPlacement) for own in (host, stratum.element))
+    places = (
+        destination.document[product].ref(IfcProduct.ObjectPlacement) for product in (host, stratum.element)
+    )
     of_host, of_element = map(destination.placements.matrix, places)
     if not np.allclose(of_element, of_host, rtol=0, atol=_SAME_PLACE):
         text = f"{stratum.name!r} had been moved off its grid, and is put back."

@@ -102,6 +102,7 @@ def assign(destination: Destination, layer: Ref, host: Ref) -> None:
 
 
 def add(destination: Destination, grid: Grid, name: str, host: Ref, earlier: str | None = None) -> Ref:
+    """Add a grid's layer to its host, and return it. `earlier` is its GlobalId in another file."""
     layer, patch = grid.layers[name], destination.patch
     key = f"{patch.get(host, IfcRoot.GlobalId)} layer {name}"
     data = _value_data(destination, grid, layer, listed_values(grid, layer))
@@ -123,16 +124,16 @@ def add(destination: Destination, grid: Grid, name: str, host: Ref, earlier: str
 def update(destination: Destination, grid: Grid, name: str, entry: LayerEntry) -> None:
     """Change the attributes that differ from what was read."""
     layer, patch, record = grid.layers[name], destination.patch, destination.document[entry.record]
-    own = data_attributes(record)
+    places = data_attributes(record)
     if name != entry.name:
         patch.set(record.number, IfcRoot.Name, destination.label(name))
     if layer.value_type != entry.value_type:
-        patch.set(record.number, own.value_type, layer.value_type and destination.label(layer.value_type))
+        patch.set(record.number, places.value_type, layer.value_type and destination.label(layer.value_type))
     for unit in _unit(destination, layer) if layer.unit != entry.unit else []:
-        patch.set(record.number, own.unit, unit)
+        patch.set(record.number, places.unit, unit)
     values = listed_values(grid, layer)
     has_new_values = list_fingerprint(layer, values) != entry.fingerprint
     if legends.to_json(layer) != entry.legend or has_new_values and legends.has_long_labels(layer):
         legends.write(destination, record.number, layer)
     if has_new_values:
-        patch.set(record.number, own.value_data, _value_data(destination, grid, layer, values, record))
+        patch.set(record.number, places.value_data, _value_data(destination, grid, layer, values, record))

@@ -10,7 +10,7 @@ import numpy as np
 from ....model.frame import Georeference, Project
 from ....support.diagnostics import Diagnostic, warning
 from ....support.version import VERSION
-from ...step.builder import Builder, Header, file_text
+from ...step.builder import Header, StepBuilder, file_text
 from ...step.document import Document
 from ...step.values import DERIVED, Enum, Ref
 from .. import labels
@@ -69,7 +69,7 @@ def mend_view(destination: Destination, options: Options) -> None:
 
 
 def _add_georeference(
-    builder: Builder, context: Ref, reference: Georeference, schema: str
+    builder: StepBuilder, context: Ref, reference: Georeference, schema: str
 ) -> list[Diagnostic]:
     name, description, *rest = reference.crs
     rest = [text and labels.cut(text) for text in rest]
@@ -94,7 +94,7 @@ def start(project: Project, file_name: str, options: Options, seed: str) -> Dest
     """Return a file with this project and an empty site. Its GlobalIds are made from `seed`."""
     schema = options.written_schema
     guids = Guids(seed)
-    builder = Builder()
+    builder = StepBuilder()
 
     def si_unit(kind: str, name: str) -> Ref:
         return builder.add("IFCSIUNIT", DERIVED, Enum(kind), None, Enum(name))

@@ -25,15 +25,16 @@ Earlier = dict[str | None, str]
 def alternates_in(destination: Destination, shape: int) -> list[Ref]:
     """The file's own fallback representations in a product shape."""
     document = destination.document
-    own = (
+    listed = (
         number
         for number in destination.patch.get_refs(shape, IfcProductDefinitionShape.Representations)
         if number in document
     )
-    return [number for number in own if identifier_of(document, number) == _FALLBACK.lower()]
+    return [number for number in listed if identifier_of(document, number) == _FALLBACK.lower()]
 
 
 def is_our_alternate(destination: Destination, representation: Ref) -> bool:
+    """Return whether we wrote these solids, by the name of their styles."""
     document = destination.document
     inside = document.reachable(document.rows([representation]))
     styling = document.are(document.index.ref_rows, [appearance.STYLED_ITEM])
@@ -107,10 +108,10 @@ def add_shape(
     record = add_grid_record(destination, grid, grid.voxel_size)
     body = add_body(destination, record)
     others = [
-        own
+        representation
         for shape in patch.get_refs(host, IfcProduct.Representation)
-        for own in patch.get_refs(shape, IfcProductDefinitionShape.Representations)
-        if patch.get(own, IfcShapeRepresentation.RepresentationIdentifier) != "Body"
+        for representation in patch.get_refs(shape, IfcProductDefinitionShape.Representations)
+        if patch.get(representation, IfcShapeRepresentation.RepresentationIdentifier) != "Body"
     ]
     patch.set(
         host,
@@ -135,6 +136,7 @@ def add_shape(
 def add_product(
     destination: Destination, grid: Grid, options: Options, earlier: Earlier | None = None
 ) -> Ref:
+    """Add a grid with a new host and its layers, and return the host."""
     grid = grid.handed()
     host = destination.add_host(HOST_TYPE, grid.identity, grid.name, grid.matrix, (earlier or {}).get(None))
     with destination.guids.seeded(grid.identity):

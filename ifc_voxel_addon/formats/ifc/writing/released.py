@@ -30,7 +30,7 @@ def host_type(schema: str) -> str:
     return "IFCGEOGRAPHICELEMENT" if schema == "IFC4" else "IFCGEOMODEL"
 
 
-def _value(layer: Layer, part: solids.Part) -> Typed:
+def _value(layer: Layer, part: solids.ValueSolids) -> Typed:
     key = part.category.key
     # IfcOpenShell before 0.9 reads integers as 32 bits.
     if layer.kind == "integer" and key != layer.no_value and abs(key) < 2**31:
@@ -38,12 +38,12 @@ def _value(layer: Layer, part: solids.Part) -> Typed:
     return Typed("IFCTEXT", part.category.value)
 
 
-def key_of(layer: Layer | None, part: solids.Part) -> tuple[str, str]:
+def key_of(layer: Layer | None, part: solids.ValueSolids) -> tuple[str, str]:
     """The layer's name and the value, as the part's property set has them."""
     return (layer.name, str(_value(layer, part).value)) if layer else ("", "")
 
 
-def add_body(destination: Destination, part: solids.Part, options: Options) -> Ref | None:
+def add_body(destination: Destination, part: solids.ValueSolids, options: Options) -> Ref | None:
     if not len(part.items):
         return None
     kind = solids.REPRESENTATION_TYPES[options.alternate]
@@ -56,7 +56,9 @@ def add_place_on(destination: Destination, host: Ref) -> Ref:
     return patch.add("IFCLOCALPLACEMENT", patch.get(host, IfcProduct.ObjectPlacement), axes)
 
 
-def describe(destination: Destination, element: Ref, grid: Grid, part: solids.Part, options: Options) -> None:
+def describe(
+    destination: Destination, element: Ref, grid: Grid, part: solids.ValueSolids, options: Options
+) -> None:
     """Give an element our properties and quantities."""
     patch, layer = destination.patch, options.dividing_layer(grid)
     properties = {
@@ -77,7 +79,10 @@ def describe(destination: Destination, element: Ref, grid: Grid, part: solids.Pa
     property_sets.put_set(destination, element, "IFCELEMENTQUANTITY", QUANTITIES, measured)
 
 
-def add_element(destination: Destination, host: Ref, grid: Grid, part: solids.Part, options: Options) -> Ref:
+def add_element(
+    destination: Destination, host: Ref, grid: Grid, part: solids.ValueSolids, options: Options
+) -> Ref:
+    """Add the element for one value of a grid, and return it."""
     layer = options.dividing_layer(grid)
     key = (
         f"{destination.patch.get(host, IfcRoot.GlobalId)} {layer.name if layer else ''} {part.category.value}"

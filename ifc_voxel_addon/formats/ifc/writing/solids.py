@@ -13,8 +13,8 @@ from ....model.legends.value_classes import Category, Classes
 from ....support import progress
 from ....support.arrays import Array, expand
 from ...step import list_writing, values
-from ...step.builder import Builder
-from ...step.list_writing import Field, Lookup
+from ...step.builder import StepBuilder
+from ...step.list_writing import Field, TextChoice
 from .. import labels
 from ..destination import Destination
 from ..records import appearance, placement
@@ -35,29 +35,29 @@ def _triples(lattice: Array, size: list[float]) -> list[Field]:
     for steps, length in zip(lattice.T, size):
         distinct, which = np.unique(steps, return_inverse=True)
         fields += [
-            Lookup([values.real(float(f"{step * length:.15g}")) for step in distinct.tolist()], which),
+            TextChoice([values.real(float(f"{step * length:.15g}")) for step in distinct.tolist()], which),
             b",",
         ]
     return fields[:-1]
 
 
-def _add_records(builder: Builder, count: int, *fields: Field) -> Array:
+def _add_records(builder: StepBuilder, count: int, *fields: Field) -> Array:
     numbers = builder.reserve(count)
     builder.add_text(list_writing.records(numbers, *fields))
     return numbers
 
 
-def _add_lists(builder: Builder, head: list[Field], lengths: Array, items: Array) -> Array:
+def _add_lists(builder: StepBuilder, head: list[Field], lengths: Array, items: Array) -> Array:
     numbers = builder.reserve(len(lengths))
     builder.add_text(list_writing.list_records(numbers, head, lengths, items))
     return numbers
 
 
-def _add_points(builder: Builder, lattice: Array, size: list[float]) -> Array:
+def _add_points(builder: StepBuilder, lattice: Array, size: list[float]) -> Array:
     return _add_records(builder, len(lattice), b"IFCCARTESIANPOINT((", *_triples(lattice, size), b"))")
 
 
-def _add_long_records(builder: Builder, lengths: Array, *fields: Field) -> Array:
+def _add_long_records(builder: StepBuilder, lengths: Array, *fields: Field) -> Array:
     numbers = builder.reserve(len(lengths))
     builder.add_text(list_writing.long_records(numbers, lengths, *fields))
     return numbers
@@ -69,14 +69,14 @@ def _ends(lengths: Array) -> tuple[Array, Array]:
     return place == 0, place == lengths[owner] - 1
 
 
-def _pick(*cases: tuple[Array, bytes], otherwise: bytes) -> Lookup:
+def _pick(*cases: tuple[Array, bytes], otherwise: bytes) -> TextChoice:
     """For each row, the text of the first case that holds."""
     masks, texts = zip(*cases)
-    return Lookup([*texts, otherwise], np.select(list(masks), list(range(len(cases))), len(cases)))
+    return TextChoice([*texts, otherwise], np.select(list(masks), list(range(len(cases))), len(cases)))
 
 
 def _add_point_lists(
-    builder: Builder, points: Array, lengths: Array, size: list[float], schema: str
+    builder: StepBuilder, points: Array, lengths: Array, size: list[float], schema: str
 ) -> Array:
     is_first, is_last = _ends(lengths)
     tags = b"" if schema == "IFC4" else b",$"
@@ -85,7 +85,7 @@ def _add_point_lists(
     return _add_long_records(builder, lengths, before, *_triples(points, size), after)
 
 
-def _add_faces(builder: Builder, breps: shells.Breps, indices: Array) -> Array:
+def _add_faces(builder: StepBuilder, breps: shells.Breps, indices: Array) -> Array:
     """A face with holes lists its outer loop, then a list of the others."""
     corner_faces = breps.corner_faces
     lengths = np.bincount(corner_faces)
@@ -108,7 +108,7 @@ def _add_faces(builder: Builder, breps: shells.Breps, indices: Array) -> Array:
     return _add_long_records(builder, lengths, before, indices, after)
 
 
-def _add_face_sets(builder: Builder, codes: Array, size: list[float], schema: str) -> tuple[Array, Array]:
+def _add_face_sets(builder: StepBuilder, codes: Array, size: list[float], schema: str) -> tuple[Array, Array]:
     """The solids and their codes. A face set is one shell, so cavities are always opened."""
     breps = shells.build(codes, split_voids=True)
     face_solids = breps.shell_solids[breps.face_shells].astype(np.int64)
@@ -131,7 +131,7 @@ def _add_face_sets(builder: Builder, codes: Array, size: list[float], schema: st
 
 
 @dataclass
-class Part:
+class ValueSolids:
     """The solids of one value."""
 
     category: Category
@@ -139,7 +139,7 @@ class Part:
     items: Array
 
 
-def _add_blocks(builder: Builder, codes: Array, size: list[float]) -> tuple[Array, Array]:
+def _add_blocks(builder: StepBuilder, codes: Array, size: list[float]) -> tuple[Array, Array]:
     progress.report("Merging blocks")
     boxes = merge_codes(codes)
     points = _add_points(builder, boxes.corners, size)
@@ -150,13 +150,15 @@ def _add_blocks(builder: Builder, codes: Array, size: list[float]) -> tuple[Arra
     return _add_records(builder, len(boxes), b"IFCCSGSOLID(#", blocks, b")"), boxes.keys
 
 
-def _add_breps(builder: Builder, codes: Array, size: list[float], split_voids: bool) -> tuple[Array, Array]:
+def _add_breps(
+    builder: StepBuilder, codes: Array, size: list[float], split_voids: bool
+) -> tuple[Array, Array]:
     breps = shells.build(codes, split_voids)
     points = _add_points(builder, breps.points, size)
     loops = _add_lists(builder, [b"IFCPOLYLOOP("], breps.loop_lengths, points[breps.loop_points])
     is_outer = np.zeros(len(loops), np.int8)
     is_outer[np.cumsum(breps.face_loop_counts) - breps.face_loop_counts] = 1
-    kind = Lookup([b"IFCFACEBOUND(#", b"IFCFACEOUTERBOUND(#"], is_outer)
+    kind = TextChoice([b"IFCFACEBOUND(#", b"IFCFACEOUTERBOUND(#"], is_outer)
     bounds = _add_records(builder, len(loops), kind, loops, b",.T.)")
     faces = _add_lists(builder, [b"IFCFACE("], breps.face_loop_counts, bounds)
     by_shell = np.argsort(breps.face_shells, kind="stable")
@@ -169,7 +171,7 @@ def _add_breps(builder: Builder, codes: Array, size: list[float], split_voids: b
     return solids, breps.solid_codes
 
 
-def add(destination: Destination, grid: Grid, options: Options) -> list[Part]:
+def add(destination: Destination, grid: Grid, options: Options) -> list[ValueSolids]:
     """Coloured solids for each value; with no alternate, the parts have no items."""
     classes = Classes.of(grid, options.dividing_layer(grid))
     tally = classes.tally()
@@ -193,7 +195,7 @@ def add(destination: Destination, grid: Grid, options: Options) -> list[Part]:
             patch, len(solids), b"IFCSTYLEDITEM(#", solids, b",(#", styles[places], b")," + name + b")"
         )
         items = np.split(solids[np.argsort(places, kind="stable")], np.cumsum(np.bincount(places))[:-1])
-    return [Part(*part) for part in zip(categories, tally.counts.tolist(), items)]
+    return [ValueSolids(*part) for part in zip(categories, tally.counts.tolist(), items)]
 
 
 def _blocks(grid: Grid, classes: Classes) -> int:
@@ -209,6 +211,7 @@ def _blocks(grid: Grid, classes: Classes) -> int:
 
 
 def estimated_bytes(grid: Grid, options: Options) -> int:
+    """Return roughly how much a grid's solids, and the elements that hold them, add to a file."""
     has_solids, has_elements = options.alternate != "none", options.schema != DRAFT
     if options.property_set or not (has_solids or has_elements):
         return 0

@@ -60,10 +60,10 @@ def _released(name: str, schema: str = units.RELEASED_SCHEMA) -> Entity:
     declared = _declarations(schema)[0][name.upper()]
     name = declared["name"]
     parent = _released(declared["supertype"], schema) if declared["supertype"] else Entity("", [], {})
-    own = [replace(Attribute(*described), owner=name) for described in declared["attributes"]]
+    added = [replace(Attribute(*described), owner=name) for described in declared["attributes"]]
     attributes = [
         replace(attribute, derived=derived)
-        for attribute, derived in zip(parent.attributes + own, declared["derived"])
+        for attribute, derived in zip(parent.attributes + added, declared["derived"])
     ]
     inverses = {inverse: (attribute, name) for inverse, attribute in declared["inverses"].items()}
     return Entity(name, attributes, inverses | parent.inverses)
@@ -88,9 +88,9 @@ def _draft(name: str) -> Entity | None:
     for kind, base in bases.items():
         if name == f"IFC{kind.upper()}VOXELDATA":
             parent = _released("IfcProduct")
-            own = [Attribute("ValueType", "string"), Attribute("ValueData", base, 1, f"Ifc{kind}")]
-            own += [] if base in ("string", "logical") else [Attribute("Unit", "select")]
-            return Entity(f"Ifc{kind}VoxelData", parent.attributes + own, parent.inverses)
+            added = [Attribute("ValueType", "string"), Attribute("ValueData", base, 1, f"Ifc{kind}")]
+            added += [] if base in ("string", "logical") else [Attribute("Unit", "select")]
+            return Entity(f"Ifc{kind}VoxelData", parent.attributes + added, parent.inverses)
     return None
 
 

@@ -54,7 +54,7 @@ class _Writer:
         self._nested: dict[int, dict[str, list[Ref]]] = defaultdict(lambda: defaultdict(list))
         for (name, attribute), inverse in NESTED_UNDER.items():
             for number in document.of_type(name):
-                index = [own.name for own in self._entity(number).attributes].index(attribute)
+                index = [each.name for each in self._entity(number).attributes].index(attribute)
                 for holder in document[number].refs(index):
                     self._nested[holder][inverse].append(number)
 
