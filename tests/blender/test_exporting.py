@@ -25,7 +25,8 @@ def test_a_new_grid_in_place_of_the_imported_one_is_written_back(saved):
     add_model(model_of([[[1, 2]]]))
     bpy.data.objects.remove(imported)
     export(path)
-    assert "Portal" in path.read_text() and [grid.name for grid in read(path).grids] == ["Test"]
+    assert "Portal" in path.read_text()
+    assert [grid.name for grid in read(path).grids] == ["Test"]
     assert backups(path) == [ifc(WALL)]
 
 
@@ -35,14 +36,16 @@ def test_selected_only_over_the_source_keeps_its_other_records_and_a_backup(save
     imported.select_set(False)
     new.select_set(True)
     export(path, selected_only=True)
-    assert "Portal" in path.read_text() and backups(path) == [ifc(WALL)]
+    assert "Portal" in path.read_text()
+    assert backups(path) == [ifc(WALL)]
 
 
 def test_the_file_at_the_path_is_written_back_whichever_grid_is_active(saved):
     load(path := saved(ifc(WALL)))
     load(saved(ifc(), "other.ifc"))
     export(path)
-    assert not changed(saved(ifc(WALL), "before.ifc"), path) and len(read(path).grids) == 2
+    assert not changed(saved(ifc(WALL), "before.ifc"), path)
+    assert len(read(path).grids) == 2
     assert backups(path) == [ifc(WALL)]
 
 
@@ -54,13 +57,15 @@ def test_a_reopened_scene_knows_its_own_exports(saved, tmp_path):
     bpy.context.view_layer.objects.active.location.x += 2
     before = path.read_text()
     export(path)
-    assert path.read_text() != before and backups(path) == []
+    assert path.read_text() != before
+    assert backups(path) == []
 
 
 def test_into(saved, out):
     load(saved(ifc()))
     export(out, would_go="", into=str(theirs := saved(project(), "project.ifc")))
-    assert not changed(theirs, out) and read(out).grids[0].occupied == 3
+    assert not changed(theirs, out)
+    assert read(out).grids[0].occupied == 3
 
 
 def test_the_proposed_name_is_beside_the_source_and_replaces_nothing(saved, tmp_path):

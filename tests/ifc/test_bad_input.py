@@ -103,9 +103,8 @@ def test_refusals_fit_under_a_cap_on_memory_and_time(saved, tmp_path):
     done = subprocess.run(
         [sys.executable, "-c", CAPPED, *paths], capture_output=True, text=True, cwd=ROOT, check=True
     )
-    assert len(done.stdout.splitlines()) == len(paths) and "memory" not in done.stdout.replace(
-        str(tmp_path), ""
-    )
+    assert len(done.stdout.splitlines()) == len(paths)
+    assert "memory" not in done.stdout.replace(str(tmp_path), "")
 
 
 TOKENS = [

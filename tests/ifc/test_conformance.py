@@ -84,7 +84,8 @@ def test_labels_stay_within_255_characters_and_values_stay_apart(schema, again, 
 def test_a_signature_stays_only_while_the_file_is_unchanged(ending, saved, out):
     path = saved(ifc().replace(END, ending))
     model = read(path)
-    assert write(model, out) == [] and out.read_bytes() == path.read_bytes()
+    assert write(model, out) == []
+    assert out.read_bytes() == path.read_bytes()
     model.grids[0].matrix[0, 3] += 1
     assert "SIGNATURE" in write(model, out)[0]
     assert out.read_text().endswith(");\nENDSEC;\n" + END)

@@ -36,7 +36,8 @@ def proposal(values, counts=(3, 2, 1), block=False):
 def test_either_nesting_where_the_lengths_decide(values, saved):
     grid = read(saved(proposal(values))).grids[0]
     assert grid.layers["Density"].values[:, :, 0].tolist() == [[1, 4], [2, 5], [3, 6]]
-    assert grid.voxel_size == (0.5, 0.5, 0.5) and grid.occupancy.all()
+    assert grid.voxel_size == (0.5, 0.5, 0.5)
+    assert grid.occupancy.all()
 
 
 def test_z_comes_first_where_both_nestings_fit(saved):
@@ -55,7 +56,8 @@ def test_it_converts_to_a_grid_on_the_same_host(block, saved, again, out):
     (grid,) = again(model).grids
     assert_same(grid, model.grids[0])
     assert_tidy(path, out)
-    assert "IFCVOXELGRID" in out.read_text() and out.read_text().count("IFCGEOMODEL") == 1
+    assert "IFCVOXELGRID" in out.read_text()
+    assert out.read_text().count("IFCGEOMODEL") == 1
 
 
 @pytest.mark.parametrize(
@@ -73,6 +75,5 @@ def test_writing_says_what_it_cannot_hold(form, out):
     grid, back = model.grids[0], read(out).grids[0]
     assert all(words in notes for words in ("no schema has yet", "layer 'Rock'", "occupancy"))
     assert np.array_equal(back.layers["Density"].values, grid.layers["Vs"].values * grid.occupancy)
-    assert np.allclose(back.cell_matrix, grid.cell_matrix) and ("IFCBLOCK" in out.read_text()) == (
-        form == "block"
-    )
+    assert np.allclose(back.cell_matrix, grid.cell_matrix)
+    assert ("IFCBLOCK" in out.read_text()) == (form == "block")

@@ -66,4 +66,5 @@ def test_a_grids_ids_do_not_depend_on_the_other_grids(tmp_path):
     write(Model([one, other]), tmp_path / "both.ifc", "IFC4X3")
     write(Model([other]), tmp_path / "alone.ifc", "IFC4X3")
     elements = re.findall(r"=IFCGEO(?:MODEL|TECH\w+)\('(.{22})'", (tmp_path / "alone.ifc").read_text())
-    assert len(elements) == 3 and set(elements) <= set(ids_in(tmp_path / "both.ifc"))
+    assert len(elements) == 3
+    assert set(elements) <= set(ids_in(tmp_path / "both.ifc"))

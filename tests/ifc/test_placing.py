@@ -42,7 +42,8 @@ def test_an_unset_axis2_is_projected_from_y(axis1, axis3, columns, saved):
 )
 def test_a_muddled_placement_with_one_reading_is_read_and_can_be_moved(records, corner, saved, again):
     model = read(saved(ifc(records)))
-    assert model.grids[0].matrix[:3, 3].tolist() == corner and len(model.warnings) == 1
+    assert model.grids[0].matrix[:3, 3].tolist() == corner
+    assert len(model.warnings) == 1
     model.grids[0].matrix = turned(20, (1, 2, 3))
     assert np.allclose(again(model).grids[0].matrix, turned(20, (1, 2, 3)))
 
@@ -54,7 +55,8 @@ def test_a_placement_with_two_sets_of_axes_is_refused(saved):
 
 def test_a_scale_tells_the_unit_of_a_map_that_names_none(again):
     model = read(CASES / "scale_without_map_unit.ifc")
-    assert "#52" in model.warnings[0] and "metres" in model.warnings[0]
+    assert "#52" in model.warnings[0]
+    assert "metres" in model.warnings[0]
     for own in (model, again(model, schema="IFC4")):
         corner = (own.project.to_map() @ own.grids[0].matrix)[:3, 3]
         assert corner == pytest.approx([499_999.99, 6_000_000.02, 100.03], abs=1e-6)

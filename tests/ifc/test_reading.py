@@ -72,12 +72,12 @@ def test_nameless_and_equally_named_layers_all_load(saved):
 def test_gaps_in_a_dense_list_stay_gaps(saved, again, out):
     model = read(saved(ifc(layer(50, "INTEGER", "(-128,9,$,0)"), layer(52, "REAL", "($,2.,3.,4.)", "'R'"))))
     grid = model.grids[0]
-    assert grid.layers["Extra"].values[0, 1, 0] == grid.layers["Extra"].no_value and np.isnan(
-        listed(grid, "R")[0]
-    )
+    assert grid.layers["Extra"].values[0, 1, 0] == grid.layers["Extra"].no_value
+    assert np.isnan(listed(grid, "R")[0])
     grid.layers["Extra"].values[1, 1, 0] = grid.layers["R"].values[1, 1, 0] = 5
     again(model)
-    assert "(-128,9,$,5)" in out.read_text() and "($,2.,3.,5.)" in out.read_text()
+    assert "(-128,9,$,5)" in out.read_text()
+    assert "($,2.,3.,5.)" in out.read_text()
 
 
 def test_earlier_drafts(saved):
@@ -88,7 +88,8 @@ def test_earlier_drafts(saved):
     model = read(saved(text))
     grid = model.grids[0]
     assert (grid.counts, grid.voxel_size, listed(grid, "Stratum")) == ((2, 2, 2), (2, 2, 2), [4, 5, 6])
-    assert grid.layers["Stratum"].value_type == "IfcInteger" and [w.record for w in model.warnings] == [
+    assert grid.layers["Stratum"].value_type == "IfcInteger"
+    assert [w.record for w in model.warnings] == [
         20,
         30,
     ]
@@ -107,10 +108,8 @@ def test_run_lengths_and_their_legend(saved, out):
     grid = model.grids[0]
     assert grid.occupancy.ravel().tolist() == [True, False, True, True, True]
     assert (listed(grid, "StratumCode"), listed(grid, "Extra")) == ([1, 1, 1, 2], [2, 7, 2, 8])
-    assert (
-        grid.layers["StratumCode"].legend.names == {1: "Clay", 2: "Silty sand"}
-        and not grid.layers["Extra"].legend.names
-    )
+    assert grid.layers["StratumCode"].legend.names == {1: "Clay", 2: "Silty sand"}
+    assert not grid.layers["Extra"].legend.names
     assert "run-length" in write(model, out)[0]
     assert all(part in out.read_text() for part in ("(.T.,.F.,.T.,.T.,.T.)", "(1,1,1,2)", "IFC4X4_TM27"))
     assert_same(read(out).grids[0], grid)
@@ -161,14 +160,14 @@ LINEAR = """#12=IFCLINEARPLACEMENT(#7,#60,#11);
 )
 def test_a_linear_placement_follows_its_curve(unit, metres, saved):
     matrix = read(saved(ifc(LINEAR + "\n" + unit))).grids[0].matrix
-    assert np.allclose(matrix[:3, 3], np.array([-2, 40, 1]) * metres) and np.allclose(
-        matrix[:3, 0], [0, 1, 0]
-    )
+    assert np.allclose(matrix[:3, 3], np.array([-2, 40, 1]) * metres)
+    assert np.allclose(matrix[:3, 0], [0, 1, 0])
 
 
 def test_a_broken_curve_falls_back_to_the_cartesian_position(saved):
     model = read(saved(ifc(LINEAR, without=[62])))
-    assert model.grids[0].matrix[:3, 3].tolist() == [10, 20, 30] and "CartesianPosition" in model.warnings[0]
+    assert model.grids[0].matrix[:3, 3].tolist() == [10, 20, 30]
+    assert "CartesianPosition" in model.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -184,7 +183,9 @@ def test_a_broken_curve_falls_back_to_the_cartesian_position(saved):
 def test_a_faulty_layer_is_refused_alone_and_kept(faulty, cause, saved, again, out):
     model = read(saved(ifc(faulty)))
     (warning,) = model.warnings
-    assert warning.startswith("#50 ") and cause in warning and list(model.grids[0].layers) == ["Stratum"]
+    assert warning.startswith("#50 ")
+    assert cause in warning
+    assert list(model.grids[0].layers) == ["Stratum"]
     again(model, alternate="blocks")
     assert faulty in out.read_text()
 
@@ -251,7 +252,8 @@ def test_a_colour_map_is_written_on_request(by, again, out):
 
 def test_a_record_swallowed_for_want_of_a_semicolon_is_reported_and_kept(saved, again, out):
     model = read(saved(ifc().replace("(#23),#8);", "(#23),#8)")))
-    assert not model.grids[0].layers and "Line 25 " in model.warnings[0]
+    assert not model.grids[0].layers
+    assert "Line 25 " in model.warnings[0]
     model.grids[0].matrix[:3, 3] += 1
     assert again(model, alternate="brep").grids[0].matrix[:3, 3].tolist() == [11, 21, 31]
     assert "(#23),#8)\n#30=IFCINTEGERVOXELDATA" in out.read_text()

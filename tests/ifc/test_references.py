@@ -22,7 +22,8 @@ TEXT = ifc(element(60, "Broken", "IFCNEWSOLID(#4)"), element(70, "Lining", "IFCB
 def test_unknown_products_are_tessellated_and_failures_named(saved):
     (lining,), (skipped,) = read_references(read(saved(TEXT)))
     assert (lining.name, lining.matrix[:3, 3].tolist(), len(lining.cells)) == ("Lining", [10, 20, 30], 12)
-    assert np.allclose(np.ptp(lining.vertices, axis=0), [1, 2, 3]) and "#63 (the element 'Broken')" in skipped
+    assert np.allclose(np.ptp(lining.vertices, axis=0), [1, 2, 3])
+    assert "#63 (the element 'Broken')" in skipped
 
 
 def test_a_borehole_that_is_only_a_curve_comes_as_edges(saved):
@@ -33,7 +34,9 @@ def test_a_borehole_that_is_only_a_curve_comes_as_edges(saved):
 
 def test_an_element_that_takes_too_long_is_skipped(saved):
     meshes, skipped = read_references(read(saved(TEXT)), seconds=0.001)
-    assert not meshes and "'Lining'" in skipped[1] and "did not finish" in skipped[1]
+    assert not meshes
+    assert "'Lining'" in skipped[1]
+    assert "did not finish" in skipped[1]
 
 
 def test_it_can_be_cancelled(saved):

@@ -40,7 +40,8 @@ def assert_valid(path):
     ifcopenshell.validate.validate(file, log, express_rules=True)
     assert log.statements == []
     ids = [root.GlobalId for root in file.by_type("IfcRoot")]
-    assert len(set(ids)) == len(ids) and all(re.fullmatch(r"[0-3][\w$]{21}", own) for own in ids)
+    assert len(set(ids)) == len(ids)
+    assert all(re.fullmatch(r"[0-3][\w$]{21}", own) for own in ids)
     assert all(element.get_container(part).is_a("IfcSite") for part in file.by_type("IfcElement"))
     assert all(context.HasSubContexts for context in file.by_type("IfcGeometricRepresentationContext", False))
     assert not any(own.Name.startswith("Pset") for own in file.by_type("IfcPropertySet"))
@@ -132,10 +133,8 @@ def test_the_carried_grid_survives_ifcopenshell(schema, out, tmp_path):
     ifcopenshell.open(str(out)).write(str(tmp_path / "saved.ifc"))
     back = read(tmp_path / "saved.ifc")
     assert_same(back.grids[0], model.grids[0])
-    assert (
-        np.array_equal(back.grids[0].layers["Vs"].values, model.grids[0].layers["Vs"].values)
-        and not back.warnings
-    )
+    assert np.array_equal(back.grids[0].layers["Vs"].values, model.grids[0].layers["Vs"].values)
+    assert not back.warnings
     back.grids[0].occupancy[0, 0, 0] ^= True
     for target in ("IFC4X4", schema):
         assert not any("Left out" in note for note in write(back, tmp_path / "next.ifc", target))
@@ -149,7 +148,10 @@ def test_going_back_to_the_draft_keeps_what_others_added(out, tmp_path):
     out.write_text(out.read_text().replace("ENDSEC;\nEND", f"{wall}ENDSEC;\nEND"))
     write(read(out), tmp_path / "draft.ifc")
     text = (tmp_path / "draft.ifc").read_text()
-    assert wall in text and "'IFC4X4'" in text and "IFCVoxel_Grid" not in text and "IFCFACE" not in text
+    assert wall in text
+    assert "'IFC4X4'" in text
+    assert "IFCVoxel_Grid" not in text
+    assert "IFCFACE" not in text
     assert_tidy(out, tmp_path / "draft.ifc")
 
 

@@ -61,7 +61,8 @@ def annotated(tmp_path):
 @each_schema
 def test_an_unchanged_model_gives_the_same_bytes(schema, annotated, out):
     path = annotated(schema)
-    assert write(read(path), out, schema) == [] and out.read_bytes() == path.read_bytes()
+    assert write(read(path), out, schema) == []
+    assert out.read_bytes() == path.read_bytes()
 
 
 @each_schema
@@ -72,7 +73,8 @@ def test_strata_keep_their_records_and_what_others_gave_them(schema, annotated, 
     grid.matrix = turned(90, (5, 6, 7))
     assert write(model, out, schema) == []
     found, before = psets(out, "Value 2"), psets(path, "Value 2")
-    assert found["Geotechnics"] == before["Geotechnics"] and found["IFCVoxel_Value"]["Checked"]
+    assert found["Geotechnics"] == before["Geotechnics"]
+    assert found["IFCVoxel_Value"]["Checked"]
     assert found["IFCVoxel_Quantities"]["Volume"] == 6
     file = ifcopenshell.open(str(out))
     assert [own.Name for own in element.get_layers(file, element_named(file, "Value 2"))] == ["Geology"]
@@ -106,7 +108,9 @@ def test_the_files_dividing_layer_lasts_even_under_a_new_name(annotated, out):
 def test_going_to_the_draft_keeps_what_others_gave_the_strata(annotated, out):
     write(read(path := annotated("IFC4X3")), out)
     text = out.read_text()
-    assert "Cohesion" in text and text.count("IFCGEOTECHNICALSTRATUM") == 1 and "IFCFACE" not in text
+    assert "Cohesion" in text
+    assert text.count("IFCGEOTECHNICALSTRATUM") == 1
+    assert "IFCFACE" not in text
     assert_tidy(path, out)
 
 
@@ -161,13 +165,13 @@ def test_into_adds_the_ground_in_the_projects_unit_and_map(schema, saved, out):
         project(MILLIMETRES, on_map("500100.,6000000.,0.,0.,1.,0.001"), schema=schema), "project.ifc"
     )
     model = read(saved(ifc(on_map("500000.,6000000.,100.,1.,0.,1."), without=[40])))
-    assert write(model, out, into=theirs) == [] and not changed(theirs, out)
+    assert write(model, out, into=theirs) == []
+    assert not changed(theirs, out)
     file = ifcopenshell.open(str(out))
     volume, vertices = meshes(file)[4]
     corners = [geolocation.auto_xyz2enh(file, *vertex * 1000) for vertex in vertices]
-    assert volume == pytest.approx(6) and np.allclose(
-        np.min(corners, 0), (500_010, 6_000_020, 130), atol=1e-6, rtol=0
-    )
+    assert volume == pytest.approx(6)
+    assert np.allclose(np.min(corners, 0), (500_010, 6_000_020, 130), atol=1e-6, rtol=0)
     quantity = file.by_type("IfcQuantityVolume")[0]
     assert (quantity.VolumeValue, quantity.Unit.Prefix, quantity.Unit.Name) == (6, None, "CUBIC_METRE")
 
@@ -193,7 +197,8 @@ def test_into_again_replaces_our_own_and_keeps_the_rest(saved, out, tmp_path):
 def test_the_command_takes_into(saved, out):
     theirs = saved(project(schema="IFC4"), "project.ifc")
     assert main(["convert", str(saved(ifc())), str(out), "--into", str(theirs)]) == 0
-    assert read(out).grids[0].occupied == 3 and not changed(theirs, out)
+    assert read(out).grids[0].occupied == 3
+    assert not changed(theirs, out)
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,8 @@ def test_reads_as_expected(name):
         json.loads(shared("samples/expected.json").read_text())[f"{name}.ifc"],
         read(sample(name)),
     )
-    assert bool(model.warnings) == expected["must_warn"] and all("#" in warning for warning in model.warnings)
+    assert bool(model.warnings) == expected["must_warn"]
+    assert all("#" in warning for warning in model.warnings)
     for grid, facts in zip(model.grids, expected["grids"], strict=True):
         assert (list(grid.counts), grid.occupancy.sum()) == (facts["counts"], facts["occupied"])
         assert np.allclose(grid.voxel_size, facts["voxel_size"])

@@ -140,7 +140,8 @@ def test_each_value_has_its_colour(out):
     assert (count(out, "IFCSTYLEDITEM"), count(out, "IFCCOLOURRGB")) == (
         3,
         2,
-    ) and "($,0.25,0.5,0.75)" in out.read_text()
+    )
+    assert "($,0.25,0.5,0.75)" in out.read_text()
 
 
 @pytest.mark.parametrize(
@@ -173,4 +174,5 @@ def test_the_ground_model_has_few_faces(out):
     )
     write(model_of(occupancy * stratum), out, alternate="brep")
     verdict = check_solids(out, "--by-value")
-    assert verdict.startswith("ok") and int(verdict.split()[-2]) <= exposed / 4
+    assert verdict.startswith("ok")
+    assert int(verdict.split()[-2]) <= exposed / 4

@@ -75,12 +75,14 @@ def test_a_move_changes_no_other_product(saved, again, out):
 def test_a_scaled_matrix_becomes_the_voxel_size(saved, again, out):
     model = read(saved(ifc()))
     model.grids[0].matrix[:3, :3] = np.diag([2, 1, 0.5])
-    assert again(model).grids[0].voxel_size == (2, 2, 1.5) and changed(saved(ifc()), out) == {20}
+    assert again(model).grids[0].voxel_size == (2, 2, 1.5)
+    assert changed(saved(ifc()), out) == {20}
 
 
 def test_mapped_items_place_scale_and_mirror(saved):
     first, second, _, _ = read(saved(ifc(MAPPED))).grids
-    assert first.voxel_size == (2, 2, 3) and first.matrix[:3].tolist() == [
+    assert first.voxel_size == (2, 2, 3)
+    assert first.matrix[:3].tolist() == [
         [0, -1, 0, 20],
         [1, 0, 0, 40],
         [0, 0, 1, 60],
@@ -171,7 +173,8 @@ def test_exporting_again_replaces_the_alternate(saved, tmp_path):
         if alternate != "none":
             assert_exact(path, model.grids[0].layers["Stratum"].values, (1, 2, 3))
     # Only the subcontext stays.
-    assert sizes[0] == sizes[2] and sizes[3] == len(records(saved(ifc()))) + 1
+    assert sizes[0] == sizes[2]
+    assert sizes[3] == len(records(saved(ifc()))) + 1
 
 
 def test_another_programs_alternate_stays_until_the_grid_changes(saved, out):
@@ -181,34 +184,36 @@ def test_another_programs_alternate_stays_until_the_grid_changes(saved, out):
         )
     )
     model = read(path)
-    assert write(model, out) == [] and not changed(path, out)
+    assert write(model, out) == []
+    assert not changed(path, out)
     model.grids[0].occupancy[1, 0, 0] = True
-    assert "(#61) are left out" in write(model, out)[0] and changed(path, out) == {20, 22, 30, 60, 61}
+    assert "(#61) are left out" in write(model, out)[0]
+    assert changed(path, out) == {20, 22, 30, 60, 61}
 
 
 def test_a_deleted_grid_leaves_its_host_without_a_shape(saved, out):
     model = read(saved(ifc("#60=IFCVOXELGRID(1.,1.,1.,1,1,1,(.T.));")))
     del model.grids[0]
     assert "#20" in write(model, out)[0]
-    assert not {20, 21, 22, 30, 31} & set(records(out)) and records(out)[23].endswith("#12,$,$);")
+    assert not {20, 21, 22, 30, 31} & set(records(out))
+    assert records(out)[23].endswith("#12,$,$);")
 
 
 def test_an_emptied_grid_keeps_its_layers_as_dense_lists(saved, out):
     model = read(saved(ifc()))
     model.grids[0].occupancy[...] = False
     assert "empty" in write(model, out, alternate="brep")[0]
-    assert (
-        "(4,0,5,6)" in records(out)[30]
-        and "Fallback" not in out.read_text()
-        and not read(out).grids[0].occupancy.any()
-    )
+    assert "(4,0,5,6)" in records(out)[30]
+    assert "Fallback" not in out.read_text()
+    assert not read(out).grids[0].occupancy.any()
 
 
 def test_grids_of_another_file_become_new_products(saved, out):
     model = read(saved(ifc()))
     model.grids += read(saved(ifc(f"#60=IFCWALL({guid(60)},$,$,$,$,$,$,$,$);"), "other.ifc")).grids
     assert [(note.code, note.place) for note in write(model, out)] == [("source-left-out", "other.ifc")]
-    assert len(read(out).grids) == 2 and not changed(saved(ifc()), out)
+    assert len(read(out).grids) == 2
+    assert not changed(saved(ifc()), out)
     assert_tidy(saved(ifc()), out)
 
 
@@ -220,7 +225,8 @@ def test_renaming_and_legends_change_only_their_records(saved, again, out, tmp_p
     grid.layers["Unit"].legend.names[4] = "Clay"
     back = again(model)
     assert_same(back.grids[0], grid)
-    assert back.grids[0].name == grid.name and changed(saved(ifc()), out) == {23, 30}
+    assert back.grids[0].name == grid.name
+    assert changed(saved(ifc()), out) == {23, 30}
     back.grids[0].layers["Unit"].legend.colours[5] = (0.1, 0.2, 0.3)
     write(back, tmp_path / "next.ifc")
     assert len(changed(out, tmp_path / "next.ifc")) == 1
@@ -263,4 +269,5 @@ def test_a_failed_export_leaves_the_old_file(spoil, options, cause, out):
     spoil(model.grids[0])
     with pytest.raises(VoxelError, match=f"out.ifc: .*{cause}"):
         write(model, out, **options)
-    assert out.read_text() == "old" and list(out.parent.iterdir()) == [out]
+    assert out.read_text() == "old"
+    assert list(out.parent.iterdir()) == [out]

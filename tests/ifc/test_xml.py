@@ -38,9 +38,8 @@ def test_a_nested_document(encoding, saved, again):
     model = read(saved(NESTED.encode(encoding), "in.ifcxml"))
     (grid,) = model.grids
     assert (grid.name, grid.voxel_size, grid.matrix[:3, 3].tolist()) == ("Süd", (0.5, 0.5, 0.25), [1, 2, 3])
-    assert (
-        grid.layers["Code"].values[:, :, 0].tolist() == [[4, 5], [0, -6]] and grid.layers["Code"].unit == "mm"
-    )
+    assert grid.layers["Code"].values[:, :, 0].tolist() == [[4, 5], [0, -6]]
+    assert grid.layers["Code"].unit == "mm"
     assert_same(again(model).grids[0], grid)
 
 

@@ -70,9 +70,8 @@ def test_reals_round_as_python_does(numbers, form):
 @given(st.lists(FLOATS, min_size=1, max_size=30))
 def test_written_reals_are_exact_and_have_a_point(numbers):
     items = b"".join(list_writing.reals(np.array(numbers)).pieces)[1:-1].split(b",")
-    assert [repr(float(item)) for item in items] == list(map(repr, numbers)) and all(
-        b"." in item for item in items
-    )
+    assert [repr(float(item)) for item in items] == list(map(repr, numbers))
+    assert all(b"." in item for item in items)
 
 
 def test_many_long_reals_in_both_directions():
@@ -113,7 +112,8 @@ def test_labels_across_chunks(labels, chunk):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(scan, "CHUNK", chunk)
         items = read(text, list_reading.LABEL)
-    assert [items.labels[index] for index in items.values] == labels and items.labels == distinct
+    assert [items.labels[index] for index in items.values] == labels
+    assert items.labels == distinct
 
 
 @pytest.mark.parametrize(

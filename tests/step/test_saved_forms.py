@@ -73,7 +73,8 @@ def test_lines_may_break_anywhere(tmp_path_factory, width, chunk):
         model = read(folder / "b.ifc")
     assert_same(model.grids[0], read(folder / "a.ifc").grids[0])
     write(model, folder / "c.ifc")
-    assert model.grids[0].name == NAME and (folder / "c.ifc").read_bytes() == wrapped
+    assert model.grids[0].name == NAME
+    assert (folder / "c.ifc").read_bytes() == wrapped
 
 
 @pytest.mark.parametrize("written", [r"\S\' 12", r"\S\'' 12", r"\X\A7 12"])

@@ -18,7 +18,8 @@ VALUES = st.recursive(
 @given(VALUES)
 def test_every_value_reads_back_from_plain_ascii(value):
     text = b"".join(pieces(value))
-    assert text.isascii() and repr(parse(text)) == repr(value)
+    assert text.isascii()
+    assert repr(parse(text)) == repr(value)
 
 
 @pytest.mark.parametrize(

@@ -105,10 +105,12 @@ def test_the_draft_has_typical_sections_between_referents_and_a_second_export_re
     found = records(out)
     for number in (number for number, text in found.items() if "IFCTUNNELTYPICALSECTION" in text):
         positions = [text for text in found.values() if "IFCRELPOSITIONS" in text and f"(#{number})" in text]
-        assert len(positions) == 2 and found[number].endswith(".GEOTECH.);")
+        assert len(positions) == 2
+        assert found[number].endswith(".GEOTECH.);")
     (voids,) = [text for text in found.values() if "IFCRELVOIDSELEMENT" in text]
     sides = [found[int(number)] for number in re.findall(r"#(\d+)", voids)[1:]]
-    assert "IFCGEOMODEL" in sides[0] and "IFCFACEEXCAVATION" in sides[1]
+    assert "IFCGEOMODEL" in sides[0]
+    assert "IFCFACEEXCAVATION" in sides[1]
     assert (count(out, "IFCTUNNELTYPICALSECTION"), count(out, "IFCREFERENT")) == (3, 4)
 
     model, (line,), again = read(out), read_alignments(out), tmp_path / "again.ifc"
@@ -165,12 +167,15 @@ def test_a_second_tunnel_replaces_only_one_on_the_same_line(schema, tmp_path):
         return write_tunnel(model, tunnel.survey(model, line, 6, step), path, schema=schema)
 
     add(ground(), LINE, 40, one)
-    assert add(read(one), twin, 100, two) == [] and stretch_count(two) == 3 + 2
+    assert add(read(one), twin, 100, two) == []
+    assert stretch_count(two) == 3 + 2
     (note,) = add(read(two), twin, 20, three)
-    assert "along Röhre Süd are replaced" in note and stretch_count(three) == 3 + 5
+    assert "along Röhre Süd are replaced" in note
+    assert stretch_count(three) == 3 + 5
     assert count(three, "IFCALIGNMENT") == (0 if schema == "IFC4" else 2)
     notes = add(read(one), twin, 100, other, "IFC4X3" if schema == "IFC4" else "IFC4")
-    assert stretch_count(other) == 2 and any(note.code == "source-left-out" for note in notes)
+    assert stretch_count(other) == 2
+    assert any(note.code == "source-left-out" for note in notes)
 
 
 def test_a_files_own_alignment_is_used_and_not_written_again(out):
@@ -178,7 +183,8 @@ def test_a_files_own_alignment_is_used_and_not_written_again(out):
     write_tunnel(model, tunnel.survey(model, line, diameter=10, step=100), out)
     (after,) = read_alignments(out)
     assert_same_line(after, line)
-    assert after.warnings == line.warnings and count(out, "IFCTUNNELTYPICALSECTION") > 3
+    assert after.warnings == line.warnings
+    assert count(out, "IFCTUNNELTYPICALSECTION") > 3
 
 
 def test_a_line_that_a_map_scales_keeps_its_place(out):

@@ -15,11 +15,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Arguments) -> None:
     model = read_input(arguments, quietly=True)
-    if model.source is None:
-        lines = [f"Note: {warning}" for warning in model.warnings]
-        print("\n".join([*lines, "No breach found: the file reads, and the draft applies only to IFC."]))
-        return
-    remarks = [f"Remark: {remark}" for remark in model.remarks]
-    print("\n".join([*model.warnings, *remarks] or ["No breach found."]))
-    if model.warnings:
-        raise VoxelError(f"{arguments.file}: breaches found: {len(model.warnings)}")
+    is_ifc = model.source is not None
+    breaches = [found for found in model.warnings if is_ifc and found.level == "warning"]
+    lines = [found.with_code for found in breaches]
+    lines += [f"Note: {found.with_code}" for found in model.warnings if found not in breaches]
+    lines += [f"Remark: {found.with_code}" for found in model.remarks]
+    if not is_ifc:
+        lines.append("No breach found: the file reads, and the draft applies only to IFC.")
+    print("\n".join(lines or ["No breach found."]))
+    if breaches:
+        raise VoxelError(f"{arguments.file}: breaches found: {len(breaches)}")
