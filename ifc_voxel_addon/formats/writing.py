@@ -112,8 +112,12 @@ def write_model(
         assert form.write
         arguments = {option.name: given[option.name] for option in form.write_options}
         output = Output(file, _job(model, arguments, additions))
-        # IFC may go by these plain endings, unless that would replace another program's file.
-        if file.suffix.lower() not in (".xml", ".zip") or file.exists() and not output.is_repeat():
+        # IFC may go by these plain endings, unless that would replace a file of another format.
+        if (
+            file.suffix.lower() not in (".xml", ".zip")
+            or file.exists()
+            and registry.of_file(file) is not form
+        ):
             _check_ending(file, registry.WRITTEN_ENDINGS)
         has_project = given["into"] is not None and as_path(given["into"]) != Path()
         if form is registry.IFC:

@@ -8,7 +8,6 @@ from ifc_voxel_addon import VoxelError, read, write, write_quantities, write_sur
 from ifc_voxel_addon.cli import main
 from ifc_voxel_addon.formats import registry
 from ifc_voxel_addon.formats.writing import save
-from ifc_voxel_addon.support.atomic import unchanged
 from tests.kit.models import box_mesh, model_of, obj_text
 from tests.kit.text import ifc
 
@@ -25,6 +24,13 @@ def test_a_model_is_not_written_under_another_formats_ending(name, saved):
     with pytest.raises(VoxelError, match="belongs to another format"):
         write(model_of([[[1]]]), path := saved("theirs", name))
     assert path.read_text() == "theirs"
+
+
+@pytest.mark.parametrize("name", ["a.xml", "a.zip"])
+def test_ifc_may_replace_ifc_under_a_plain_ending(name, tmp_path):
+    for value in (1, 2):
+        write(model_of([[[value]]]), tmp_path / name)
+    assert read(tmp_path / name).grids[0].layers["Value"].data.item() == 2
 
 
 def test_a_report_replaces_neither_a_model_nor_an_input(saved, tmp_path):
@@ -93,10 +99,16 @@ def test_a_wrong_choice_is_refused_in_any_format(name, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("fails", [False, True])
-def test_a_file_that_is_cut_while_it_is_read_gives_an_error(fails, saved):
-    path = saved("x,y,z\n1,2,3\n")
-    with pytest.raises(VoxelError, match="changed while it was being read"), unchanged(path):
-        os.truncate(path, 6)
-        if fails:
-            raise IndexError
+@pytest.mark.parametrize("name", ["a.ifc", "a.csv", "a.vti", "a.omf", "a.nc"])
+def test_a_file_that_is_cut_once_it_is_opened_gives_no_model(name, tmp_path, monkeypatch):
+    write(model_of([[[1, 2]]] * 50), path := tmp_path / name)
+    of_file = registry.of_file
+
+    def recognise_and_cut(file):
+        form = of_file(file)
+        os.truncate(file, file.stat().st_size // 2)
+        return form
+
+    monkeypatch.setattr(registry, "of_file", recognise_and_cut)
+    with pytest.raises(VoxelError, match=f"{name}: the file changed while it was being read"):
+        read(path)
