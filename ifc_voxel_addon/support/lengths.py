@@ -35,13 +35,13 @@ _FROM_DATUM = re.compile(
 
 
 def metres_in_word(unit: str) -> float | None:
-    """The length of a unit, or None if this is anything but the name of one."""
+    """Return the length of a unit, or None if this is anything but the name of one."""
     word = re.sub(r"[\s_.()-]", "", unit.lower())
     return None if word == "ms" else _METRES.get(word) or _METRES.get(word.removesuffix("s"))
 
 
 def metres_in(unit: str) -> float | None:
-    """Also of a unit with a factor or a datum, such as `0.3048 m` or `ft above sea level`."""
+    """Return the length of a unit, also of one such as `0.3048 m` or `ft above sea level`; else None."""
     text = unit.strip().lower()
     if scaled := _SCALED_METRE.fullmatch(text):
         return float(scaled[1]) or None

@@ -26,6 +26,7 @@ def check_counts(counts: Sequence[int]) -> int:
 
 
 def check_voxel_size(size: Sequence[float]) -> None:
+    """Refuse what is not three lengths within the limits."""
     if len(size) != 3 or not all(MIN_VOXEL_SIZE <= length <= MAX_LENGTH for length in size):
         shown = " x ".join(f"{length:g}" for length in size)
         raise VoxelError(f"the voxel size {shown} m is zero, negative or out of range")
@@ -38,6 +39,7 @@ class Budget:
         self._left = MAX_ARRAY_BYTES
 
     def spend(self, size: int) -> None:
+        """Count `size` more bytes, or refuse them."""
         if size > self._left:
             raise VoxelError(f"the file's grids need more than the limit of {MAX_ARRAY_BYTES >> 30} GiB")
         self._left -= size

@@ -17,6 +17,7 @@ _HEAD = 4096
 
 
 def is_xml(data: bytes) -> bool:
+    """Return whether a file's content starts as XML does, in any encoding."""
     return data[:_HEAD].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff \t\r\n").startswith(b"<")
 
 
@@ -31,6 +32,7 @@ def _text(data: bytes) -> str:
 
 
 def root_of(data: bytes) -> Element:
+    """Return the root element of a file's content, or refuse it."""
     try:
         root: Element = fromstring(_DECLARATION.sub("", _text(data), 1), forbid_dtd=True)
     except DefusedXmlException:

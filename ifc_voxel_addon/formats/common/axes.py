@@ -1,4 +1,4 @@
-"""Where the cells of a lattice begin and end along one of its axes."""
+"""The axes of a lattice: where its cells begin and end, and which way they run."""
 
 from __future__ import annotations
 
@@ -8,28 +8,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...support.arrays import Array
+from ...support.arrays import Array, translation
 from ...support.errors import VoxelError
 from ...support.limits import MAX_LENGTH
 
 _UNEVENNESS = 1e-3  # of a cell: what rounding in a text file may cause
 _MOST_NOISE = 0.35  # of a cell: however coarse the numbers, more than this is no rounding
 _SQUARENESS = 1e-4
+_MISFIT = 2e-3  # of the least cell: what rounding in a text file may cause
+_MOST_MISFIT = 0.25
+_ALONG = 1 - 1e-9  # the cosine from which two directions count as one
 
 
 def tidy(number: float, noise: float) -> float:
-    """The shortest decimal that is no further away than the noise."""
+    """Return the shortest decimal that is no further away than the noise."""
     candidates = (float(f"{number:.{digits}g}") for digits in range(1, 18))
     return 0.0 if abs(number) <= noise else next(c for c in candidates if abs(c - number) <= noise)
 
 
 def rounding_of(numbers: Array) -> float:
-    """How far their type may have moved them."""
+    """Return how far their type may have moved them."""
     largest = np.abs(numbers).max(initial=0)
     return float(np.spacing(largest if numbers.dtype.kind == "f" else float(largest))) / 2
 
 
 def check_coordinates(numbers: Array, what: str) -> None:
+    """Refuse coordinates of `what` that are NaN or out of range."""
     if not (np.abs(numbers) <= MAX_LENGTH).all():
         raise VoxelError(f"{what} has a coordinate that is missing or out of range")
 
@@ -78,6 +82,8 @@ def _rising(places: Array, what: str) -> tuple[Array, bool]:
 
 @dataclass(frozen=True)
 class Axis:
+    """The cells along one direction."""
+
     edges: Array  # rising
     step: float | None  # None if the cells are unequal
     descends: bool = False  # the file has the cells from the last to the first
@@ -85,7 +91,7 @@ class Axis:
 
     @classmethod
     def even(cls, start: float, step: float, count: int) -> Axis:
-        """The step is negative if the cells descend from the start."""
+        """Return `count` equal cells. The step is negative if they descend from the start."""
         if not 0 < abs(step) <= MAX_LENGTH or not abs(start) <= MAX_LENGTH:
             raise VoxelError(f"cells of {step:g} from {start:g} are flat or out of range")
         edges = start + np.arange(count + 1, dtype=np.float64) * step
@@ -93,7 +99,7 @@ class Axis:
 
     @classmethod
     def between(cls, edges: Array, what: str, noise: float = 0.0) -> Axis:
-        """`noise` is how inexact the edges may be, beyond what their type shows."""
+        """Return the cells between edges. `noise` is how inexact those are, beyond what their type shows."""
         places, descends = _rising(edges, what)
         if spacing := _even_spacing(places, max(noise, rounding_of(edges))):
             first, step, doubt = spacing
@@ -102,7 +108,7 @@ class Axis:
 
     @classmethod
     def around(cls, centres: Array, what: str, noise: float = 0.0) -> Axis:
-        """Cells that end halfway between these centres, of which there are at least two."""
+        """Return cells that end halfway between these centres, of which there are at least two."""
         places, descends = _rising(centres, what)
         if spacing := _even_spacing(places, max(noise, rounding_of(centres))):
             first, step, doubt = spacing
@@ -116,7 +122,7 @@ class Axis:
         return len(self.edges) - 1
 
     def around_edges(self) -> Axis:
-        """A cell around each edge of this axis."""
+        """Return an axis with a cell around each edge of this one."""
         if self.step:
             around = Axis.even(self.edges[0] - self.step / 2, self.step, self.count + 1)
         else:
@@ -124,7 +130,7 @@ class Axis:
         return replace(around, descends=self.descends, doubt=self.doubt)
 
     def scaled(self, factor: float) -> Axis:
-        """In another unit; a negative factor turns depths into heights."""
+        """Return it in another unit; a negative factor turns depths into heights."""
         if factor == 1:
             return self
         step = self.step and float(f"{self.step * abs(factor):.13g}")
@@ -132,20 +138,22 @@ class Axis:
         return Axis(edges if factor > 0 else edges[::-1], step, self.descends != (factor < 0), self.doubt)
 
     def covering(self, low: float, high: float) -> slice:
-        """The cells that reach into this stretch."""
+        """Return the cells that reach into this stretch."""
         start = int(np.searchsorted(self.edges[1:], low, side="right"))
         return slice(start, max(start, int(np.searchsorted(self.edges[:-1], high, side="left"))))
 
     def part(self, cells: slice) -> Axis:
+        """Return the axis of some of its cells."""
         edges = self.edges[cells.start : cells.stop + 1]
         return Axis(edges, self.step or Axis.between(edges, "an axis").step, self.descends)
 
     def in_file(self, cells: slice) -> slice:
+        """Return where the file has these cells."""
         return slice(self.count - cells.stop, self.count - cells.start) if self.descends else cells
 
 
 def square_frame(matrix: Array, what: str) -> tuple[Array, Array]:
-    """The matrix with axes of length 1 that stand exactly square, and the lengths that they had."""
+    """Return the matrix with axes of length 1 that stand exactly square, and the lengths that they had."""
     check_coordinates(matrix, what)
     lengths = np.linalg.norm(matrix[:3, :3], axis=0)
     directions = matrix[:3, :3] / np.where(lengths > 0, lengths, 1)
@@ -153,8 +161,66 @@ def square_frame(matrix: Array, what: str) -> tuple[Array, Array]:
     if error > _SQUARENESS:
         raise VoxelError(f"the axes of {what} are not square to each other, so its cells are not boxes")
     if error > 1e-12:
-        left, _, right = np.linalg.svd(directions)
-        directions = left @ right
+        directions = nearest_square(directions)
     frame = matrix.copy()
     frame[:3, :3] = directions
     return frame, np.where(np.abs(lengths - 1) < 1e-12, 1.0, lengths)
+
+
+def misfit_allowed(points: Array, least_cell: float) -> float:
+    """Return how far rounding may have put these points off their lattice."""
+    return max(_MISFIT * least_cell, min(4 * rounding_of(points), _MOST_MISFIT * least_cell))
+
+
+def nearest_square(directions: Array) -> Array:
+    """Return the square axes that are closest to these columns."""
+    left, _, right = np.linalg.svd(directions)
+    return left @ right
+
+
+def upright_axes(directions: Array) -> tuple[list[int], list[int]]:
+    """Return the order and signs of these columns that put Z up and, if they can, X east and Y north."""
+    nearest = np.abs(directions).argmax(axis=1).tolist()
+    east, north, up = directions[range(3), nearest]
+    if abs(up) < _ALONG:
+        return [0, 1, 2], [1, 1, 1]
+    if abs(east) >= _ALONG:
+        return nearest, np.sign([east, north, up]).astype(int).tolist()
+    order = [*(axis for axis in range(3) if axis != nearest[2]), nearest[2]]
+    is_right_handed = np.linalg.det(directions[:, order]) * up > 0
+    return order, [1, 1 if is_right_handed else -1, 1 if up > 0 else -1]
+
+
+def _mean_across(values: Array, axis: int) -> Array:
+    return values.mean(axis=tuple(other for other in range(3) if other != axis), dtype=np.float64)
+
+
+def _lines(points: Array, frame: Array, origin: Array) -> list[Array] | None:
+    """The points' places along each axis, if those alone give every point."""
+    along = [sum((points[..., c] - origin[c]) * frame[c, axis] for c in range(3)) for axis in range(3)]
+    lines = [_mean_across(np.asarray(places), axis) for axis, places in enumerate(along)]
+    least = min(np.abs(np.diff(line)).min() for line in lines)
+    misfit = max(np.abs(places - line).max() for places, line in zip(along, np.ix_(*lines)))
+    return lines if least > 0 and misfit <= misfit_allowed(points, least) else None
+
+
+def lattice_through(points: Array) -> tuple[list[Axis], Array] | None:
+    """Return axes and matrix for points [i, j, k, 3], at least two each way; None if they are no lattice."""
+    check_coordinates(points, "the grid")
+    origin = points[0, 0, 0].astype(np.float64)
+    spans = [
+        (points.take(-1, axis).astype(np.float64) - points.take(0, axis)).mean(axis=(0, 1))
+        for axis in range(3)
+    ]
+    frame = nearest_square(np.array(spans).T)
+    noise = rounding_of(points)
+    upright = np.rint(frame)
+    drift = np.abs((frame - upright) * np.linalg.norm(spans, axis=1)).max()
+    if drift <= 4 * noise + 1e-12:
+        frame = upright + 0.0
+    lines = _lines(points.astype(np.float64) if points.dtype.kind != "f" else points, frame, origin)
+    if lines is None:
+        return None
+    matrix = translation(origin)
+    matrix[:3, :3] = frame
+    return [Axis.between(line, f"axis {axis + 1}", 2 * noise) for axis, line in enumerate(lines)], matrix

@@ -14,7 +14,7 @@ _WKT_VERTICAL = re.compile(r"\bVERT(?:_?CS|CRS)\[")
 
 
 def stated_unit(wkt: str | None, is_height: bool = False) -> float | None:
-    """The metres in one unit of a system's eastings and northings, or of its heights."""
+    """Return the metres in one unit of a system's eastings and northings, or of its heights."""
     plan, *vertical = _WKT_VERTICAL.split(wkt or "", maxsplit=1)
     # The units before the last belong to the ellipsoid and to the projection's parameters.
     units = _WKT_UNIT.findall("".join(vertical) if is_height else plan)
@@ -22,7 +22,7 @@ def stated_unit(wkt: str | None, is_height: bool = False) -> float | None:
 
 
 def in_its_unit(reference: Georeference) -> Georeference:
-    """A conversion in metres, restated in the system's own unit, in which other programs will read it."""
+    """Return a conversion in metres, restated in the CRS's own unit, in which other programs read it."""
     unit = stated_unit(reference.well_known_text)
     if unit not in (FOOT, US_SURVEY_FOOT):
         return reference

@@ -51,7 +51,7 @@ def _map_facts(project: Project) -> dict[str, Any] | None:
 def as_text(
     project: Project, grid: Grid, layers: dict[str, Layer], marks: dict[str, int] | None = None
 ) -> str:
-    """`layers` go by the names that they have in the file; `marks` stand for no value in them."""
+    """Return the JSON for a grid. `layers` go by their names in the file; `marks` stand for no value."""
     facts = {
         "version": _VERSION,
         "name": grid.name,
@@ -92,6 +92,8 @@ def _field_facts(facts: dict[str, Any]) -> dict[str, Any]:
 
 @dataclass
 class Extras:
+    """What one of our own files says beside its data; nothing for another program's."""
+
     is_ours: bool = False
     name: str = ""
     colour: Colour | None = None
@@ -101,6 +103,7 @@ class Extras:
 
     @classmethod
     def of(cls, text: str | None) -> Extras:
+        """Return what the JSON of `as_text` says."""
         if not text:
             return cls()
         with damage_in(f"the record {KEY!r}"):
@@ -112,11 +115,12 @@ class Extras:
                 str(facts["name"]),
                 facts["colour"] and as_colour(facts["colour"]) or None,
                 _georeference(facts["map"]) if facts["map"] else None,
-                {name: _field_facts(own) for name, own in facts["layers"].items()},
+                {name: _field_facts(layer) for name, layer in facts["layers"].items()},
                 {name: int(mark) for name, mark in facts["marks"].items()},
             )
 
     def restored(self, source: Field) -> Field:
+        """Return a field with the name, kind, labels, unit and legend that its layer had."""
         if source.name in self.marks:
             source = replace(source, marks=(*source.marks, self.marks[source.name]))
         return replace(source, **self.layers.get(source.name, {}))

@@ -18,23 +18,10 @@ from ...support.errors import VoxelError
 from . import slabs
 
 _HUGE = 1e29  # from here on, a number is a program's mark for no value
-_LOW_SUSPECTS = (
-    -99,
-    -99.9,
-    -99.99,
-    -998,
-    -999,
-    -999.25,
-    -999.9,
-    -999.99,
-    -1000,
-    -9999,
-    -9999.99,
-    -32767,
-    -32768,
-)
+_LOW_SUSPECTS = (-99, -99.9, -99.99, -998, -999, -999.25, -999.9, -999.99, -1000, -9999, -9999.99)
+_ENDS_OF_16_BITS = (-32767, -32768)
 _HIGH_SUSPECTS = (9999, 99999, 999999, 9999999, 1e10, 1e20, 1e21)
-_SUSPECTS = (*_LOW_SUSPECTS, *_HIGH_SUSPECTS, *(-mark for mark in _HIGH_SUSPECTS[1:]))
+_SUSPECTS = (*_LOW_SUSPECTS, *_ENDS_OF_16_BITS, *_HIGH_SUSPECTS, *(-mark for mark in _HIGH_SUSPECTS[1:]))
 _CLASS_NAME = re.compile(
     r"lith|strat|facies|formation|geolog|domain|(?<![a-z])(?:id|code|class|unit|zone|rock|soil)s?(?![a-z])",
     re.I,
@@ -63,7 +50,9 @@ class Field:
     legend: Legend = field(default_factory=Legend)
 
 
-class Loaded(NamedTuple):
+class LoadedField(NamedTuple):
+    """A field that has been read."""
+
     layer: Layer
     given: Array  # which cells have a value
     suspect: float | None = None  # a least or greatest value that may stand for none
@@ -93,7 +82,7 @@ def _can_keep(raw: Array, dtype: Any) -> bool:
     return raw.dtype == dtype and raw.flags.f_contiguous and raw.flags.writeable and is_whole
 
 
-def _reals(source: Field, raw: Array) -> Loaded:
+def _reals(source: Field, raw: Array) -> LoadedField:
     data = raw if _can_keep(raw, np.float64) else slabs.room_for(raw, np.float64)
     given = np.empty(raw.shape[:3], bool, order="F")
     least, greatest = max(source.valid[0], -_HUGE), min(source.valid[1], _HUGE)
@@ -126,7 +115,7 @@ def _reals(source: Field, raw: Array) -> Loaded:
 
     lows, highs = zip(*slabs.each(convert, raw))
     suspect = _suspect(float(np.fmin.reduce(lows)), float(np.fmax.reduce(highs)))
-    return Loaded(Layer(source.name, "vector" if raw.ndim == 4 else "real", data), given, suspect)
+    return LoadedField(Layer(source.name, "vector" if raw.ndim == 4 else "real", data), given, suspect)
 
 
 def _ends(raw: Array) -> tuple[int, int]:
@@ -189,7 +178,7 @@ def _stored(raw: Array, no_value: int | None, low: int, high: int) -> tuple[Arra
     return data, given, _suspect(int(data[given].min())) if has_suspects else None
 
 
-def _integers(source: Field, raw: Array) -> Loaded:
+def _integers(source: Field, raw: Array) -> LoadedField:
     low, high = _ends(raw)
     marks = _marks_within(source, raw.dtype, low, high)
     is_all_valid = source.valid[0] <= low and high <= source.valid[1]
@@ -204,20 +193,20 @@ def _integers(source: Field, raw: Array) -> Loaded:
     if source.kind in _INDEX_KINDS:
         count = len(source.labels if source.kind == "label" else LOGICAL_NAMES)
         if no_value in (None, -1) and data.min() >= (no_value or 0) and data.max() < count:
-            return Loaded(Layer(source.name, source.kind, data, list(source.labels)), given)
-    return Loaded(Layer(source.name, "integer", data, no_value=no_value), given, suspect)
+            return LoadedField(Layer(source.name, source.kind, data, list(source.labels)), given)
+    return LoadedField(Layer(source.name, "integer", data, no_value=no_value), given, suspect)
 
 
-def _labels(source: Field, raw: Array, no_data: Sequence[str]) -> Loaded:
+def _labels(source: Field, raw: Array, no_data: Sequence[str]) -> LoadedField:
     texts = raw.ravel(order="F")
     labels = [text for text in dict.fromkeys(texts) if text and text not in no_data]
     codes = dict.fromkeys(["", *no_data], -1) | {text: code for code, text in enumerate(labels)}
     data = narrow(np.fromiter(map(codes.__getitem__, texts), np.int64, len(texts)))
     data = data.reshape(raw.shape, order="F")
-    return Loaded(Layer(source.name, "label", data, labels), data >= 0)
+    return LoadedField(Layer(source.name, "label", data, labels), data >= 0)
 
 
-def _as_codes(source: Field, reals: Loaded) -> Loaded:
+def _as_codes(source: Field, reals: LoadedField) -> LoadedField:
     """Programs often store classes as reals, so that NaN can stand for no value."""
     values = np.where(reals.given, reals.layer.data, 0)
     if np.abs(values).max() > 2**53 or (values != np.rint(values)).any():
@@ -240,8 +229,8 @@ def _may_be_codes(source: Field) -> bool:
     return bool(source.legend.names) or (names_classes(source.name) and not source.unit)
 
 
-def load(source: Field, raw: Array, no_data: Sequence[str] = ()) -> Loaded:
-    """`raw`, from the field's `cells`, is used up. `no_data` are texts that stand for no value."""
+def load(source: Field, raw: Array, no_data: Sequence[str] = ()) -> LoadedField:
+    """Return the layer for `raw`, the field's cells, which are used up. The texts `no_data` are no values."""
     if raw.dtype.kind == "O":
         loaded = _labels(source, raw, no_data)
     elif raw.dtype.kind in "iu" and raw.ndim == 3 and (source.scale, source.offset) == (1, 0):

@@ -12,11 +12,11 @@ from ...model.site import Model
 from ...support.arrays import Array, integer_type
 from ...support.diagnostics import Diagnostic, note, warning
 from ...support.errors import VoxelError
-from .selection import LACKS_THE_REST, listed
+from .selection import listed
 
 
 def checked_grids(model: Model) -> list[Grid]:
-    """Without scale and not mirrored."""
+    """Return the model's grids without scale and not mirrored, or refuse what cannot be written."""
     if not model.grids:
         raise VoxelError("there is no grid to write")
     for grid in model.grids:
@@ -32,24 +32,25 @@ def checked_grids(model: Model) -> list[Grid]:
 
 
 def only_grid(model: Model, what: str) -> Grid:
+    """Return the one grid of `checked_grids`, for the kind of file `what`, which holds no more."""
     if len(model.grids) > 1:
         raise VoxelError(f"{what} holds one grid, and there are {len(model.grids)}; export one at a time")
     return checked_grids(model)[0]
 
 
 def lacking(grid: Grid, layer: Layer) -> Array:
-    """The cells that are empty or have no value."""
+    """Return the cells that are empty or have no value."""
     return layer.missing(layer.data) | ~grid.occupancy
 
 
 def values_tell_occupancy(grid: Grid) -> bool:
-    """Whether each layer by itself shows which cells are occupied."""
+    """Return whether each layer by itself shows which cells are occupied."""
     gaps = ((layer.missing(layer.data) & grid.occupancy).any() for layer in grid.layers.values())
     return bool(grid.layers) and not any(gaps)
 
 
 def marked(grid: Grid, layer: Layer) -> tuple[Array, int | None]:
-    """The cells with NaN, or with the integer also returned, where they are empty or have no value."""
+    """Return the cells with a mark where they lack a value, and that mark; None for NaN or for none."""
     gaps = lacking(grid, layer)
     if not gaps.any():
         return layer.data, None
@@ -71,12 +72,7 @@ def left_out(model: Model, grids: Sequence[Grid]) -> list[Diagnostic]:
     if model.source:
         text = f"Only the voxels of {model.source.name} are written: no other element, and no properties."
         found.append(note("only-voxels-written", text))
-        # A source's notes are stored as plain texts.
-        found += [
-            warning("source-partly-read", text)
-            for text in model.source.notes
-            if text.endswith(LACKS_THE_REST)
-        ]
+        found += model.source.unread
     if dense := [name for grid in grids for name, layer in grid.layers.items() if layer.dense]:
         text = f"The values that {listed(dense)} may have in empty cells are left out."
         found.append(warning("empty-cells-lose-values", text))
@@ -84,7 +80,7 @@ def left_out(model: Model, grids: Sequence[Grid]) -> list[Diagnostic]:
 
 
 def is_on_map(model: Model) -> bool:
-    """Whether its project coordinates are eastings, northings and heights."""
+    """Return whether its project coordinates are eastings, northings and heights."""
     return np.allclose(model.project.to_map(), np.eye(4), rtol=0, atol=1e-9)
 
 

@@ -184,7 +184,7 @@ class GridRequest:
             grid, change = resample_lattice(
                 volume.name, edges, occupancy, layers, self.voxel_size, volume.matrix
             )
-            self.warnings += [warning("resampled", change, volume.name)] if change else []
+            self.warnings += filter(None, [change])
         grid.colour = volume.colour
         return grid
 
@@ -197,5 +197,5 @@ class GridRequest:
         grid, change = resample_boxes(
             boxes.name, boxes.low[kept], boxes.high[kept], layers, self.voxel_size, boxes.matrix
         )
-        self.warnings += [warning("resampled", change, boxes.name)] if change else []
+        self.warnings += filter(None, [change])
         return grid

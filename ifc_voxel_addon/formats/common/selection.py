@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...model import edits
 from ...model.grid import Grid
@@ -38,12 +39,12 @@ OPTIONS = (
         remembered=False,
     ),
 )
-LACKS_THE_REST = "this file lacks the rest."
 _ROUNDING = 1e-7  # metres; keeps a centre on the window's side from falling in or out by chance
 _MOST_NAMES_LISTED = 30
 
 
 def listed(names: Iterable[str]) -> str:
+    """Return names in quotes and with commas between, for a message."""
     shown = [repr(name[:60]) for name in names]
     if len(shown) > _MOST_NAMES_LISTED:
         shown[_MOST_NAMES_LISTED:] = [f"and {len(shown) - _MOST_NAMES_LISTED} more"]
@@ -51,10 +52,12 @@ def listed(names: Iterable[str]) -> str:
 
 
 def corners_of(low: Sequence[float] | Array, high: Sequence[float] | Array) -> Array:
+    """Return the eight corners of a box."""
     return np.array(list(itertools.product(*zip(low, high))), float)
 
 
 def spans(low: Array, high: Array) -> str:
+    """Return the extent of a box, for a message."""
     bounded = [(axis, a, b) for axis, a, b in zip("XYZ", low, high) if max(abs(a), abs(b)) < MAX_LENGTH]
     return ", ".join(f"{axis} {round(a, 3):.12g} to {round(b, 3):.12g}" for axis, a, b in bounded)
 
@@ -67,7 +70,8 @@ class Window:
     high: Array
 
     @classmethod
-    def of(cls, given: Any) -> Window:
+    def of(cls, given: ArrayLike) -> Window:
+        """Return the window of four or six numbers: the least coordinates, then the greatest."""
         expected = "a window is the least X, Y and perhaps Z, then the greatest"
         try:
             low, high = np.array(given, float).reshape(2, -1).clip(-MAX_LENGTH, MAX_LENGTH)
@@ -83,7 +87,7 @@ class Window:
         return spans(self.low, self.high)
 
     def reach(self, matrix: Array, corners: Array) -> tuple[Array, Array] | None:
-        """Bounds, along a matrix's axes, on what the window holds of the body with these corners."""
+        """Return bounds, along a matrix's axes, on what the window holds of the body with these corners."""
         low, high = np.maximum(self.low, corners.min(0)), np.minimum(self.high, corners.max(0))
         if (low >= high).any():
             return None
@@ -91,11 +95,12 @@ class Window:
         return local.min(0), local.max(0)
 
     def missed(self, corners: Array) -> VoxelError:
+        """Return the error for a window that holds nothing of the model with these corners."""
         extent = spans(corners.min(0), corners.max(0))
         return VoxelError(f"the window {self} holds no cell; the model spans {extent}")
 
     def holds(self, grid: Grid) -> Array:
-        """Which cells have their centres inside."""
+        """Return which cells have their centres inside."""
         inside = np.ones(grid.counts, bool, order="F")
         x, y, z = (np.arange(count) + 0.5 for count in grid.counts)
         for row, low, high in zip(grid.cell_matrix, self.low - _ROUNDING, self.high - _ROUNDING):
@@ -129,19 +134,23 @@ def _windowed(grid: Grid, window: Window) -> Grid | None:
 
 @dataclass(frozen=True)
 class Selection:
+    """A window and some layers."""
+
     window: Window | None = None
     layers: tuple[str, ...] = ()  # none stands for all
 
     @classmethod
-    def of(cls, window: Any = None, layers: Any = ()) -> Selection:
-        is_several = isinstance(layers, Iterable) and not isinstance(layers, str)
-        names = list(layers) if is_several else ["" if layers is None else layers]
+    def of(cls, window: ArrayLike | None = None, layers: Iterable[str] | None = ()) -> Selection:
+        """Return the selection for the options of these names."""
+        names: list[Any] = ["" if layers is None else layers]
+        if isinstance(layers, Iterable) and not isinstance(layers, str):
+            names = list(layers)
         if not all(isinstance(name, str) for name in names):
             raise VoxelError(f"the layers to read are given by their names, not as {layers!r}")
         return cls(None if window is None else Window.of(window), tuple(dict.fromkeys(filter(None, names))))
 
     def chosen(self, names: Iterable[str]) -> list[str]:
-        """Those of these names that are asked for, in the order of asking."""
+        """Return those of these names that are asked for, in the order of asking."""
         names = list(names)
         if not self.layers:
             return names
@@ -149,6 +158,7 @@ class Selection:
         return [name for name in dict.fromkeys(asked) if name in names]
 
     def check_layers(self, names: Iterable[str]) -> None:
+        """Refuse a layer that is asked for but is not among `names`."""
         names = list(dict.fromkeys(names))
         for name in self.layers:
             if name not in names and name.strip() not in names:
@@ -175,4 +185,4 @@ class Selection:
         parts += [f"the layers {listed(self.layers)}"] if self.layers else []
         fact = f"Of the voxels in {model.source.name}, only {' and '.join(parts)} were read"
         model.warnings.append(warning("part-read", f"{fact}; an export will lack the rest."))
-        model.source.notes.append(warning("source-partly-read", f"{fact}; {LACKS_THE_REST}"))
+        model.source.notes.append(warning("source-partly-read", f"{fact}; this file lacks the rest."))

@@ -26,7 +26,7 @@ def _fastest_axis(cells: Array) -> int:
 
 
 def as_it_lies(cells: Array) -> Array:
-    """With its axes in the order of memory, for work to which the cells' places do not matter."""
+    """Return cells with their axes in the order of memory, for work to which their places do not matter."""
     return cells.transpose(np.argsort(np.abs(cells.strides)))
 
 
@@ -40,7 +40,7 @@ def _boxes(raw: Array) -> list[Box]:
 
 
 def room_for(raw: Array, dtype: npt.DTypeLike) -> Array:
-    """An X-fastest array for the slabs to be written into."""
+    """Return an X-fastest array for the slabs to be written into."""
     cells = np.empty(raw.shape, dtype, order="F")
     if raw.ndim == 3 and _fastest_axis(raw) == 2:
         # Each slab then reaches into every huge page, which all threads would clear at once.

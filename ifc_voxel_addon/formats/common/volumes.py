@@ -14,9 +14,8 @@ from ...model.legends.colours import Colour
 from ...support.arrays import Array, transformed
 from ...support.diagnostics import Diagnostic, warning
 from ..interface import Outline
-from .axes import Axis, square_frame
+from .axes import Axis, square_frame, upright_axes
 from .fields import Field
-from .frames import upright_axes
 from .selection import Window, corners_of
 
 _DOUBT_WORTH_A_WARNING = 0.005
@@ -24,9 +23,9 @@ _DOUBT_WORTH_A_WARNING = 0.005
 
 def _name_apart(fields: list[Field]) -> None:
     names: set[str] = set()
-    for own in fields:
-        own.name = unique_name(own.name if own.name.strip() else "Values", names)
-        names.add(own.name)
+    for source in fields:
+        source.name = unique_name(source.name if source.name.strip() else "Values", names)
+        names.add(source.name)
 
 
 def _reach(body: Volume | Boxes, window: Window | None) -> tuple[Array, Array] | None:
@@ -76,11 +75,13 @@ class Volume:
         ]
 
     def stand_upright(self) -> None:
-        """The same cells in the same places, with Z up if any axis is vertical."""
+        """Reorder the axes so that Z is up, if any of them is vertical. The cells keep their places."""
         order, signs = upright_axes(self.matrix[:3, :3])
         self.axes = [self.axes[axis].scaled(sign) for axis, sign in zip(order, signs)]
         self.matrix[:3, :3] = self.matrix[:3, order] * signs + 0.0
-        self.fields = [replace(own, cells=partial(_in_order, order, own.cells)) for own in self.fields]
+        self.fields = [
+            replace(source, cells=partial(_in_order, order, source.cells)) for source in self.fields
+        ]
         self.occupied = self.occupied and partial(_in_order, order, self.occupied)
 
     @property
@@ -89,7 +90,7 @@ class Volume:
         return transformed(self.matrix, corners_of(low, high))
 
     def within(self, window: Window | None) -> Box | None:
-        """A box that has all the cells which reach into the window."""
+        """Return a box that has all the cells which reach into the window."""
         if (reach := _reach(self, window)) is None:
             return None
         x, y, z = (axis.covering(low, high) for axis, low, high in zip(self.axes, *reach))
@@ -121,7 +122,7 @@ class Boxes:
         return transformed(self.matrix, corners_of(self.low.min(0), self.high.max(0)))
 
     def within(self, window: Window | None) -> Array:
-        """Which boxes may reach into the window."""
+        """Return which boxes may reach into the window."""
         if (reach := _reach(self, window)) is None:
             return np.zeros(len(self.low), bool)
         return ((self.high > reach[0]) & (self.low < reach[1])).all(1)
@@ -137,13 +138,16 @@ def values_on_points(name: str) -> Diagnostic:
 
 
 def names_in(bodies: Sequence[Volume | Boxes]) -> list[str]:
-    return list(dict.fromkeys(own.name for body in bodies for own in body.fields))
+    """Return the names of their fields, each once."""
+    return list(dict.fromkeys(source.name for body in bodies for source in body.fields))
 
 
 def corners_around(bodies: Sequence[Volume | Boxes]) -> Array:
+    """Return the corners of them all."""
     return np.concatenate([body.corners for body in bodies])
 
 
 def outline_of(bodies: Sequence[Volume | Boxes]) -> Outline:
+    """Return what there is to choose a window and layers from."""
     corners = corners_around(bodies)
     return Outline(names_in(bodies), corners.min(0).tolist(), corners.max(0).tolist())

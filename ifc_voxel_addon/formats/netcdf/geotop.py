@@ -42,7 +42,7 @@ _UNITS = """
 
 
 def is_geotop(dataset: NetcdfFile) -> bool:
-    """Tools that clip it often drop the title, but keep the variables."""
+    """Return whether a file is GeoTOP. Tools that clip it often drop the title, but keep the variables."""
     says_so = any(
         "geotop" in dataset.attributes.text(name).lower() for name in ("title", "comment", "source")
     )
@@ -52,7 +52,7 @@ def is_geotop(dataset: NetcdfFile) -> bool:
 
 
 def axis_through(coordinates: Array, axis: int) -> Axis | None:
-    """The survey gives lower corners, and some tools move them to the centres. None if they are neither."""
+    """Return the cells whose lower corners these are, as the survey has it, or whose centres; else None."""
     places, size = coordinates.astype(np.float64), _CELL[axis]
     step = size if places[0] <= places[-1] else -size
     if places[0] % (size / 2) or (np.diff(places) != step).any():

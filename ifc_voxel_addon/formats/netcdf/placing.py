@@ -12,8 +12,8 @@ from ...model.frame import Georeference
 from ...support.arrays import Array, translation
 from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import VoxelError
-from ..common import extras, frames
-from ..common.axes import Axis, check_coordinates, rounding_of, tidy
+from ..common import extras
+from ..common.axes import Axis, check_coordinates, misfit_allowed, rounding_of, tidy
 from ..common.crs import in_its_unit
 from ..common.selection import listed
 from . import coordinates
@@ -149,7 +149,7 @@ def turned(
         tolerances.append(values)
     steps = np.array(fits)[:, :2]
     sizes = np.linalg.norm(steps, axis=0)
-    if not sizes.all() or error > max(frames.tolerance(values, sizes.min()) for values in tolerances):
+    if not sizes.all() or error > max(misfit_allowed(values, sizes.min()) for values in tolerances):
         raise misfit
     matrix = translation((fits[0][2], fits[1][2], 0))
     matrix[:2, :2] = steps / sizes

@@ -32,19 +32,7 @@ from .variables import COMPONENT, DEFAULT_FILLS
 
 _ON_MAP = ("easting", "northing", "height")
 _STANDARD_NAMES = ("projection_x_coordinate", "projection_y_coordinate", "altitude")
-_RESERVED = (
-    "x",
-    "y",
-    "z",
-    "x_bounds",
-    "y_bounds",
-    "z_bounds",
-    "ends",
-    "crs",
-    "occupied",
-    COMPONENT,
-    *_ON_MAP,
-)
+_RESERVED = (*"xyz", "x_bounds", "y_bounds", "z_bounds", "ends", "crs", "occupied", COMPONENT, *_ON_MAP)
 _NOT_IN_A_NAME = re.compile("[/\x00-\x1f\x7f\ud800-\udfff]|^[^\\w]|\\s$")
 _NOT_IN_A_MEANING = re.compile(r"[^\w.+@-]+")
 _MOST_NAME_LETTERS = 60

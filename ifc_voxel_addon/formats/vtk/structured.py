@@ -10,9 +10,8 @@ from ...model.grid import Box
 from ...support.arrays import Array, translation
 from ...support.errors import VoxelError
 from ...support.limits import check_counts
-from ..common.axes import Axis
+from ..common.axes import Axis, lattice_through
 from ..common.extras import Extras
-from ..common.frames import lattice_through
 from ..common.volumes import Volume, values_on_points
 from ..interface import ADVICE_ON_A_RASTER, ADVICE_ON_A_VTK_MESH
 from . import dataset

@@ -15,8 +15,7 @@ from ...support.arrays import Array, flat, translation
 from ...support.diagnostics import warning
 from ...support.errors import VoxelError
 from ...support.limits import MAX_CELLS, check_counts
-from ..common import frames
-from ..common.axes import Axis, check_coordinates, rounding_of, tidy
+from ..common.axes import Axis, check_coordinates, misfit_allowed, nearest_square, rounding_of, tidy
 from ..common.extras import Extras
 from ..common.selection import listed
 from ..common.volumes import Boxes, Volume, values_on_points
@@ -138,12 +137,12 @@ class _BoxCells:
 
     def frame(self) -> Array:
         """The axes that the cells share, in the order and sense that is closest to X, Y and Z."""
-        rough, sums = frames.nearest_square(self._edges(slice(1))[0].T), np.zeros((3, 3))
+        rough, sums = nearest_square(self._edges(slice(1))[0].T), np.zeros((3, 3))
         for cells in self._batches():
             edges = self._edges(cells).reshape(-1, 3)
             along = edges @ rough
             sums += edges.T @ (np.sign(along) * (np.abs(along) == np.abs(along).max(1, keepdims=True)))
-        frame = frames.nearest_square(sums)
+        frame = nearest_square(sums)
         up = int(np.abs(frame[2]).argmax())
         east = max((axis for axis in range(3) if axis != up), key=lambda axis: abs(frame[0, axis]).round(9))
         x, z = frame[:, east] * np.copysign(1, frame[0, east]), frame[:, up] * np.copysign(1, frame[2, up])
@@ -161,7 +160,7 @@ class _BoxCells:
             has_all = (1 << is_high @ np.array([1, 2, 4], np.int64)).sum(0) == 255
             errors = np.abs(corners - np.where(is_high, high[cells], low[cells])).max(axis=(0, 2))
             misfit[cells] = np.where(has_all, errors, np.inf)
-        tolerance = frames.tolerance(self.points, float((high - low).min()))
+        tolerance = misfit_allowed(self.points, float((high - low).min()))
         if misfit.max() > tolerance:
             raise VoxelError(
                 f"the cells are not boxes on one lattice (see cell {self.rows[misfit.argmax()]}); "
