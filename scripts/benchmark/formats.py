@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ifc_voxel_addon import read
+from ifc_voxel_addon.formats.netcdf.isolation import try_out
 from ifc_voxel_addon.support.arrays import Array
 
 from . import report
@@ -90,3 +91,7 @@ def run(folder: Path, p: float) -> None:
         _compare(f"Read {N}³ from .vti: {title}", path, pyvista.read, "PyVista")
     for title, path in _netcdf_files(folder, layers):
         _compare(f"Read {N}³ from NetCDF: {title}", path, _read_with_netcdf4, "netCDF4")
+    # The rows above repeat their file, which is tried out only once.
+    path = _save_netcdf(folder / "ground.nc", layers["classes"], "NETCDF4", "zyx", True)
+    trial = timed(partial(try_out, path))
+    report.row("Try out a NetCDF-4 file before its first reading", report.duration(trial), trial / p, "P")

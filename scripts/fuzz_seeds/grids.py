@@ -34,6 +34,7 @@ def _vtk(folder: Path) -> Iterator[Path]:
         "vtr": image.cast_to_rectilinear_grid(),
         "vts": image.cast_to_structured_grid(),
         "vtu": image.cast_to_unstructured_grid(),
+        "vtp": pyvista.Box().merge(pyvista.Cone(resolution=3).triangulate().strip()),
     }
     for form, data in forms.items():
         for ending in (form, "vtk"):
@@ -55,7 +56,7 @@ def _omf(folder: Path) -> Iterator[Path]:
         omf.StringData(name="note", array=["a", "b"], location="cells"),
         omf.ScalarData(name="head", array=np.arange(12.0), location="vertices"),
     ]
-    elements = [omf.SurfaceElement(name="Surface", geometry=own) for own in (triangle, terrain)]
+    elements = [omf.SurfaceElement(name="Surface", geometry=geometry) for geometry in (triangle, terrain)]
     elements.append(omf.VolumeElement(name="Blocks", geometry=blocks, data=data))
     omf.OMFWriter(omf.Project(name="Site", elements=elements), str(folder / "site.omf"))
     yield folder / "site.omf"

@@ -132,3 +132,10 @@ def test_an_unstated_mark_is_named(saved, mark):
     assert f"{mark:g}, which counts as data" in read(saved(odd=mark)).warnings[0]
     assert read(saved(odd=mark), no_data=f"-5; {mark}").grids[0].occupied == 15
     assert read(saved(odd=mark, marks={"nodatavals": mark})).grids[0].occupied == 15
+
+
+def test_the_user_can_say_which_way_z_points(saved):
+    model = read(saved(z=METRES | {"positive": "down"}, levels=(-1, -3)), z_axis="down")
+    assert (model.grids[0].matrix[2, 3], model.warnings) == (0, [])
+    assert read(saved(z=METRES | {"positive": "down"}), z_axis="up").grids[0].matrix[2, 3] == 0
+    assert read(saved(), z_axis="down").grids[0].matrix[2, 3] == -4

@@ -11,7 +11,17 @@ import numpy as np
 from ...support.arrays import Array, translation
 from ...support.errors import VoxelError
 from ...support.limits import MAX_LENGTH
+from ...support.options import Choice, Option
 
+Z_AXIS = Option(
+    "z_axis",
+    "choice",
+    "Z Axis",
+    "Whether Z holds levels or depths, whatever its name and sign",
+    choices=(Choice(None, "AUTO", "Detect"), Choice("up", "UP", "Levels"), Choice("down", "DOWN", "Depths")),
+    metavar="up|down",
+    remembered=False,
+)
 _UNEVENNESS = 1e-3  # of a cell: what rounding in a text file may cause
 _MOST_NOISE = 0.35  # of a cell: however coarse the numbers, more than this is no rounding
 _SQUARENESS = 1e-4

@@ -25,10 +25,9 @@ from ..interface import NO_DATA, VOXEL_SIZE
 from . import fields
 from .fields import Field
 from .selection import Selection, listed, spans
-from .volumes import Boxes, Volume, corners_around, names_in
+from .volumes import Body, BoxesBody, LatticeBody, corners_around, names_in
 
 OPTIONS = (NO_DATA, VOXEL_SIZE)
-Body = Volume | Boxes
 VoxelSize = float | Sequence[float]
 
 
@@ -118,7 +117,7 @@ class GridRequest:
         return [by_name[name] for name in self.selection.chosen(by_name)]
 
     def _plan(self, body: Body) -> Callable[[], Grid] | None:
-        if isinstance(body, Boxes):
+        if isinstance(body, BoxesBody):
             self._reserve(body, [len(body.low), 1, 1])
             kept = body.within(self.selection.window)
             return partial(self._from_boxes, body, kept) if kept.any() else None
@@ -154,10 +153,10 @@ class GridRequest:
             layers.append(loaded.layer)
             given = loaded.given if given is None else np.logical_or(given, loaded.given, out=given)
         self.warnings += body.warnings
-        keeps_order = self.selection.layers or isinstance(body, Volume) and body.is_ours
+        keeps_order = self.selection.layers or isinstance(body, LatticeBody) and body.is_ours
         return layers if keeps_order else _ground_first(layers, self._budget), given
 
-    def _from_lattice(self, volume: Volume, box: Box) -> Grid:
+    def _from_lattice(self, volume: LatticeBody, box: Box) -> Grid:
         x, y, z = (axis.in_file(part) for axis, part in zip(volume.axes, box))
         rising = tuple(slice(None, None, -1 if axis.descends else 1) for axis in volume.axes)
         layers, occupancy = self._layers(volume, lambda source: source.cells((x, y, z))[rising])
@@ -188,7 +187,7 @@ class GridRequest:
         grid.colour = volume.colour
         return grid
 
-    def _from_boxes(self, boxes: Boxes, kept: Array) -> Grid:
+    def _from_boxes(self, boxes: BoxesBody, kept: Array) -> Grid:
         layers, given = self._layers(boxes, lambda source: source.cells((slice(None),) * 3))
         kept = kept if given is None else kept & given[:, 0, 0]
         if not kept.any():

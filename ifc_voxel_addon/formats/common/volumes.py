@@ -28,7 +28,7 @@ def _name_apart(fields: list[Field]) -> None:
         names.add(source.name)
 
 
-def _reach(body: Volume | Boxes, window: Window | None) -> tuple[Array, Array] | None:
+def _reach(body: Body, window: Window | None) -> tuple[Array, Array] | None:
     return (
         window.reach(body.matrix, body.corners) if window else (np.full(3, -math.inf), np.full(3, math.inf))
     )
@@ -40,7 +40,7 @@ def _in_order(order: Sequence[int], cells: Callable[[Box], Array], box: Box) -> 
 
 
 @dataclass
-class Volume:
+class LatticeBody:
     """A lattice. A cell is occupied if `occupied` allows it and some layer has a value for it."""
 
     name: str
@@ -57,7 +57,7 @@ class Volume:
         self.axes = [axis.scaled(float(length)) for axis, length in zip(self.axes, lengths)]
         _name_apart(self.fields)
 
-    def scaled(self, metres: float) -> Volume:
+    def scaled(self, metres: float) -> LatticeBody:
         """Return it as it is in a file whose unit of length is so many metres."""
         return replace(self, matrix=np.diag([metres, metres, metres, 1]) @ self.matrix)
 
@@ -98,7 +98,7 @@ class Volume:
 
 
 @dataclass
-class Boxes:
+class BoxesBody:
     """Cells that share their axes, but no lattice. Their fields give arrays [box, 1, 1]."""
 
     name: str
@@ -111,7 +111,7 @@ class Boxes:
     def __post_init__(self) -> None:
         _name_apart(self.fields)
 
-    def scaled(self, metres: float) -> Boxes:
+    def scaled(self, metres: float) -> BoxesBody:
         """Return them as they are in a file whose unit of length is so many metres."""
         matrix = self.matrix.copy()
         matrix[:3, 3] *= metres
@@ -128,6 +128,9 @@ class Boxes:
         return ((self.high > reach[0]) & (self.low < reach[1])).all(1)
 
 
+Body = LatticeBody | BoxesBody
+
+
 def values_on_points(name: str) -> Diagnostic:
     """Return the warning for a volume that has a cell around each point of a lattice."""
     text = (
@@ -137,17 +140,17 @@ def values_on_points(name: str) -> Diagnostic:
     return warning("values-on-points", text, name)
 
 
-def names_in(bodies: Sequence[Volume | Boxes]) -> list[str]:
+def names_in(bodies: Sequence[Body]) -> list[str]:
     """Return the names of their fields, each once."""
     return list(dict.fromkeys(source.name for body in bodies for source in body.fields))
 
 
-def corners_around(bodies: Sequence[Volume | Boxes]) -> Array:
+def corners_around(bodies: Sequence[Body]) -> Array:
     """Return the corners of them all."""
     return np.concatenate([body.corners for body in bodies])
 
 
-def outline_of(bodies: Sequence[Volume | Boxes]) -> Outline:
+def outline_of(bodies: Sequence[Body]) -> Outline:
     """Return what there is to choose a window and layers from."""
     corners = corners_around(bodies)
     return Outline(names_in(bodies), corners.min(0).tolist(), corners.max(0).tolist())

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -111,15 +112,22 @@ def _may_be_degrees(variable: Variable) -> bool:
     return variable.shape[0] > MOST_ALONG_AN_AXIS or not (np.abs(variable.unpacked()) > 360).any()
 
 
+class AxisOverrides(NamedTuple):
+    """What the user says of a file's axes."""
+
+    voxel_size: Sequence[float] | None = None  # for an axis of which the file does not tell it
+    unit: float | None = None  # the metres in the unit of length
+    z_axis: str | None = None  # "up" or "down"
+
+
 @dataclass
 class AxisFinder:
     """Finds the axes of one lattice."""
 
     dataset: NetcdfFile
-    voxel_size: Sequence[float] | None  # the user's, for an axis of which the file does not tell it
-    warnings: list[Diagnostic]
     frame: Frame
-    unit: float | None  # the metres in the unit that the user gives
+    given: AxisOverrides
+    warnings: list[Diagnostic]
 
     def along(self, axis: int, dimension: str, count: int) -> Axis:
         """Return the cells along X, Y or Z, in metres and with Z up."""
@@ -135,7 +143,7 @@ class AxisFinder:
             raise VoxelError(
                 f"the dimension {excerpt(dimension)} has {variable.shape[0]} coordinates for {count} cells"
             )
-        metres, centres = metres_of(variable, self.unit), variable.unpacked()
+        metres, centres = metres_of(variable, self.given.unit), variable.unpacked()
         metres = metres or self._unit_of_map(axis, variable, centres)
         found = self._bounded(variable) or self._centred(axis, variable, centres, metres)
         is_depth = axis == 2 and self._points_down(variable, centres)
@@ -154,9 +162,9 @@ class AxisFinder:
         return 1.0
 
     def _size(self, axis: int, lack: str) -> float:
-        if self.voxel_size is None:
+        if self.given.voxel_size is None:
             raise VoxelError(f"{lack}; give the size of a cell as Block Size (--voxel-size)")
-        return self.voxel_size[axis]
+        return self.given.voxel_size[axis]
 
     def _bounded(self, variable: Variable) -> Axis | None:
         bounds = self.dataset.variables.get(variable.attributes.text("bounds"))
@@ -208,6 +216,8 @@ class AxisFinder:
         return Axis.between(np.append(starts, ends[-1]), excerpt(variable.name), rounding_of(centres))
 
     def _points_down(self, variable: Variable, centres: Array) -> bool:
+        if self.given.z_axis:
+            return self.given.z_axis.lower() == "down"
         positive = variable.attributes.text("positive").lower()
         titles = (
             variable.name,
@@ -220,7 +230,8 @@ class AxisFinder:
             return False
         if centres.max() <= 0 > centres.min():
             text = (
-                f"The depths in {variable.name!r} are all negative, so they are taken as levels below zero."
+                f"The depths in {variable.name!r} are all negative, so they are taken as levels below zero. "
+                "If they lie above it, set Z Axis (--z-axis) to down."
             )
             self.warnings.append(warning("depths-negative", text, variable.name))
             return False

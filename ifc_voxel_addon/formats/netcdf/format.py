@@ -10,11 +10,13 @@ from typing import Any, TypeVar
 
 from ...model.site import Model
 from ...support.errors import VoxelError, excerpt
+from ..common.axes import Z_AXIS
 from ..common.request import OPTIONS, GridRequest, VoxelSize
 from ..common.selection import Selection
 from ..common.volumes import outline_of
 from ..interface import GRIDS, Format, Outline, Wanted, Written
 from . import classic, hdf5, isolation, writer
+from .coordinates import AxisOverrides
 from .reader import NetcdfReader
 from .variables import NetcdfFile
 
@@ -36,22 +38,28 @@ def _in_its_container(job: Callable[..., Result], path: Path, *arguments: Any) -
     )
 
 
-def _model(opened: Opener, path: Path, request: GridRequest, unit: float | None) -> Model:
+def _model(opened: Opener, path: Path, request: GridRequest, given: AxisOverrides) -> Model:
     with opened(path) as dataset:
-        reader = NetcdfReader(dataset, path.stem, request.voxel_size, unit)
+        reader = NetcdfReader(dataset, path.stem, given)
         request.warnings += reader.warnings
         return request.model(request.of_alternatives(reader.volumes(), "on other dimensions"), reader.project)
 
 
 def _outline(opened: Opener, path: Path) -> Outline:
     with opened(path) as dataset:
-        return outline_of(NetcdfReader(dataset, path.stem).volumes())
+        return outline_of(NetcdfReader(dataset, path.stem, AxisOverrides()).volumes())
 
 
 def _read(
-    path: Path, wanted: Wanted, selection: Selection, no_data: str | None, voxel_size: VoxelSize | None
+    path: Path,
+    wanted: Wanted,
+    selection: Selection,
+    no_data: str | None,
+    voxel_size: VoxelSize | None,
+    z_axis: str | None,
 ) -> Model:
-    return _in_its_container(_model, path, GridRequest(selection, no_data, voxel_size), wanted.unit)
+    request = GridRequest(selection, no_data, voxel_size)
+    return _in_its_container(_model, path, request, AxisOverrides(request.voxel_size, wanted.unit, z_axis))
 
 
 def _write(model: Model, _: Path) -> Written:
@@ -64,7 +72,7 @@ NETCDF = Format(
     frozenset([GRIDS]),
     _read,
     recognises=lambda head: head.startswith((*classic.MAGICS, hdf5.MAGIC)),
-    read_options=OPTIONS,
+    read_options=(*OPTIONS, Z_AXIS),
     selects=True,
     outline=partial(_in_its_container, _outline),
     write=_write,

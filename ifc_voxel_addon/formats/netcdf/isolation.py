@@ -97,6 +97,7 @@ def _walk(path: Path, patience: float) -> None:
         with suppress(Exception):
             yield
 
+    @step()
     def visit(_: str, item: h5py.HLObject) -> None:
         for name in item.attrs:
             with step():

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -18,7 +17,7 @@ from ..common.axes import check_coordinates
 from ..common.extras import Extras
 from ..common.fields import Field
 from ..common.selection import listed
-from ..common.volumes import Volume
+from ..common.volumes import LatticeBody
 from ..interface import ADVICE_ON_A_RASTER
 from . import coordinates, geotop, placing
 from .variables import NetcdfFile, Variable, fields_of
@@ -93,18 +92,11 @@ class NetcdfReader:
     Args:
         dataset: Its variables.
         name: For its grids, unless the file is ours and names them.
-        voxel_size: The user's, for an axis of which the file does not tell it.
-        unit: The metres in its unit of length, where the user overrides what it states.
+        given: What the user says of its axes.
     """
 
-    def __init__(
-        self,
-        dataset: NetcdfFile,
-        name: str,
-        voxel_size: Sequence[float] | None = None,
-        unit: float | None = None,
-    ) -> None:
-        self.dataset, self.voxel_size, self.unit = dataset, voxel_size, unit
+    def __init__(self, dataset: NetcdfFile, name: str, given: coordinates.AxisOverrides) -> None:
+        self.dataset, self.given = dataset, given
         self.warnings = list(dataset.warnings)
         self.ours = Extras.of(dataset.attributes.text(extras.KEY))
         self.name = self.ours.name or name
@@ -113,19 +105,19 @@ class NetcdfReader:
         stated = placing.georeference(dataset, first, self.warnings)
         self.project = Project(georeference=placing.latest(self.ours.georeference, stated))
 
-    def volumes(self) -> list[Volume]:
+    def volumes(self) -> list[LatticeBody]:
         """Return a volume for each lattice, that with the most variables first."""
         return [self._volume(lattice, variables) for lattice, variables in self.lattices.items()]
 
-    def _volume(self, lattice: Lattice, variables: list[Variable]) -> Volume:
+    def _volume(self, lattice: Lattice, variables: list[Variable]) -> LatticeBody:
         names, counts = zip(*lattice)
         warnings: list[Diagnostic] = []
-        finder = coordinates.AxisFinder(self.dataset, self.voxel_size, warnings, self.project, self.unit)
-        matrix = placing.stated_matrix(self.dataset, names[:2], self.unit)
+        finder = coordinates.AxisFinder(self.dataset, self.project, self.given, warnings)
+        matrix = placing.stated_matrix(self.dataset, names[:2], self.given.unit)
         is_placed = placing.MATRIX in self.dataset.attributes or not np.array_equal(matrix[:3, :3], np.eye(3))
         warnings += [] if is_placed else placing.ignored(self.dataset, variables[0])
         if not is_placed and (plan := placing.plan_coordinates(self.dataset, names[:2])):
-            axes, matrix = placing.turned(plan, names[:2], counts[:2], self.unit)
+            axes, matrix = placing.turned(plan, names[:2], counts[:2], self.given.unit)
         else:
             axes = [finder.along(axis, *lattice[axis]) for axis in (0, 1)]
         axes.append(finder.along(2, *lattice[2]))
@@ -141,6 +133,6 @@ class NetcdfReader:
         if geotop.is_geotop(self.dataset) and not self.ours.is_ours:
             fields = geotop.named(fields)
         matrix = np.linalg.inv(self.project.to_map()) @ matrix
-        return Volume(
+        return LatticeBody(
             self.name, axes, matrix, fields, occupied, self.ours.is_ours, self.ours.colour, warnings
         )

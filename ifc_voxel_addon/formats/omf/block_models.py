@@ -22,7 +22,7 @@ from ..common.extras import Extras
 from ..common.fields import Field
 from ..common.selection import listed
 from ..common.unpacking import damage_in
-from ..common.volumes import Volume, values_on_points
+from ..common.volumes import LatticeBody, values_on_points
 from .container import Archive, Record
 
 OCCUPANCY = "Says which blocks exist"  # the description of the data that does so in our own files
@@ -210,7 +210,7 @@ def _occupied(data: _Data, box: Box) -> Array:
 
 def volumes(
     archive: Archive, element: Record, metres: float, ordering: Ordering
-) -> tuple[list[Volume], Extras]:
+) -> tuple[list[LatticeBody], Extras]:
     """Return the volume of the cells and that around the corners, each if it has values; and our extras."""
     with damage_in(f"the block model {excerpt(str(element.get('name')))}"):
         ours = Extras.of(element.get(extras.KEY))
@@ -238,9 +238,11 @@ def volumes(
     warnings = [warning("layers-not-read", text, name)] if unread else []
     found_volumes = []
     if on_cells or not on_corners:
-        found_volumes.append(Volume(name, axes, matrix, on_cells, occupied, ours.is_ours, colour, warnings))
+        found_volumes.append(
+            LatticeBody(name, axes, matrix, on_cells, occupied, ours.is_ours, colour, warnings)
+        )
     if on_corners:
         title, around = f"{name} (points)" if on_cells else name, [axis.around_edges() for axis in axes]
         warnings = [values_on_points(name), *([] if on_cells else warnings)]
-        found_volumes.append(Volume(title, around, matrix, on_corners, colour=colour, warnings=warnings))
+        found_volumes.append(LatticeBody(title, around, matrix, on_corners, colour=colour, warnings=warnings))
     return found_volumes, ours

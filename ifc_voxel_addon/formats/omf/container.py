@@ -87,7 +87,7 @@ def _numbers(listed: list[Any]) -> Array:
     return numbers if numbers.dtype.kind == "i" else numbers.astype(np.float64)
 
 
-class Builder:
+class OmfBuilder:
     """Gathers the records and arrays of a new file. The same `seed` gives the same keys."""
 
     def __init__(self, seed: str) -> None:

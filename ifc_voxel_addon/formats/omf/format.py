@@ -15,7 +15,7 @@ from ...support.limits import MAX_GRIDS
 from ...support.options import Choice, Option
 from ..common.request import OPTIONS, GridRequest, VoxelSize
 from ..common.selection import Selection, listed
-from ..common.volumes import Volume, outline_of
+from ..common.volumes import LatticeBody, outline_of
 from ..interface import GRIDS, SURFACES, Format, Holds, Outline, Wanted, Written
 from . import block_models, surfaces, writer
 from .container import MAGIC, Archive
@@ -46,7 +46,7 @@ def _lines_and_points(archive: Archive) -> list[Diagnostic]:
 
 def _block_models(
     archive: Archive, metres: float, ordering: block_models.Ordering
-) -> tuple[list[list[Volume]], Project]:
+) -> tuple[list[list[LatticeBody]], Project]:
     elements = archive.of_kind(_VOLUME)
     if not elements and archive.of_kind(_SURFACE):
         raise VoxelError("this OMF file holds surfaces or solids, but no block model; voxelise it first")

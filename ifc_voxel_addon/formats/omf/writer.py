@@ -15,13 +15,13 @@ from ..common import extras, outgoing
 from ..common.axes import square_frame
 from ..interface import Written
 from .block_models import OCCUPANCY
-from .container import Builder
+from .container import OmfBuilder
 
 _EXACT_IN_A_REAL = 2**53
 _GRADIENT_COLOURS = 128
 
 
-def _colour_array(builder: Builder, table: Array) -> str:
+def _colour_array(builder: OmfBuilder, table: Array) -> str:
     return builder.add("ColorArray", array=colours.to_bytes(table).tolist())
 
 
@@ -39,7 +39,7 @@ def _classes(grid: Grid, layer: Layer) -> tuple[Array, list[str], Array]:
     return keys, names, np.where(gaps, -1, places)
 
 
-def _categories(builder: Builder, grid: Grid, layer: Layer) -> str:
+def _categories(builder: OmfBuilder, grid: Grid, layer: Layer) -> str:
     keys, names, places = _classes(grid, layer)
     tables = {
         "names": builder.add("StringArray", array=names),
@@ -54,7 +54,7 @@ def _categories(builder: Builder, grid: Grid, layer: Layer) -> str:
     )
 
 
-def _ramp(builder: Builder, layer: Layer) -> dict[str, str]:
+def _ramp(builder: OmfBuilder, layer: Layer) -> dict[str, str]:
     if layer.kind != "real" or not layer.legend.range:
         return {}
     gradient = _colour_array(builder, colours.ramp(np.linspace(0, 1, _GRADIENT_COLOURS), layer.legend.ramp))
@@ -64,7 +64,7 @@ def _ramp(builder: Builder, layer: Layer) -> dict[str, str]:
     }
 
 
-def _data(builder: Builder, grid: Grid, layer: Layer) -> str:
+def _data(builder: OmfBuilder, grid: Grid, layer: Layer) -> str:
     gaps = outgoing.lacking(grid, layer)
     if layer.is_discrete and not gaps.all():
         given = layer.data[~gaps]
@@ -88,7 +88,7 @@ def _data(builder: Builder, grid: Grid, layer: Layer) -> str:
     )
 
 
-def _element(builder: Builder, model: Model, grid: Grid) -> str:
+def _element(builder: OmfBuilder, model: Model, grid: Grid) -> str:
     data = [_data(builder, grid, layer) for layer in grid.layers.values()]
     if not outgoing.values_tell_occupancy(grid):
         name, array = unique_name("Occupied", grid.layers), builder.add_array("ScalarArray", grid.occupancy)
@@ -121,7 +121,7 @@ def _element(builder: Builder, model: Model, grid: Grid) -> str:
 def block_models(model: Model) -> Written:
     """Return the file that has a block model for each grid."""
     grids = outgoing.checked_grids(model)
-    builder = Builder(ascii([(grid.name, grid.counts, grid.matrix.tolist()) for grid in grids]))
+    builder = OmfBuilder(ascii([(grid.name, grid.counts, grid.matrix.tolist()) for grid in grids]))
     elements = [_element(builder, model, grid) for grid in grids]
     reference = model.project.georeference
     project = builder.add(

@@ -138,7 +138,7 @@ Layout = Callable[[list[DataArray], Box], Array]
 
 
 @dataclass
-class Attributes:
+class ArraySet:
     """The arrays on the cells, or those on the points."""
 
     dataset: Dataset

@@ -14,7 +14,7 @@ from ..common import extras, volumes
 from ..common.extras import Extras
 from ..common.request import OPTIONS, GridRequest, VoxelSize
 from ..common.selection import Selection
-from ..common.volumes import Boxes, Volume
+from ..common.volumes import Body
 from ..interface import GRIDS, SURFACES, Format, Holds, Outline, Wanted, Written
 from . import dataset, legacy_form, polydata, structured, unstructured, writer, xml_form
 
@@ -55,7 +55,7 @@ def _dataset(path: Path) -> dataset.Dataset:
     )
 
 
-def _bodies(source: dataset.Dataset, name: str) -> tuple[Sequence[Volume | Boxes], Extras]:
+def _bodies(source: dataset.Dataset, name: str) -> tuple[Sequence[Body], Extras]:
     ours = Extras.of("".join(source.texts.get(extras.KEY, [])))
     find = unstructured.volumes if source.kind == dataset.UNSTRUCTURED else structured.volumes
     return find(source, ours.name or name, ours), ours

@@ -34,7 +34,9 @@ def _strips(piece: Piece, _: Array) -> Array:
 
 def surface(source: Dataset, name: str, metres: float) -> Mesh:
     """Return the faces of all pieces as one mesh. The file's unit of length is so many `metres`."""
-    vertices, triangles, is_single = [], [], False
+    vertices: list[Array] = []
+    triangles: list[Array] = []
+    is_single = False
     for piece in source.pieces:
         if not piece.cell_counts["Polys"] and not piece.cell_counts["Strips"]:
             continue

@@ -12,10 +12,10 @@ from ...support.errors import VoxelError
 from ...support.limits import check_counts
 from ..common.axes import Axis, lattice_through
 from ..common.extras import Extras
-from ..common.volumes import Volume, values_on_points
+from ..common.volumes import LatticeBody, values_on_points
 from ..interface import ADVICE_ON_A_RASTER, ADVICE_ON_A_VTK_MESH
 from . import dataset
-from .dataset import Attributes, DataArray, Dataset
+from .dataset import ArraySet, DataArray, Dataset
 
 
 class _Structure:
@@ -94,7 +94,7 @@ class _Structure:
         return [Axis.even(first * step, step, count) for first, step, count in spans], matrix
 
 
-def _allowed(structure: _Structure, cells: Attributes, points: Attributes, box: Box) -> Array:
+def _allowed(structure: _Structure, cells: ArraySet, points: ArraySet, box: Box) -> Array:
     """A hidden point hides the cells that touch it."""
     allowed = cells.allowed(partial(structure.layout, False), box) if cells.masks() else np.True_
     if points.masks():
@@ -106,22 +106,24 @@ def _allowed(structure: _Structure, cells: Attributes, points: Attributes, box: 
     return np.asarray(allowed)
 
 
-def volumes(source: Dataset, name: str, extras: Extras) -> list[Volume]:
+def volumes(source: Dataset, name: str, extras: Extras) -> list[LatticeBody]:
     """Return the volume of the cells, then that around the points; each if it has values."""
     structure = _Structure(source)
     axes, matrix = structure.placed()
-    cells, points = Attributes(source, on_points=False), Attributes(source, on_points=True)
+    cells, points = ArraySet(source, on_points=False), ArraySet(source, on_points=True)
     cell_fields = cells.fields(partial(structure.layout, False), extras)
     point_fields = points.fields(partial(structure.layout, True), Extras())
     found = []
     if cell_fields or not point_fields:
         occupied = partial(_allowed, structure, cells, points) if cells.masks() or points.masks() else None
-        found.append(Volume(name, axes, matrix, cell_fields, occupied, extras.is_ours, extras.colour))
+        found.append(LatticeBody(name, axes, matrix, cell_fields, occupied, extras.is_ours, extras.colour))
     if point_fields:
         occupied = partial(points.allowed, partial(structure.layout, True)) if points.masks() else None
         around = [axis.around_edges() for axis in axes]
         title = f"{name} (points)" if found else name
-        found.append(Volume(title, around, matrix, point_fields, occupied, warnings=[values_on_points(name)]))
+        found.append(
+            LatticeBody(title, around, matrix, point_fields, occupied, warnings=[values_on_points(name)])
+        )
     if source.kind == dataset.STRUCTURED:
         # It states no axes, only an order of points; in GemPy's, the first index runs upwards.
         for volume in found:

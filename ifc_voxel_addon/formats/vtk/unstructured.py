@@ -18,9 +18,9 @@ from ...support.limits import MAX_CELLS, check_counts
 from ..common.axes import Axis, check_coordinates, misfit_allowed, nearest_square, rounding_of, tidy
 from ..common.extras import Extras
 from ..common.selection import listed
-from ..common.volumes import Boxes, Volume, values_on_points
+from ..common.volumes import Body, BoxesBody, LatticeBody, values_on_points
 from ..interface import ADVICE_ON_A_VTK_MESH
-from .dataset import Attributes, DataArray, Dataset, Piece
+from .dataset import ArraySet, DataArray, Dataset, Piece
 
 _EMPTY, _VOXEL, _HEXAHEDRON, _CONVEX_POINTS, _POLYHEDRON = 0, 11, 12, 41, 42
 _AS_VOXEL = [0, 1, 3, 2, 4, 5, 7, 6]  # a hexahedron's corners, so that bit n of a corner's place is axis n
@@ -104,7 +104,7 @@ class _BoxCells:
     rows: Array  # each cell's place in the cell data
 
     @classmethod
-    def of(cls, source: Dataset, cell_data: Attributes, point_data: Attributes) -> _BoxCells:
+    def of(cls, source: Dataset, cell_data: ArraySet, point_data: ArraySet) -> _BoxCells:
         if sum(abs(piece.cell_counts["Cells"]) for piece in source.pieces) > MAX_CELLS:
             raise VoxelError(f"the file has more than the limit of {MAX_CELLS:,} cells")
         points, corners, rows, point_start, cell_start = [], [], [], 0, 0
@@ -200,24 +200,26 @@ def _row_lattice(places: Array, rows: Array, counts: list[int]) -> Array:
 
 
 def _volume(
-    name: str, axes: list[Axis], matrix: Array, lattice: Array, data: Attributes, extras: Extras
-) -> Volume:
+    name: str, axes: list[Axis], matrix: Array, lattice: Array, data: ArraySet, extras: Extras
+) -> LatticeBody:
     def layout(parts: list[DataArray], box: Box) -> Array:
         rows = lattice[box]
         # Cells that are not there take some value that is, so that no stray one makes a layer wider.
         return _rows(data.dataset, data.on_points, parts)[np.where(rows < 0, rows.max(initial=0), rows)]
 
     fields = data.fields(layout, extras)
-    return Volume(name, axes, matrix, fields, lambda box: lattice[box] >= 0, extras.is_ours, extras.colour)
+    return LatticeBody(
+        name, axes, matrix, fields, lambda box: lattice[box] >= 0, extras.is_ours, extras.colour
+    )
 
 
 def _by_row(cells: _BoxCells, source: Dataset, parts: list[DataArray], box: Box) -> Array:
     return _rows(source, False, parts)[cells.rows][:, None, None][box]
 
 
-def volumes(source: Dataset, name: str, extras: Extras) -> list[Volume | Boxes]:
+def volumes(source: Dataset, name: str, extras: Extras) -> list[Body]:
     """Return the body of the cells, then that around the points; each if it has values."""
-    cell_data, point_data = Attributes(source, on_points=False), Attributes(source, on_points=True)
+    cell_data, point_data = ArraySet(source, on_points=False), ArraySet(source, on_points=True)
     cells = _BoxCells.of(source, cell_data, point_data)
     matrix = translation(cells.points[cells.corners[0, 0]])
     matrix[:3, :3] = cells.frame()
@@ -229,13 +231,15 @@ def volumes(source: Dataset, name: str, extras: Extras) -> list[Volume | Boxes]:
         fields = cell_data.fields(partial(_by_row, cells, source), extras)
         names = point_data.names()
         text = f"Not read, being on the points of unequal cells: {listed(names)}."
-        return [Boxes(name, low, high, matrix, fields, [warning("layers-not-read", text)] if names else [])]
+        return [
+            BoxesBody(name, low, high, matrix, fields, [warning("layers-not-read", text)] if names else [])
+        ]
     counts = [fit.cells for fit in fits]
     lattice = _row_lattice(np.stack([fit.places for fit in fits], 1), cells.rows, counts)
     if (doubles := len(cells.rows) - np.count_nonzero(lattice >= 0)) > 0:
         raise VoxelError(f"{doubles:,} cells lie in the same place as others; remove the duplicates")
     axes = [Axis.even(fit.start, fit.step, fit.cells) for fit in fits]
-    found: list[Volume | Boxes] = []
+    found: list[Body] = []
     if cell_data.names() or not point_data.names():
         found.append(_volume(name, axes, matrix, lattice, cell_data, extras))
     if point_data.names():
