@@ -72,3 +72,16 @@ def test_the_commands_take_a_selection(out, capsys):
     assert main(["info", "--window", "-6,0,-2,-2,8e6,-1", "--layers", "half", str(out), "--json"]) == 0
     (grid,) = json.loads(capsys.readouterr().out)["grids"]
     assert (grid["counts"], [layer["name"] for layer in grid["layers"]]) == ([2, 5, 1], ["half"])
+
+
+@pytest.mark.parametrize("ending", [".vti", ".omf", ".nc"])
+def test_the_ground_layer_is_chosen_as_in_any_format_unless_the_user_has_chosen(ending, tmp_path, sound_hdf5):
+    grid = numbered()
+    for name in ("Zone", "Stratum"):
+        grid.add_layer(Layer(name, "integer", np.arange(120).reshape(6, 5, 4) % 3))
+    write(Model([grid]), path := tmp_path / f"a{ending}")
+    assert read(path).grids[0].dividing_layer().name == "Stratum"
+    chosen = read(path, layers=["half", "Zone", "Stratum"])
+    assert chosen.grids[0].dividing_layer().name == "Zone"
+    write(chosen, path := tmp_path / f"b{ending}")
+    assert read(path).grids[0].dividing_layer().name == "Zone"

@@ -31,6 +31,7 @@ def _layer_facts(layer: Layer) -> dict[str, Any]:
         "unit": layer.unit,
         "value_type": layer.value_type,
         "legend": layer.legend.to_json(),
+        "is_ground": bool(layer.is_ground),
     }
 
 
@@ -87,6 +88,7 @@ def _field_facts(facts: dict[str, Any]) -> dict[str, Any]:
         "unit": str(facts["unit"]),
         "value_type": value_type if value_type and value_type.isidentifier() else None,
         "legend": Legend.from_json(facts["legend"]),
+        "is_ground": bool(facts.get("is_ground")),
     }
 
 
@@ -110,12 +112,17 @@ class Extras:
             facts = json.loads(text)
             if facts["version"] > _VERSION:
                 raise VoxelError("a later version of IFC Voxel wrote this file; update the extension")
+            layers = {name: _field_facts(layer) for name, layer in facts["layers"].items()}
+            if facts["version"] < 3:  # when the first layer of classes was the ground layer
+                classes = [layer for layer in layers.values() if layer["kind"] in ("integer", "label")]
+                for layer in classes[:1]:
+                    layer["is_ground"] = True
             return cls(
                 True,
                 str(facts["name"]),
                 facts["colour"] and as_colour(facts["colour"]) or None,
                 _georeference(facts["map"]) if facts["map"] else None,
-                {name: _field_facts(layer) for name, layer in facts["layers"].items()},
+                layers,
                 {name: int(mark) for name, mark in facts["marks"].items()},
             )
 

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...model.grid import Box
+from ...model.ground_layer import is_class_name
 from ...model.layer import LOGICAL_NAMES, Layer, unused_integer
 from ...model.legends.legend import Legend
 from ...support.arrays import Array, integer_type, narrow
@@ -22,10 +23,7 @@ _LOW_SUSPECTS = (-99, -99.9, -99.99, -998, -999, -999.25, -999.9, -999.99, -1000
 _ENDS_OF_16_BITS = (-32767, -32768)
 _HIGH_SUSPECTS = (9999, 99999, 999999, 9999999, 1e10, 1e20, 1e21)
 _SUSPECTS = (*_LOW_SUSPECTS, *_ENDS_OF_16_BITS, *_HIGH_SUSPECTS, *(-mark for mark in _HIGH_SUSPECTS[1:]))
-_CLASS_NAME = re.compile(
-    r"lith|strat|facies|formation|geolog|domain|(?<![a-z])(?:id|code|class|unit|zone|rock|soil)s?(?![a-z])",
-    re.I,
-)
+_ID = re.compile(r"(?<![a-z])ids?(?![a-z])", re.I)  # as GemPy calls its units
 _MOST_CLASSES = 256
 _SMALL_MARKS = range(-(1 << 15), 1 << 15)  # others would make a layer wider than its values need
 _INDEX_KINDS = ("label", "logical")
@@ -48,6 +46,7 @@ class Field:
     unit: str = ""
     value_type: str | None = None
     legend: Legend = field(default_factory=Legend)
+    is_ground: bool = False  # the user had chosen it as the ground layer
 
 
 class LoadedField(NamedTuple):
@@ -56,10 +55,6 @@ class LoadedField(NamedTuple):
     layer: Layer
     given: Array  # which cells have a value
     suspect: float | None = None  # a least or greatest value that may stand for none
-
-
-def names_classes(name: str) -> bool:
-    return bool(_CLASS_NAME.search(name))
 
 
 def _marks_within(source: Field, dtype: np.dtype, low: float, high: float) -> list[Any]:
@@ -226,7 +221,8 @@ def _as_codes(source: Field, reals: LoadedField) -> LoadedField:
 def _may_be_codes(source: Field) -> bool:
     if source.kind:
         return source.kind in ("integer", "label", "logical")
-    return bool(source.legend.names) or (names_classes(source.name) and not source.unit)
+    has_class_name = is_class_name(source.name) or bool(_ID.search(source.name))
+    return bool(source.legend.names) or (has_class_name and not source.unit)
 
 
 def load(source: Field, raw: Array, no_data: Sequence[str] = ()) -> LoadedField:
@@ -241,5 +237,6 @@ def load(source: Field, raw: Array, no_data: Sequence[str] = ()) -> LoadedField:
             loaded = _as_codes(source, loaded)
     layer = loaded.layer
     layer.unit, layer.legend = source.unit, source.legend
+    layer.is_ground = source.is_ground and layer.kind in ("integer", "label")
     layer.value_type = source.value_type if layer.kind == source.kind else None
     return loaded

@@ -43,7 +43,7 @@ def _stored_marks(no_data: str, source: Field) -> list[float]:
     return marks
 
 
-def _is_bookkeeping(layer: Layer) -> bool:
+def _is_index_or_volume(layer: Layer) -> bool:
     plain = re.sub(r"[\W_]", "", layer.name).casefold()
     return not (layer.labels or layer.legend.names) and (is_index(plain) or plain in VOLUMES)
 
@@ -55,22 +55,13 @@ def _as_reals(layer: Layer, budget: Budget) -> Layer:
     return Layer(layer.name, "real", data, unit=layer.unit)
 
 
-def _ground_first(layers: list[Layer], budget: Budget) -> list[Layer]:
-    """A grid is shown and divided by its first layer of classes, which should not be a mere index."""
-    telling = [layer for layer in layers if not _is_bookkeeping(layer)]
-    if not any(layer.kind in ("integer", "label") for layer in telling):
-        others = filter(_is_bookkeeping, layers)
-        return telling + [_as_reals(own, budget) if own.kind == "integer" else own for own in others]
-
-    def rank(layer: Layer) -> tuple[bool, ...]:
-        is_named, may_count = bool(layer.labels or layer.legend.names), layer.name.lower().endswith("index")
-        return is_named, not _is_bookkeeping(layer), fields.names_classes(layer.name), not may_count
-
-    classes = [layer for layer in layers if layer.kind in ("integer", "label")]
-    ground = max(classes, key=rank, default=None)
-    if ground is None or ground is classes[0]:
+def _without_false_classes(layers: list[Layer], budget: Budget) -> list[Layer]:
+    """Whole numbers that count or measure cells become reals if there are no others, lest they divide a grid."""
+    others = [layer for layer in layers if not _is_index_or_volume(layer)]
+    if any(layer.kind in ("integer", "label") for layer in others):
         return layers
-    return [ground, *(layer for layer in layers if layer is not ground)]
+    indices = filter(_is_index_or_volume, layers)
+    return others + [_as_reals(layer, budget) if layer.kind == "integer" else layer for layer in indices]
 
 
 class GridRequest:
@@ -153,8 +144,8 @@ class GridRequest:
             layers.append(loaded.layer)
             given = loaded.given if given is None else np.logical_or(given, loaded.given, out=given)
         self.warnings += body.warnings
-        keeps_order = self.selection.layers or isinstance(body, LatticeBody) and body.is_ours
-        return layers if keeps_order else _ground_first(layers, self._budget), given
+        is_as_meant = self.selection.layers or isinstance(body, LatticeBody) and body.is_ours
+        return layers if is_as_meant else _without_false_classes(layers, self._budget), given
 
     def _from_lattice(self, volume: LatticeBody, box: Box) -> Grid:
         x, y, z = (axis.in_file(part) for axis, part in zip(volume.axes, box))

@@ -169,6 +169,10 @@ class Selection:
         self.check_layers(name for grid in model.grids for name in grid.layers)
         for grid in model.grids:
             grid.layers = {name: grid.layers[name] for name in self.chosen(grid.layers)}
+            classes = [layer for layer in grid.layers.values() if layer.kind in ("integer", "label")]
+            if self.layers and len(classes) > 1:
+                for layer in classes:
+                    layer.is_ground = layer is classes[0]
             if grid.colour_map_layer not in grid.layers:
                 grid.colour_map_layer = None
         if self.window:

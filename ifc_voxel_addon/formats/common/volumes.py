@@ -48,7 +48,7 @@ class LatticeBody:
     matrix: Array  # from the axes to project coordinates in metres
     fields: list[Field]
     occupied: Callable[[Box], Array] | None = None
-    is_ours: bool = False  # then `occupied` alone decides, and the layers keep their order
+    is_ours: bool = False  # then `occupied` alone decides, and the layers keep their kinds
     colour: Colour | None = None
     warnings: list[Diagnostic] = field(default_factory=list)  # apply if it is read
 

@@ -72,13 +72,8 @@ def _legend(name: str) -> Legend:
     return Legend(dict(zip(map(int, words[::2]), words[1::2])))
 
 
-def named(fields: list[Field]) -> list[Field]:
-    """With the names of their classes, and the lithology first."""
-    found = []
-    for own in sorted(fields, key=lambda own: own.name != _LITHOLOGY):
-        if own.name in (_LITHOLOGY, "strat") and not own.legend.names:
-            own = replace(own, legend=_legend(own.name))
-        elif own.name.startswith("kans_") and not own.unit:
-            own = replace(own, unit="%")
-        found.append(own)
-    return found
+def named(source: Field) -> Field:
+    """Return a field with the names of its classes, or its unit, where the file leaves those out."""
+    if source.name in (_LITHOLOGY, "strat") and not source.legend.names:
+        return replace(source, legend=_legend(source.name))
+    return replace(source, unit="%") if source.name.startswith("kans_") and not source.unit else source
