@@ -25,7 +25,8 @@ def test_any_type_layout_and_marks(monkeypatch, dtype, order, mark_count, has_ra
     has_value = ~np.isin(raw, np.array(marks, dtype)) & (raw >= valid[0]) & (raw <= valid[1])
     expected = raw[has_value].tolist()
     layer, found, _ = fields.load(fields.Field("a", None, marks=tuple(marks), valid=valid), raw)
-    assert np.array_equal(found, has_value) and np.array_equal(layer.missing(layer.data), ~has_value)
+    assert np.array_equal(found, has_value)
+    assert np.array_equal(layer.missing(layer.data), ~has_value)
     assert layer.data[has_value].tolist() == expected
 
 

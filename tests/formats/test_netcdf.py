@@ -67,7 +67,8 @@ def test_any_container_and_order_of_dimensions(form, order, created):
     assert cells_by_place(grid, "code") == expected
     assert cells_by_place(grid, "vs") == {place: 100 + value / 2 for place, value in expected.items()}
     part = read(created.path, window=(500010, 7000004, -0.5, 500030, 7000020, 9), layers=["code"]).grids[0]
-    assert part.counts == (2, 2, 1) and cells_by_place(part, "code").items() <= expected.items()
+    assert part.counts == (2, 2, 1)
+    assert cells_by_place(part, "code").items() <= expected.items()
 
 
 @pytest.mark.parametrize("form", ["NETCDF3_CLASSIC", "NETCDF4"])
@@ -156,7 +157,8 @@ def test_a_window_of_a_model_beyond_the_limits(form, created):
     grid = read(created.path, window=(999.5, 1999.5, 1003.5, 2002.5)).grids[0]
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert np.array_equal(grid.layers["code"].data[:, :, 100:102], VALUES) and peak < 2e6
+    assert np.array_equal(grid.layers["code"].data[:, :, 100:102], VALUES)
+    assert peak < 2e6
 
 
 def test_geotop():
@@ -325,7 +327,8 @@ def test_compressed_chunks_and_a_damaged_one(created, filters):
         variable = file.createVariable("v", dtype, tuple("xyz"), zlib=True, chunksizes=(3, 2, 2), **filters)
         variable[:3] = VALUES[:3] + 0.5  # the last chunks are never written
     values = read(created.path).grids[0].layers["v"].data
-    assert np.array_equal(values[:3], VALUES[:3] + 0.5) and np.isnan(values[3]).all()
+    assert np.array_equal(values[:3], VALUES[:3] + 0.5)
+    assert np.isnan(values[3]).all()
     part = read(created.path, window=(500010, 7000005, 500030, 7000015)).grids[0]
     assert np.array_equal(part.layers["v"].data, VALUES[1:3, 1:] + 0.5)
     with pytest.importorskip("h5py").File(created.path, "r+") as file:

@@ -133,7 +133,8 @@ def test_omf_reads_what_we_write(tmp_path):
     grid = model.grids[0]
     write(model, tmp_path / "a.omf")
     found = omf.OMFReader(str(tmp_path / "a.omf")).get_project()
-    assert found.validate() and [element.name for element in found.elements] == [grid.name, "Test"]
+    assert found.validate()
+    assert [element.name for element in found.elements] == [grid.name, "Test"]
     data, places = {own.name: own for own in found.elements[0].data}, centres(found.elements[0].geometry)
     there = ~np.isnan(data["Vs"].array.array)
     for name in ("Vs", "Flow"):
@@ -176,5 +177,6 @@ def test_blocks_in_the_other_order_are_noticed(order, project):
     path = project(omf.VolumeElement(name="Blocks", geometry=geometry, data=data))
     assert ["Block Order" in warning for warning in read(path).warnings] == [True] * (order == "F")
     model = read(path, block_order="u" if order == "F" else "w")
-    assert np.array_equal(model.grids[0].layers["unit"].data, strata) and not model.warnings
+    assert np.array_equal(model.grids[0].layers["unit"].data, strata)
+    assert not model.warnings
     assert model.grids[0].layers["flow"].data[3, 2, 1].tolist() == [3, 2, 1]

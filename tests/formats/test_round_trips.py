@@ -85,7 +85,9 @@ def test_a_window_and_layers_are_part_of_the_whole(again, out):
     inside = {
         p: v for p, v in cells_by_place(whole, "Rock").items() if 1000 <= p[0] < 1001.5 and p[1] >= -199
     }
-    assert list(part.layers) == ["Vs", "Rock"] and inside and cells_by_place(part, "Rock") == inside
+    assert list(part.layers) == ["Vs", "Rock"]
+    assert inside
+    assert cells_by_place(part, "Rock") == inside
     with pytest.raises(VoxelError, match="holds no cell; the model spans"):
         read(out, window=(0, 0, 1, 1))
     with pytest.raises(VoxelError, match="no layer 'vs'"):

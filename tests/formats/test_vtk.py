@@ -145,7 +145,8 @@ def test_a_structured_grid_stands_upright_in_any_order_of_points(order, turn, st
     data.save(tmp_path / "model.vts")
     (grid,) = read(tmp_path / "model.vts").grids
     assert_matches(grid, data.extract_cells(np.arange(24) != 7), names=["id", "flow"])
-    assert np.allclose(grid.matrix[:3, 2], (0, 0, 1)) and np.linalg.det(grid.matrix) > 0
+    assert np.allclose(grid.matrix[:3, 2], (0, 0, 1))
+    assert np.linalg.det(grid.matrix) > 0
     assert turn or (grid.counts == (4, 3, 2) and np.array_equal(grid.matrix[:3, :3], np.eye(3)))
     above = read(tmp_path / "model.vts", window=(0, 0, ORIGIN[2] + 0.5, 1e7, 1e7, 0)).grids[0]
     assert cells_by_place(above, "id") == {

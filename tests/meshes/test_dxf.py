@@ -39,7 +39,8 @@ def test_each_kind_of_face_by_layer_at_its_true_place(stored, version, form):
     meshes = {mesh.name: mesh for mesh in read_meshes(stored(drawing, "a.dat", fmt=form))}
     assert meshes.keys() == {"Löss 粘土", "Polyface"} | (set() if version == "R12" else {"Mesh"})
     for mesh in meshes.values():
-        assert volume(mesh) == pytest.approx(24) and tuple(mesh.vertices.min(0)) == FAR
+        assert volume(mesh) == pytest.approx(24)
+        assert tuple(mesh.vertices.min(0)) == FAR
         assert (len(mesh.vertices), len(mesh.triangles)) == (8, 12)
 
 
@@ -71,7 +72,8 @@ def test_blocks_lie_where_ezdxf_puts_them(stored):
     inner = [own for copy in insert.multi_insert() for own in copy.virtual_entities()]
     points = [tuple(at) for own in inner for face in own.virtual_entities() for at in face.wcs_vertices()]
     (mesh,) = read_meshes(stored(drawing))
-    assert mesh.name == "Ore" and volume(mesh) == pytest.approx(96)
+    assert mesh.name == "Ore"
+    assert volume(mesh) == pytest.approx(96)
     assert np.allclose(np.unique(mesh.vertices.round(6), axis=0), np.unique(np.round(points, 6), axis=0))
 
 
@@ -101,7 +103,8 @@ def test_a_map_is_named_only_if_the_drawing_is_on_it(stored):
     assert read_meshes(stored(drawing))[0].crs == "EPSG:3395"
     place.dxf.reference_point = FAR
     (mesh,) = read_meshes(stored(drawing))
-    assert mesh.crs is None and "not applied" in mesh.warnings[0]
+    assert mesh.crs is None
+    assert "not applied" in mesh.warnings[0]
 
 
 def test_what_is_not_read_is_named(stored):
@@ -144,7 +147,8 @@ def test_what_ezdxf_passes_over_is_warned_of(stored, saved):
     cube().render_mesh(drawing.blocks.new("Lost"))
     before, _, after = stored(drawing).read_text().partition("ENDBLK")
     (mesh,) = read_meshes(saved(before + "SEQEND" + after, "b.dxf"))
-    assert mesh.name == "b" and "ENDBLK" in mesh.warnings[0]
+    assert mesh.name == "b"
+    assert "ENDBLK" in mesh.warnings[0]
 
 
 @pytest.mark.parametrize("code", [0, 1, 19])

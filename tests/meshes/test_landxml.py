@@ -47,8 +47,10 @@ def test_quads_named_points_and_what_is_warned_of(saved):
         '<Surface name="Contours"><SourceData/></Surface>',
     )
     (mesh,) = read_meshes(saved(text, "a.xml"))
-    assert len(mesh.triangles) == 2 and mesh.corners[0, 0].tolist() == [100, 2000, 5]
-    assert "no length unit" in mesh.warnings[0] and "'Contours'" in mesh.warnings[1]
+    assert len(mesh.triangles) == 2
+    assert mesh.corners[0, 0].tolist() == [100, 2000, 5]
+    assert "no length unit" in mesh.warnings[0]
+    assert "'Contours'" in mesh.warnings[1]
 
 
 @pytest.mark.parametrize(

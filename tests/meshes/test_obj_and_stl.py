@@ -19,12 +19,12 @@ def held(path):
 
 
 def binary_stl(mesh=BOX, header=b"", count=12):
-    triangles = (struct.pack("<12fH", 0, 0, 0, *own.ravel(), 0) for own in mesh.corners)
+    triangles = (struct.pack("<12fH", 0, 0, 0, *corners.ravel(), 0) for corners in mesh.corners)
     return header.ljust(80) + struct.pack("<I", count) + b"".join(triangles)
 
 
 def text_stl(corners=BOX.corners, name="by some program"):
-    loops = ("".join(f"  vertex {x} {y} {z}\n" for x, y, z in own) for own in corners)
+    loops = ("".join(f"  vertex {x} {y} {z}\n" for x, y, z in face) for face in corners)
     facets = "".join(f"facet normal 0 0 0\n outer loop\n{loop} endloop\nendfacet\n" for loop in loops)
     return f"solid {name}\n{facets}endsolid {name}\n"
 

@@ -42,7 +42,8 @@ def test_what_is_odd_in_samples_is_reported():
     (twelve,) = read_alignments(sample("12d"))
     assert ["radians" in warning for warning in twelve.warnings] == [True]
     (quadri,) = read_alignments(sample("quadri"))
-    assert quadri.start == pytest.approx(-153.1) and quadri.warnings == []
+    assert quadri.start == pytest.approx(-153.1)
+    assert quadri.warnings == []
     tekla = read_alignments(sample("tekla"))[0]  # its clothoid has equal radii
     assert np.linalg.norm(np.diff(tekla.points([tekla.start, tekla.end]), axis=0)) == pytest.approx(90)
 
@@ -62,8 +63,10 @@ def test_millimetres_degrees_and_a_placement(lines_of):
 def test_station_equations_and_referents_out_of_step(lines_of):
     marks = [referent(0, 0.0, 1000.0), referent(1, 50.0, 2000.0, 1050.0), referent(2, 60.0, 2010.0)]
     (line,) = lines_of(ifc(alignment(ARC), *marks, referent(3, 70.0, 7.0, kind="REFERENCEMARKER")))
-    assert line.end == 2050 and np.isnan(line.points([1500])).all()
-    assert len(line.warnings) == 1 and "station 7.000 is out of step, and is passed over" in line.warnings[0]
+    assert line.end == 2050
+    assert np.isnan(line.points([1500])).all()
+    assert len(line.warnings) == 1
+    assert "station 7.000 is out of step, and is passed over" in line.warnings[0]
 
 
 CUBIC = ((0, 0), "0.,0.,300.,100.,$,.CUBIC.")
@@ -78,7 +81,8 @@ CUBIC = ((0, 0), "0.,0.,300.,100.,$,.CUBIC.")
 def test_the_next_segment_settles_what_a_cubic_parabola_means(lines_of, end, next_length):
     plan = [CUBIC, (end, f"0.165,0.,0.,{next_length},$,.LINE.")]
     (line,) = lines_of(ifc(alignment(plan, ["0.,101.,5.,0.,0.,$,.CONSTANTGRADIENT."])))
-    assert line.at(100, "left")[0, :2] == pytest.approx(end, abs=1e-4) and line.warnings == []
+    assert line.at(100, "left")[0, :2] == pytest.approx(end, abs=1e-4)
+    assert line.warnings == []
 
 
 @pytest.mark.parametrize("following", [[], [((99, 7), "0.,0.,0.,0.,$,.LINE.")]])
@@ -195,7 +199,8 @@ def test_a_line_in_map_coordinates_meets_a_ground_in_project_coordinates(lines_o
     model = read(ASSETS / "ground.ifc")
     (line,) = lines_of("x,y,z\n512000,5403100,110\n512100,5403100,110\n", "axis.csv")
     rows = tunnel.runs(model, line)
-    assert rows[-1].end == 100 and "taken to agree in map coordinates" in rows.warnings[0]
+    assert rows[-1].end == 100
+    assert "taken to agree in map coordinates" in rows.warnings[0]
     assert tunnel.region(model, line, diameter=10).over(model.grids[0]).any()
     with pytest.warns(UserWarning, match="taken to agree in map coordinates"):
         assert tunnel.region(model.grids[0], line, diameter=10).over(model.grids[0]).any()

@@ -56,7 +56,7 @@ def _as_reals(layer: Layer, budget: Budget) -> Layer:
 
 
 def _without_false_classes(layers: list[Layer], budget: Budget) -> list[Layer]:
-    """Whole numbers that count or measure cells become reals if there are no others, lest they divide a grid."""
+    """Make reals of whole numbers that count or measure cells, if those alone would divide the grid."""
     others = [layer for layer in layers if not _is_index_or_volume(layer)]
     if any(layer.kind in ("integer", "label") for layer in others):
         return layers
