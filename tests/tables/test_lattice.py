@@ -266,3 +266,31 @@ def test_coarse_coordinates_are_no_unequal_cells(size, spelling, precision, save
     grid = read(saved(rounded_table((9, 9, 9), size, spelling, corner, precision), "a.csv")).grids[0]
     assert (grid.counts, grid.voxel_size) == ((9, 9, 9), size)
     assert grid.matrix[:3, 3] == pytest.approx(corner, abs=1e-6)
+
+
+USUAL = [0.125, 0.25, 1 / 3, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 10 / 3, 4, 5, 6.25, 7.5, 10, 12.5, 20, 25]
+ROUNDINGS = [(f".{digits}", "f8") for digits in ("0f", "1f", "1f", "2f", "2f", "3f", "7g")] + [(".3f", "f4")]
+
+
+def random_rounded_table(seed):
+    """A few blocks without sizes, whose centres have few digits; and their true volume."""
+    random = np.random.default_rng(seed)
+    size = random.choice(USUAL, 3)
+    size[1] = size[0 if random.random() < 0.6 else 1]
+    counts = random.integers(2, 9, 3)
+    corner = np.array([[0, 0, 0], [512340, 7012340, 100], [41000, 73000, -40]][random.integers(3)], float)
+    corner += random.uniform(0, 10, 3).round(2) if random.random() < 0.3 else 0
+    axes = axes_of([random.choice([0, 0, 0, 30, 17.3])])
+    cells = np.argwhere(random.random(counts) < random.choice([1, 1, 0.7]))
+    spelling, precision = ROUNDINGS[random.integers(8)]
+    centres = ((cells + 0.5) * size @ axes.T + corner).astype(precision).tolist()
+    rows = (",".join(format(number, spelling) for number in row) for row in centres)
+    return "\n".join(["X,Y,Z", *rows]), len(cells) * size.prod()
+
+
+@pytest.mark.parametrize("seed", [23, 24, 49, 100, 103, 117, 123, 156, 179, 284, 292, 387, 625, 665])
+def test_a_size_that_rounding_hides_is_doubted(seed, saved):
+    text, volume = random_rounded_table(seed)
+    model = read(saved(text, "a.csv"))
+    is_right = model.grids[0].occupied * model.grids[0].cell_volume == pytest.approx(volume, rel=0.005)
+    assert is_right or "coordinates-rounded" in [warning.code for warning in model.warnings]

@@ -36,7 +36,8 @@ class Blocks:
 
     centres: list[Array]
     sizes: list[Array | None]
-    written_steps: Sequence[float] = (0, 0, 0)  # of each column's last digit, where that is known
+    written_steps: Sequence[float] = (0, 0, 0)  # of each column's last digit, in its unit
+    units: Sequence[float] = (1, 1, 1)  # of each column, in metres
 
     def __len__(self) -> int:
         return len(self.centres[0])
@@ -73,7 +74,8 @@ class Blocks:
         rows = rows if also is None else np.union1d(rows, also)
         sizes = [np.full(len(rows), np.nan) if column is None else column[rows] for column in self.sizes]
         by_row = np.stack(sizes, 1).astype(np.float64)
-        return Sample(rows, self.points(rows), by_row, np.isin(rows, near), self.written_steps)
+        steps = self.written_steps if set(self.units) == {1} else (0, 0, 0)
+        return Sample(rows, self.points(rows), by_row, np.isin(rows, near), steps)
 
 
 def is_broadcast(column: Array) -> bool:

@@ -20,6 +20,7 @@ from ...column_names import VOLUMES
 from .. import names
 from .blocks import Blocks, compact
 from .placing import BlockLattice
+from .planes import rounding_of, usual_sizes
 
 _PROBES = 2000
 _BY_CHANCE = 8  # blocks that would touch if they were strewn at random, from which none at all is no chance
@@ -27,6 +28,7 @@ _LOOSE = 0.02  # of a cell
 _FEWEST_TO_TURN = 4
 _FEWEST_TO_SPACE = 9
 _SAME_VOLUME = 0.002
+_NEAR_ZERO = 1000
 _MOSTLY = 0.75
 _SIZES_NEEDED = "Blocks of different sizes need size columns."
 _SAME_BLOCK = 0.01
@@ -137,29 +139,56 @@ def check_size(lattice: BlockLattice, columns: list[Array | None]) -> list[Diagn
     ]
 
 
-def _check_rounding(lattice: BlockLattice) -> list[Diagnostic]:
-    notes = [
-        warning(
-            "coordinates-rounded",
-            f"The size along {axis} is taken as {planes.spacing:g} m, but the coordinates have so few digits "
-            f"that {planes.rival_spacing:g} m fits too; give the block size if that is right.",
+def _last_digit(blocks: Blocks, axis: int) -> float:
+    """The step to which a coordinate may be rounded, by its digits or by single precision, in its unit."""
+    column = np.round(blocks.centres[axis][:: len(blocks) // _PROBES + 1] / blocks.units[axis], 7)
+    step = min(blocks.written_steps[axis], rounding_of(column))
+    is_single = (column.astype(np.float32) == column).all()
+    return max(step, float(np.spacing(np.float32(np.abs(column).max()))) * is_single)
+
+
+def _is_size_open(size: float, slack: float, corner: float, step: float, is_dense: bool) -> bool:
+    """Whether another size within `slack` is likely. A lattice that starts at a round figure is believed."""
+    if slack <= _SAME_VOLUME * size:
+        return False
+    usual = usual_sizes(size) + usual_sizes(size / 10)
+    # Whole numbers are most often typed or counted, and so exact.
+    is_typed = step == 1 and (size > 1 or is_dense and abs(corner) < _NEAR_ZERO)
+    lengths = [10 * step, size] if is_typed or size >= 10 * step else [10 * step]
+    starts = [corner, corner + size / 2] if is_typed or size >= 4 * step and size in usual else [corner]
+    if any(abs(math.remainder(start, length)) < 1e-3 * step for start in starts for length in lengths):
+        return False
+    fitting = [other for other in usual if abs(other - size) <= 1.001 * slack]
+    return not fitting or any(abs(other / size - 1) > _SAME_VOLUME for other in fitting)
+
+
+def check_rounding(lattice: BlockLattice, blocks: Blocks, inferred: list[int]) -> list[Diagnostic]:
+    """Say where rounding leaves the size in doubt, along the axes whose size is `inferred`."""
+    fit, texts, is_dense = lattice.fit, [], 2 * len(lattice.cells) >= lattice.occupancy.size
+    steps = [_last_digit(blocks, axis) for axis in range(3)] if inferred else []
+    for axis in (axis for axis in inferred if lattice.occupancy.shape[axis] > 1):
+        size, rival, unit = fit.planes[axis].spacing, fit.planes[axis].rival_spacing, blocks.units[axis]
+        step = max(steps[other] for other in range(3) if abs(fit.axes[other, axis]) > 1e-6)
+        slack = step / (lattice.occupancy.shape[axis] - 1)
+        if rival and abs(rival / size - 1) > _SAME_VOLUME:
+            doubt = f"{rival:g} m fits too"
+        elif _is_size_open(round(size / unit, 9), slack, lattice.matrix[axis, 3] / unit, step, is_dense):
+            doubt = f"it may be off by {slack * unit:.2g} m"
+        else:
+            continue
+        texts.append(
+            f"The size along {'XYZ'[axis]} is taken as {size:g} m, but the coordinates have so few digits "
+            f"that {doubt}; give the block size to be sure."
         )
-        for axis, planes in zip("XYZ", lattice.fit.planes)
-        if planes.rival_spacing and abs(planes.rival_spacing / planes.spacing - 1) > _SAME_VOLUME
-    ]
-    errors = np.array([planes.error for planes in lattice.fit.planes])
-    if not notes and (errors > _LOOSE * lattice.voxel_size).any():
-        return [
-            warning(
-                "coordinates-rounded",
-                f"The centres lie up to {errors.max():.2g} m off the lattice; that is taken for rounding.",
-            )
-        ]
-    return notes
+    errors = np.array([planes.error for planes in fit.planes])
+    if not texts and (errors > _LOOSE * lattice.voxel_size).any():
+        texts = [f"The centres lie up to {errors.max():.2g} m off the lattice; that is taken for rounding."]
+    return [warning("coordinates-rounded", text) for text in texts]
 
 
-def check_fit(lattice: BlockLattice, stated: Array | None) -> list[Diagnostic]:
-    fit, notes = lattice.fit, _check_rounding(lattice)
+def check_turn(lattice: BlockLattice, stated: Array | None) -> list[Diagnostic]:
+    """Say if the centres belie the stated axes, or are too few to show theirs."""
+    fit, notes = lattice.fit, []
     found = turn_text(turn_of(fit.axes, 3))
     if stated is not None and np.abs(stated.T @ fit.axes).max(0).min() < 1 - 1e-6:
         told = turn_text(turn_of(stated, 3))

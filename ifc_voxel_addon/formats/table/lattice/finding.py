@@ -12,7 +12,15 @@ from ....support.diagnostics import Diagnostic, note, warning
 from ....support.limits import MIN_VOXEL_SIZE
 from .axes import candidate_angles, stacked_axes
 from .blocks import Blocks, Misfit, compact
-from .checks import axis_names, check_fit, check_fullness, check_size, check_spacing, skipping_axes
+from .checks import (
+    axis_names,
+    check_fullness,
+    check_rounding,
+    check_size,
+    check_spacing,
+    check_turn,
+    skipping_axes,
+)
 from .fitting import UPRIGHT, Fitter, LatticeFit, about_z
 from .placing import BlockLattice, on_lattice
 from .planes import Clusters
@@ -169,7 +177,10 @@ class Finder:
         else:
             found = self._without_size()
         if isinstance(found, BlockLattice):
-            self.notes += check_fit(found, self.hints.axes)
+            inferred = [axis for axis, sizes in enumerate(self.blocks.sizes) if sizes is None]
+            is_known = len(inferred) == 3 and not self.is_size_inferred
+            self.notes += check_rounding(found, self.blocks, [] if is_known else inferred)
+            self.notes += check_turn(found, self.hints.axes)
         return found
 
     def _on_lattice(self, size: Array | None = None) -> BlockLattice:

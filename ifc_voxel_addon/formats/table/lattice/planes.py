@@ -181,12 +181,18 @@ class _Option(NamedTuple):
     error: float
 
 
+def usual_sizes(near: float) -> list[float]:
+    """Return the block sizes that people choose in the same decade as this length, the likeliest first."""
+    decade = 10.0 ** math.floor(math.log10(near))
+    return [float(f"{usual * decade:.15g}") for usual in _USUAL_SIZES]
+
+
 def _usual_options(centres: Array, spacing: float, step: float) -> list[_Option]:
     """The lattices of a usual size that round to these centres; those with a round face first."""
-    distinct, decade = np.unique(centres), 10.0 ** math.floor(math.log10(spacing))
+    distinct = np.unique(centres)
     levels, reach = np.rint((distinct - distinct[0]) / spacing), step * (0.5 + _SLACK)
     options = []
-    for size in (float(f"{usual * decade:.15g}") for usual in _USUAL_SIZES):
+    for size in usual_sizes(spacing):
         faces = distinct - (levels + 0.5) * size
         low, high = float(faces.max()) - reach, float(faces.min()) + reach
         if low <= high:

@@ -156,7 +156,7 @@ class Geometry:
         if self._points_down(centres[2]):
             centres[2] = _scaled(centres[2], -1)
         steps = [self.values.written_step(place) for place in roles.centres]
-        return Blocks(centres, sizes, steps if (self.metres == 1).all() else (0, 0, 0))
+        return Blocks(centres, sizes, steps, self.metres.tolist())
 
     def _by_indices(self, indices: Sequence[Array]) -> Blocks:
         known = self.stated_size if self.given_size is None else self.given_size
