@@ -130,3 +130,9 @@ def test_a_title_with_two_readings_needs_the_block_size():
         grid = grid_of("title_origin.gslib", voxel_size=size)
         assert (grid.voxel_size, tuple(grid.matrix[:3, 3])) == (size, corner)
     assert read(CASES / "title_origin.gslib", voxel_size=2).warnings[0].code == "block-size-differs"
+
+
+def test_codes_with_rounding_noise_are_classes():
+    model = read(CASES / "near_whole.csv")
+    assert [(row.value, row.cells) for row in quantities(model.grids[0])] == [("1", 4), ("2", 4)]
+    assert [(note.code, note.level) for note in model.warnings] == [("column-as-classes", "note")]

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ifc_voxel_addon import VoxelError, read
+from ifc_voxel_addon import VoxelError, read, write
 
 
 @pytest.fixture
@@ -20,7 +20,7 @@ def read_columns(saved):
         ({"bench": [1, 2], "LITH_CODE": [7, 8]}, "LITH_CODE"),
         ({"project": ["a", "a"], "k": [0, 1], "Art": ["b", "c"]}, "Art"),
         ({"UnitWeight": [18, 21], "rock": [1.0, 2.0]}, "rock"),
-        ({"A": [1, 2], "B": ["x", "y"]}, "A"),
+        ({"A": [1, 2], "B": [3, 4]}, "A"),
         ({"i": [0, 1], "volume": [1, 1], "version": [3, 3], "Zn": [0.5, 0.7]}, None),
         ({"IJK": [0, 0, 1], "Zn": [0.5, 0.7, 0.1]}, None),
         ({"IJK_NUM": [0, 0, 1], "PARENT_ID": [4, 4, 5], "Zn": [0.5, 0.7, 0.1]}, None),
@@ -58,6 +58,27 @@ def test_the_user_sets_ground_and_kinds(read_columns):
         *(("Q", "integer"), ("Rock", "label"), ("Seam", "label"), ("Wet", "logical"), ("id", "real"))
     ]
     assert layers["Seam"].labels == ["1.1", "1.10"]
+    assert read_columns(columns, ground="Q").grids[0].dividing_layer().name == "Q"
+
+
+def test_the_ground_is_the_same_in_another_format(read_columns, tmp_path):
+    model = read_columns({"Zone": [1, 2, 2], "Stratum": [5, 5, 6]})
+    write(model, tmp_path / "a.vti")
+    for grid in (model.grids[0], read(tmp_path / "a.vti").grids[0]):
+        assert (list(grid.layers), grid.dividing_layer().name) == (["Zone", "Stratum"], "Stratum")
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "kind"),
+    [
+        ("lith", [1e-9, 0.9999999], "integer"),
+        ("lith", [1, 1.01], "real"),
+        ("rock_k", [1e-9, 1e-7], "real"),
+        ("kx", [1e-7, 1.0], "real"),
+    ],
+)
+def test_only_noise_is_rounded_away(name, values, kind, read_columns):
+    assert read_columns({name: values * 8}).grids[0].layers[name].kind == kind
 
 
 @pytest.mark.parametrize(
@@ -145,7 +166,7 @@ def test_a_constant_label_does_not_divide(read_columns):
     assert model.grids[0].dividing_layer() is None and model.grids[0].colouring_layer().name == "Zn"
     assert "'Project' has 'North pit' in every row" in model.warnings[0]
     assert "Project" in read_columns(columns, kinds=["7=label"]).grids[0].layers
-    assert list(read_columns(columns | {"UG": [1, 2]}).grids[0].layers) == ["UG", "Project", "Zn"]
+    assert read_columns(columns | {"UG": [1, 2]}).grids[0].dividing_layer().name == "UG"
 
 
 @pytest.mark.parametrize(

@@ -100,3 +100,9 @@ def test_a_winding_line_without_chainages_is_told_to_get_them(saved):
     points = np.random.default_rng(0).normal(0, 1, (60, 3)) + np.r_[LOOP, LOOP][:, 1:]
     with pytest.raises(VoxelError, match="if the table is a line, add a column of chainages"):
         read_site(saved(rows(points), "a.csv"))
+
+
+def test_a_row_that_turns_back_is_named():
+    (warning,) = read_alignments(CASES / "line_turns_back.csv").warnings
+    assert warning.code == "line-turns-back"
+    assert "row 3" in warning

@@ -73,7 +73,7 @@ def _roles(reading: TableReading, options: TableOptions) -> dict[int, str]:
     roles, header = reading.roles, Header(reading.layout.names)
     placing = [*roles.centres, *roles.sizes] if roles.centres else list(map(header.named, options.columns))
     found = dict.fromkeys([*reading.origin.columns, *roles.ends], MODEL)
-    found |= {} if reading.ground is None else {reading.ground: GROUND}
+    found |= {reading.maker.ground: GROUND} if reading.maker else {}
     return found | dict(zip(placing, PLACING_ROLES))
 
 
@@ -85,7 +85,7 @@ def _columns(reading: TableReading, options: TableOptions) -> list[ColumnFinding
         layer = maker.layers.get(place) if maker else None
         likely = "real" if cells.looks_like_number(example) else "label"
         kind = layer.kind if layer else reading.kinds.get(place, likely)
-        is_left_out = kind == SKIP or maker is not None and place in maker.left_out
+        is_left_out = kind == SKIP or maker is not None and layer is None
         role = roles.get(place, LEFT_OUT if is_left_out else LAYER)
         columns.append(
             ColumnFinding(name or f"Column {place + 1}", role, likely if kind == SKIP else kind, example)

@@ -162,7 +162,9 @@ def read_lines(table: TableReading) -> list[Alignment]:
     for name, rows in (named if len(named) > 1 else _unnamed_lines(table) or named).items():
         if len(rows) < 2:
             raise VoxelError(f"{table.row_name(rows[0])} is alone, and a line needs two or more points")
-        line = Alignment.through(points[rows], name=name)
+        line = Alignment.through(
+            points[rows], name=name, point_names=list(map(table.row_name, rows.tolist()))
+        )
         if chainage is not None and written is not None:
             line = _with_chainages(line, rows, written, table.geometry.unit_of(chainage, 0))
         lines.append(line)

@@ -75,7 +75,6 @@ class TableReading:
         self.kinds: dict[int, str] = {}  # that the user asks for, or that a literal table shows
         self.sheet: TableRows | None = None
         self.maker: LayerMaker | None = None
-        self.ground: int | None = None
 
     @property
     def states_blocks(self) -> bool:
@@ -174,9 +173,13 @@ class TableReading:
             text = f"The columns {listed} describe the model as a whole, and are no layers."
             self.notes.append(note("column-left-out", text))
         wanted = Header(names).required(self._options.ground) if self._options.ground else None
-        self.maker = maker = LayerMaker(self.values, self.no_data, self.kinds, self.notes)
+        maker = LayerMaker(self.values, self.no_data, self.kinds, self.notes)
         maker.make([place for place in range(len(names)) if place not in taken])
-        self.ground = maker.choose_ground(wanted)
+        self.maker = maker
+        if wanted is not None:
+            maker.make_ground(wanted)
+        elif not self.layout.is_literal:
+            maker.settle_kinds()
         return maker.with_vectors()
 
     def _hints(self, blocks: Blocks, volumes: Volumes | None) -> tuple[Hints, Array | None]:

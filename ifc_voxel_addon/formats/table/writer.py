@@ -14,6 +14,7 @@ import numpy as np
 from ...analysis.quantities import Quantity
 from ...geometry.turn import turn_of
 from ...model.grid import Grid
+from ...model.ground_layer import Claim, claim
 from ...model.layer import LOGICAL_NAMES, Layer
 from ...model.site import Model
 from ...support.arrays import Array, flat, text_rows, transformed
@@ -24,7 +25,8 @@ from ...support.text import text_columns
 from . import cells, names
 from .cells import escaped, in_quotes, quoted
 from .lattice.placing import ALWAYS_ALLOWED, MOST_CELLS_A_ROW
-from .meaning import ground, no_data
+from .meaning import no_data
+from .meaning.layers import are_codes
 from .names import OWN_GEOMETRY, OWN_TURN
 
 _WORDS = ("true", "false", "unknown")
@@ -55,7 +57,7 @@ def _is_plain(layer: Layer, values: Array) -> bool:
         return bool((given < 2).any())
     if no_data.may_hold_mark(float(given.min()), float(given.max())):
         return False
-    return layer.kind == "integer" or not ground.are_codes(layer.name, given, has_rival=False)
+    return layer.kind == "integer" or not are_codes(layer.name, given, has_rival=False)
 
 
 def needs_literal(grid: Grid, occupied: Array) -> bool:
@@ -63,14 +65,11 @@ def needs_literal(grid: Grid, occupied: Array) -> bool:
         return True
     if layer_titles(grid) != list(grid.layers):
         return True
-    claims = []
     for name, layer in grid.layers.items():
-        values = flat(layer.data)[occupied]
-        if not _is_plain_name(name) or not _is_plain(layer, values):
+        if not _is_plain_name(name) or not _is_plain(layer, flat(layer.data)[occupied]):
             return True
-        claims.append(ground.claim(layer, values))
-    classes = [claim for claim in claims if claim != ground.Claim.NONE]
-    return bool(classes) and not classes[0] == min(classes) < ground.Claim.CONSTANT
+    classes = [layer for layer in grid.layers.values() if layer.kind in ("integer", "label")]
+    return bool(classes) and min(claim(layer, grid.occupancy) for layer in classes) >= Claim.CONSTANT
 
 
 def needs_turn(grid: Grid, occupied: Array) -> bool:

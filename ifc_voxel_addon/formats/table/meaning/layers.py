@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ....model.ground_layer import Claim, claim, ground_layer, is_class_name, is_measure_name
 from ....model.layer import Layer, unused_integer
 from ....support import progress
 from ....support.arrays import Array, narrow
@@ -14,22 +15,55 @@ from ....support.errors import VoxelError, excerpt
 from .. import cells, names
 from ..options import SKIP
 from ..text.sheet import NotANumber, Numbers, Values
-from . import ground, no_data
-from .ground import Claim
+from . import no_data
 from .no_data import NoData, listed_names
 
 _LOGICALS = {"false": 0, "true": 1, "unknown": 2, "": -1}
 _ASKED_LOGICALS = _LOGICALS | {"0": 0, "1": 1, "f": 0, "t": 1, "no": 0, "yes": 1, "n": 0, "y": 1}
+_MOST_CLASSES = 256
+_FEW_CLASSES = 32
+_ROWS_A_CLASS = 4
+_PROBED_ROWS = 2000
+_NOISE = 1e-5  # of a code, which interpolation or single precision leaves
+
+
+def _are_whole(reals: Array, noise: Array | float = 0.0) -> bool:
+    """But for those that are no value."""
+    return not ((np.abs(np.rint(reals) - reals) > noise) | (np.abs(reals) > 2**53)).any()
+
+
+def _are_nearly_whole(reals: Array, is_class: bool = True) -> bool:
+    """Beside 0 there is noise only among classes, since a measure such as a permeability may be that small."""
+    if not _are_whole(reals, _NOISE * np.abs(reals).clip(int(is_class), 100)):
+        return False
+    return _are_whole(reals) or np.nanmax(np.abs(reals)) > 0.5
+
+
+def are_codes(name: str, reals: Array, has_rival: bool) -> bool:
+    """Return whether reals are a few whole codes. Beside a rival column of classes, the name must say so."""
+    is_class = is_class_name(name)
+    if not is_class and (has_rival or is_measure_name(name) or names.is_bookkeeping(name)):
+        return False
+    if not _are_whole(reals[:_PROBED_ROWS], 100 * _NOISE) or not _are_nearly_whole(reals, is_class):
+        return False
+    count = len(np.unique(given := np.rint(reals[~np.isnan(reals)])))
+    if is_class:
+        return 0 < count <= _MOST_CLASSES
+    return 1 < count <= _FEW_CLASSES and len(given) >= _ROWS_A_CLASS * count
+
+
+def _claim(layer: Layer) -> Claim:
+    """Of a layer with one value a row. A table's reader knows more names of places and sizes than others."""
+    if layer.kind == "integer" and names.is_bookkeeping(layer.name):
+        return Claim.INDEX
+    return claim(layer, np.ones(len(layer.data), bool))
 
 
 def _integers(name: str, numbers: Array, blank: Array | None, unit: str) -> Layer:
+    numbers = np.rint(numbers) if numbers.dtype.kind == "f" else numbers
     if blank is None or not blank.any():
-        return Layer(
-            name,
-            "integer",
-            narrow(numbers.astype(np.int64) if numbers.dtype.kind == "f" else numbers),
-            unit=unit,
-        )
+        whole = numbers.astype(np.int64) if numbers.dtype.kind == "f" else numbers
+        return Layer(name, "integer", narrow(whole), unit=unit)
     whole = np.where(blank, 0, numbers).astype(np.int64)
     whole[blank] = no_value = unused_integer(whole)
     return Layer(name, "integer", narrow(whole), no_value=no_value, unit=unit)
@@ -50,19 +84,21 @@ def _is_row_id(name: str, place: int, found: Numbers) -> bool:
     if names.is_row_id(name):
         is_id = _are_distinct(numbers)
     else:
-        may_count = place == 0 and len(numbers) > 3 and numbers[0] in (0, 1) and not ground.is_telling(name)
+        is_telling = is_class_name(name) or is_measure_name(name)
+        may_count = place == 0 and len(numbers) > 3 and numbers[0] in (0, 1) and not is_telling
         is_id = may_count and bool((np.diff(numbers) == 1).all())
-    return is_id and (numbers.dtype.kind == "i" or ground.are_whole(numbers))
+    return is_id and (numbers.dtype.kind == "i" or _are_whole(numbers))
 
 
 @dataclass
 class LayerMaker:
+    """Makes the layers of one table, and adds what it assumes to `notes`."""
+
     values: Values
     no_data: NoData
     kinds: dict[int, str]  # that the user asks for
     notes: list[Diagnostic]
     layers: dict[int, Layer] = field(default_factory=dict)  # by column
-    left_out: list[int] = field(default_factory=list)
     row_ids: list[int] = field(default_factory=list)
     suspects: dict[float, list[str]] = field(default_factory=dict)
 
@@ -119,15 +155,18 @@ class LayerMaker:
 
     def _numeric(self, place: int, found: Numbers, kind: str | None) -> Layer:
         name, numbers, blank = self._name(place), found.values, self._blanks(place, found)
-        if kind == "integer" and not ground.are_whole(numbers if blank is None else numbers[~blank]):
+        if kind == "integer" and not _are_nearly_whole(numbers if blank is None else numbers[~blank]):
             raise VoxelError(f"column {name!r} cannot be integer, since not all its numbers are whole")
         is_real = kind == "real" or kind is None and numbers.dtype.kind == "f"
         return (_reals if is_real else _integers)(name, numbers, blank, found.unit)
 
     def _codes_of_one_number(self, place: int, found: Numbers) -> tuple[str, str] | None:
         """Two classes, such as the seams 1.1 and 1.10, that would merge as numbers."""
-        name, has_twins = self._name(place), self.values.has_twins(place)
-        if self._is_literal or not ground.may_be_decimal_codes(name, found.values, has_twins):
+        name, probes = self._name(place), found.values[:: len(found.values) // _PROBED_ROWS + 1]
+        is_likely = is_class_name(name) or self.values.has_twins(place) and not is_measure_name(name)
+        if self._is_literal or not is_likely or found.values.dtype.kind != "f":
+            return None
+        if len(np.unique(probes)) > _MOST_CLASSES or _are_whole(found.values):
             return None
         texts, codes = self.values.texts(place)
         numbers = np.zeros(len(texts))
@@ -176,12 +215,11 @@ class LayerMaker:
         return self._numeric(place, found, kind)
 
     def make(self, places: list[int]) -> None:
+        """Make the layers of these columns."""
         for place in places:
             progress.report(f"Reading {self._name(place)}")
             if self.kinds.get(place) != SKIP and (layer := self._layer(place)):
                 self.layers[place] = layer
-            else:
-                self.left_out.append(place)
             self.values.release(place)
         self.notes += self.no_data.notes()
         for mark, titles in self.suspects.items():
@@ -193,20 +231,21 @@ class LayerMaker:
                 )
             )
         for place in self.row_ids:
-            self.notes.append(
-                note(
-                    "column-left-out",
-                    f"Column {self._name(place)!r} only numbers the rows, and is left out; "
-                    f"--kinds {place + 1}=integer keeps it.",
-                )
-            )
+            self._leave_out(place, "only numbers the rows", "integer")
+
+    def _leave_out(self, place: int, cause: str, kind: str) -> None:
+        text = f"Column {self._name(place)!r} {cause}, and is left out; --kinds {place + 1}={kind} keeps it."
+        self.notes.append(note("column-left-out", text, self._name(place)))
 
     def _to_classes(self, place: int) -> None:
         layer = self.layers[place]
         self.layers[place] = _integers(layer.name, layer.data, np.isnan(layer.data), layer.unit)
 
-    def _claims(self) -> list[Claim]:
-        return [ground.claim(layer, layer.data) for layer in self.layers.values()]
+    def _classes(self) -> dict[int, Layer]:
+        return {place: layer for place, layer in self.layers.items() if layer.kind in ("integer", "label")}
+
+    def _best_claim(self) -> Claim:
+        return min(map(_claim, self._classes().values()), default=Claim.INDEX)
 
     def _set_aside(self, place: int) -> None:
         """Reports would otherwise be divided, and the grid coloured, by an index, a volume or a constant."""
@@ -214,70 +253,53 @@ class LayerMaker:
         if layer.kind == "integer" or layer.kind == "real" and names.is_bookkeeping(layer.name):
             del self.layers[place]
             self.layers[place] = _reals(layer.name, layer.data, layer.missing(layer.data), layer.unit)
-        elif layer.kind == "label" and ground.claim(layer, layer.data) == Claim.CONSTANT:
+        elif layer.kind == "label" and _claim(layer) == Claim.CONSTANT:
             del self.layers[place]
-            self.left_out.append(place)
-            text = excerpt(layer.labels[0]) if layer.labels else "no value"
-            self.notes.append(
-                note(
-                    "column-left-out",
-                    f"Column {layer.name!r} has {text} in every row, and is left out; "
-                    f"--kinds {place + 1}=label keeps it.",
-                )
+            self._leave_out(
+                place, f"has {excerpt(layer.labels[0]) if layer.labels else 'no value'} in every row", "label"
             )
 
-    def _likeliest_ground(self) -> int | None:
-        has_rival = min(self._claims(), default=Claim.NONE) < Claim.NAMED_CONSTANT
+    def settle_kinds(self) -> None:
+        """Make classes of reals that are codes; and where there are no classes, reals of mere counts."""
+        has_rival = self._best_claim() < Claim.CONSTANT_CLASS
         free = {place: layer for place, layer in self.layers.items() if place not in self.kinds}
         for place, layer in free.items():
-            if layer.kind == "real" and ground.are_codes(layer.name, layer.data, has_rival):
+            if layer.kind == "real" and are_codes(layer.name, layer.data, has_rival):
+                noise = "" if _are_whole(layer.data) else " with rounding noise"
+                text = f"Column {layer.name!r} holds a few whole codes{noise}, and is read as integer."
+                self.notes.append(note("column-as-classes", text, layer.name))
                 self._to_classes(place)
-                self.notes.append(
-                    note(
-                        "column-as-classes",
-                        f"Column {layer.name!r} holds a few whole codes, and is read as integer.",
-                    )
-                )
         has_measure = any(layer.kind == "real" for layer in self.layers.values())
-        if min(self._claims(), default=Claim.NONE) >= (Claim.CONSTANT if has_measure else Claim.BOOKKEEPING):
+        if self._best_claim() >= (Claim.CONSTANT if has_measure else Claim.INDEX):
             for place in free:
                 self._set_aside(place)
-        claims = self._claims()
-        if (best := ground.likeliest(claims)) is None:
-            return None
-        place = list(self.layers)[best]
-        if claims[best] == Claim.BOOKKEEPING and place in free:
-            self.notes.append(
-                warning(
-                    "ground-is-index",
-                    f"No column names the ground, so {self._name(place)!r} divides it, although it reads "
-                    f"like an index; --kinds {place + 1}=skip leaves it out.",
-                )
+        if (place := self.ground) in free and _claim(self.layers[place]) == Claim.INDEX:
+            text = (
+                f"No column names the ground, so {self._name(place)!r} divides it, although it reads like "
+                f"an index; --kinds {place + 1}=skip leaves it out."
             )
-        return place
+            self.notes.append(warning("ground-is-index", text))
 
-    def choose_ground(self, wanted: int | None) -> int | None:
-        """Puts the ground's layer before any other of classes, which is where reports look for it."""
-        if wanted is None and self._is_literal:
-            return self._first_of_classes()
-        if wanted is not None:
-            layer = self.layers.get(wanted)
-            if layer and layer.kind == "real" and ground.are_whole(layer.data):
-                self._to_classes(wanted)
-            elif not layer or layer.kind not in ("integer", "label"):
-                raise VoxelError(
-                    f"column {self._name(wanted)!r} cannot name the ground: it is no layer of codes or labels"
-                )
-        place = self._likeliest_ground() if wanted is None else wanted
-        if place is not None and (first := self._first_of_classes()) is not None:
-            order = sorted(self.layers, key=lambda column: first - 0.5 if column == place else column)
-            self.layers = {column: self.layers[column] for column in order}
-        return place
+    @property
+    def ground(self) -> int:
+        """The column that the grid will take for the ground, or -1."""
+        classes = self._classes()
+        rows = np.ones(self.values.sheet.rows, bool)
+        chosen = next((layer for layer in classes.values() if layer.is_ground), None)
+        chosen = chosen or ground_layer(classes.values(), rows)
+        return next((place for place, layer in classes.items() if layer is chosen), -1)
 
-    def _first_of_classes(self) -> int | None:
-        return next(
-            (place for place, layer in self.layers.items() if layer.kind in ("integer", "label")), None
-        )
+    def make_ground(self, place: int) -> None:
+        """Mark the user's choice, and put it before the other classes, where formats without a mark keep it."""
+        layer = self.layers.get(place)
+        if layer and layer.kind == "real" and _are_nearly_whole(layer.data):
+            self._to_classes(place)
+        if place not in self._classes():
+            cause = "it is no layer of codes or labels"
+            raise VoxelError(f"column {self._name(place)!r} cannot name the ground: {cause}")
+        self.layers[place].is_ground, first = True, min(self._classes())
+        order = sorted(self.layers, key=lambda column: first - 0.5 if column == place else column)
+        self.layers = {column: self.layers[column] for column in order}
 
     def with_vectors(self) -> list[Layer]:
         """In a literal table, three columns that end in _x, _y and _z are one layer."""
