@@ -75,7 +75,8 @@ def test_resampling_reports_its_difference():
     assert {row.name: row.volume for row in quantities(model.grids[0])} == pytest.approx(
         {"marl": 415.5, "tuff": 384.5}, abs=5
     )
-    assert "stays 800 m³" in model.warnings[0] and "from 384.5 to 380 m³" in model.warnings[0]
+    assert "stays 800 m³" in model.warnings[0]
+    assert "from 384.5 to 380 m³" in model.warnings[0]
 
 
 def test_a_stated_default_is_no_value():
@@ -92,7 +93,9 @@ def test_a_huge_number_is_no_value(options):
 def test_an_index_does_not_divide_and_a_lone_mark_is_pointed_out():
     model = read(CASES / "index_first.csv")
     assert model.grids[0].dividing_layer().name == "Unit"
-    assert len(model.warnings) == 1 and "'Zn'" in model.warnings[0] and "--no-data -99" in model.warnings[0]
+    assert len(model.warnings) == 1
+    assert "'Zn'" in model.warnings[0]
+    assert "--no-data -99" in model.warnings[0]
     assert means(grid_of("index_first.csv", no_data=-99), "Zn") == {"marl": 5, "tuff": 2}
 
 

@@ -66,7 +66,8 @@ def test_columns_can_be_named_and_may_state_feet(saved):
 )
 def test_a_block_stays_without_its_value(gap, title, options, saved, again, tmp_path):
     model = read(saved(title + PLAIN.replace("Clay,2,2.25", f"{gap},{gap},{gap}"), "a.csv"), **options)
-    assert model.grids[0].occupancy[1, 0, 0] and [row.name for row in quantities(model.grids[0], "Code")] == [
+    assert model.grids[0].occupancy[1, 0, 0]
+    assert [row.name for row in quantities(model.grids[0], "Code")] == [
         "No value",
         "Code -3",
         "Code 1",
@@ -158,7 +159,8 @@ def test_closing_rows_are_skipped_by_name(tail, skipped, count, line_end, tmp_pa
     lines = ["X,Y,Z,dX,dY,dZ,Au", *(f"{n},0,0,1,1,1,0.5" for n in range(count)), *tail]
     (tmp_path / "a.csv").write_bytes(line_end.join(lines).encode())
     model = read(tmp_path / "a.csv")
-    assert model.grids[0].occupied == count and model.grids[0].layers["Au"].kind == "real"
+    assert model.grids[0].occupied == count
+    assert model.grids[0].layers["Au"].kind == "real"
     assert model.warnings == [
         f"Row {count + after} ({word!r}) is no block, and is skipped." for after, word in skipped.items()
     ]
@@ -176,4 +178,5 @@ def test_only_a_last_row_without_a_place_closes_a_table(tmp_path):
 def test_a_total_that_adds_up_the_coordinates_is_no_block(tmp_path):
     (tmp_path / "a.csv").write_text("Rock,X,Y,Z,dX,dY,dZ\na,1,0,0,1,1,1\nb,2,0,0,1,1,1\nTotal,3,0,0,2,2,2\n")
     model = read(tmp_path / "a.csv")
-    assert model.grids[0].occupied == 2 and "Row 4 ('Total')" in model.warnings[0]
+    assert model.grids[0].occupied == 2
+    assert "Row 4 ('Total')" in model.warnings[0]

@@ -41,13 +41,16 @@ def test_roles_and_kinds_change():
 
 def test_columns_are_shown_where_the_lattice_fails():
     found = after("free_heights.csv")
-    assert (found.lattice, roles(found)[-1]) == (None, "GROUND") and "voxel size" in found.error
+    assert (found.lattice, roles(found)[-1]) == (None, "GROUND")
+    assert "voxel size" in found.error
 
 
 def test_only_the_start_of_a_long_table_is_examined(monkeypatch):
     monkeypatch.setattr(findings, "PREVIEW_BYTES", 500)
     found = after("far_blocks.csv")
-    assert found.is_partial and 10 < found.rows < 30 and found.lattice.voxel_size == (1, 1, 1)
+    assert found.is_partial
+    assert 10 < found.rows < 30
+    assert found.lattice.voxel_size == (1, 1, 1)
 
 
 def test_info_shows_the_turn():

@@ -217,7 +217,8 @@ def test_free_heights_keep_each_values_volume_and_leave_no_holes(angle, saved):
         sizes += [(10, 5, height) for height in np.diff(faces)]
     path = saved(table(placed(np.array(centres), angle), [1, 2, 3] * 120, np.array(sizes)), "a.csv")
     grid = read(path, voxel_size=(5, 5, 1)).grids[0]
-    assert grid.counts == (24, 10, 20) and grid.occupancy.all()
+    assert grid.counts == (24, 10, 20)
+    assert grid.occupancy.all()
     true = np.prod(sizes, 1).reshape(-1, 3).sum(0)
     assert [row.volume for row in quantities(grid)] == pytest.approx(true, abs=grid.cell_volume)
 
@@ -244,7 +245,8 @@ def rounded_table(counts, size, spelling, corner=(0, 0, 0), precision="f8"):
 )
 def test_few_rounded_levels_get_a_usual_size(levels, height, spelling, rival, saved):
     model = read(saved(rounded_table((3, 3, levels), (5, 5, height), spelling, (0, 0, 100)), "a.csv"))
-    assert model.grids[0].voxel_size == pytest.approx((5, 5, height)) and model.grids[0].matrix[2, 3] == 100
+    assert model.grids[0].voxel_size == pytest.approx((5, 5, height))
+    assert model.grids[0].matrix[2, 3] == 100
     assert f"{rival} m fits too" in model.warnings[0]
 
 
@@ -254,7 +256,8 @@ def test_few_rounded_levels_get_a_usual_size(levels, height, spelling, rival, sa
 )
 def test_exact_levels_keep_their_size(height, spelling, bottom, is_doubted, saved):
     model = read(saved(rounded_table((3, 3, 2), (10, 10, height), spelling, (0, 0, bottom)), "a.csv"))
-    assert model.grids[0].voxel_size == (10, 10, height) and bool(model.warnings) == is_doubted
+    assert model.grids[0].voxel_size == (10, 10, height)
+    assert bool(model.warnings) == is_doubted
 
 
 @pytest.mark.parametrize(

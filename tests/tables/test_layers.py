@@ -30,7 +30,8 @@ def read_columns(saved):
 )
 def test_the_ground_divides(columns, ground, read_columns):
     grid = read_columns(columns).grids[0]
-    assert getattr(grid.dividing_layer(), "name", None) == ground and set(grid.layers) == set(columns)
+    assert getattr(grid.dividing_layer(), "name", None) == ground
+    assert set(grid.layers) == set(columns)
 
 
 def test_an_index_is_not_shown_first(read_columns):
@@ -40,7 +41,8 @@ def test_an_index_is_not_shown_first(read_columns):
 
 def test_an_index_of_texts_divides_only_with_a_warning(read_columns):
     (warning,) = read_columns({"IJK": [f"0_0_{n}" for n in range(40)]}).warnings
-    assert "'IJK' divides it" in warning and "--kinds 7=skip" in warning
+    assert "'IJK' divides it" in warning
+    assert "--kinds 7=skip" in warning
 
 
 def test_the_user_sets_ground_and_kinds(read_columns):
@@ -102,7 +104,8 @@ def test_options_that_cannot_be(options, cause, read_columns):
 
 def test_no_column_goes_without_a_word(read_columns):
     model = read_columns({"block_id": [7, 9, 8], "N": [1, 2, 3], "F": [4, 5, 6]})
-    assert set(model.grids[0].layers) == {"N", "F"} and "'block_id'" in model.warnings[0]
+    assert set(model.grids[0].layers) == {"N", "F"}
+    assert "'block_id'" in model.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -118,7 +121,8 @@ def test_several_marks_may_be_given(read_columns):
         .grids[0]
         .layers
     )
-    assert np.nansum(layers["Zn"].data) == 1.5 and layers["Rock"].labels == ["NA", "KR"]
+    assert np.nansum(layers["Zn"].data) == 1.5
+    assert layers["Rock"].labels == ["NA", "KR"]
 
 
 @pytest.mark.parametrize(
@@ -143,27 +147,33 @@ def test_classes_that_are_equal_as_numbers_stay_apart(name, read_columns):
     columns = {name: ["1.1", "1.2", "", "1.10", "1.1"], "Au": ["1.1", "1.10", "2", "3", "4"]}
     model = read_columns(columns)
     layer, grades = model.grids[0].layers.values()
-    assert layer.labels == ["1.1", "1.2", "1.10"] and layer.data.ravel().tolist() == [0, 1, -1, 2, 0]
-    assert grades.kind == "real" and "has both 1.1 and 1.10" in model.warnings[0]
+    assert layer.labels == ["1.1", "1.2", "1.10"]
+    assert layer.data.ravel().tolist() == [0, 1, -1, 2, 0]
+    assert grades.kind == "real"
+    assert "has both 1.1 and 1.10" in model.warnings[0]
     assert read_columns(columns, kinds={name: "real"}).grids[0].layers[name].kind == "real"
 
 
 def test_decimal_classes_that_differ_as_numbers_stay_numbers(read_columns):
     model = read_columns({"Seam": ["1.10", "1.2", "2", "2.0"]})
-    assert model.grids[0].layers["Seam"].data.ravel().tolist() == [1.1, 1.2, 2, 2] and not model.warnings
+    assert model.grids[0].layers["Seam"].data.ravel().tolist() == [1.1, 1.2, 2, 2]
+    assert not model.warnings
 
 
 def test_codes_stay_apart_under_any_name_and_far_from_each_other(read_columns, monkeypatch):
     monkeypatch.setattr("ifc_voxel_addon.formats.table.text.layout.BLOCK_BYTES", 200)
     model = read_columns({"Flöz": ["1.1"] * 40 + ["1.10"] * 40, "Wert": ["1.10", "1.25"] * 40})
     codes, numbers = model.grids[0].layers.values()
-    assert codes.labels == ["1.1", "1.10"] and numbers.kind == "real" and len(model.warnings) == 1
+    assert codes.labels == ["1.1", "1.10"]
+    assert numbers.kind == "real"
+    assert len(model.warnings) == 1
 
 
 def test_a_constant_label_does_not_divide(read_columns):
     columns = {"Project": ["North pit"] * 2, "Zn": [0.5, 0.7]}
     model = read_columns(columns)
-    assert model.grids[0].dividing_layer() is None and model.grids[0].colouring_layer().name == "Zn"
+    assert model.grids[0].dividing_layer() is None
+    assert model.grids[0].colouring_layer().name == "Zn"
     assert "'Project' has 'North pit' in every row" in model.warnings[0]
     assert "Project" in read_columns(columns, kinds=["7=label"]).grids[0].layers
     assert read_columns(columns | {"UG": [1, 2]}).grids[0].dividing_layer().name == "UG"

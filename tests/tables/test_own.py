@@ -85,7 +85,8 @@ def assert_reads_back(grid, path):
     write(Model([grid]), path)
     back = read(path).grids[0]
     (corners, values), (back_corners, back_values) = blocks(grid), blocks(back)
-    assert list(back.layers) == list(grid.layers) and back.occupied == grid.occupied
+    assert list(back.layers) == list(grid.layers)
+    assert back.occupied == grid.occupied
     nearest = np.linalg.norm(corners.mean(1)[:, None] - back_corners.mean(1), axis=2).argmin(1)
     assert np.linalg.norm(corners[:, :, None] - back_corners[nearest][:, None], axis=3).min(2).max() < 1e-5
     assert [back_values[row] for row in nearest] == values

@@ -147,7 +147,8 @@ def test_feet(head, saved):
 
 def test_depth_points_down(saved):
     model = read(saved(table("X,Y,Depth,g", "{x},{y},{w},{g}")[0], "a.csv"))
-    assert model.grids[0].matrix[2, 3] == -4 and "point down" in model.warnings[0]
+    assert model.grids[0].matrix[2, 3] == -4
+    assert "point down" in model.warnings[0]
 
 
 def test_the_user_may_give_the_turn(saved):
@@ -158,12 +159,14 @@ def test_the_user_may_give_the_turn(saved):
 @pytest.mark.parametrize("azimuth", [10, 30, 37, 45])
 def test_a_stated_turn_that_the_centres_belie(azimuth, saved):
     model = read(saved(f"# azimuth: {azimuth}\nX,Y,Z\n5,5,2\n15,5,2\n5,15,2\n15,15,6", "a.csv"))
-    assert model.grids[0].voxel_size == (10, 10, 4) and "do not fit the stated turn" in model.warnings[-1]
+    assert model.grids[0].voxel_size == (10, 10, 4)
+    assert "do not fit the stated turn" in model.warnings[-1]
 
 
 def test_a_rotation_row_that_the_centres_do_not_show(saved):
     model = read(saved(table(MICROMINE + "1\n30,0,0,41000,73000,300", "{x},{y},{z},10,5,2,{g}")[0], "a.csv"))
-    assert model.grids[0].occupied == 24 and "its centres show none" in model.warnings[-1]
+    assert model.grids[0].occupied == 24
+    assert "its centres show none" in model.warnings[-1]
 
 
 @pytest.mark.parametrize("rest", ["7", "0\n30,0,0,41000,73000,300"])

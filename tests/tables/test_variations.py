@@ -157,7 +157,8 @@ def test_stated_origins_and_turns(table, head, constants):
 def test_bearings_and_rotations(table, head, constants, doubt):
     model = table(head, LOCAL, np.tile(constants, (len(LOCAL), 1)))
     assert_placed(model)
-    assert model.grids[0].matrix[:2, 1] == pytest.approx([0.5, 0.75**0.5]) and not model.grids[0].layers
+    assert model.grids[0].matrix[:2, 1] == pytest.approx([0.5, 0.75**0.5])
+    assert not model.grids[0].layers
     assert (doubt or "The coordinates are local") in model.warnings[-1]
 
 
@@ -188,7 +189,8 @@ def test_indices_count_from_the_models_corner(table, head, constants):
 
 def test_an_origin_that_is_not_understood_is_named(table):
     head = "# The origin lies at 451000 / 7012000\nX,Y,Z"
-    assert "is not understood" in table(head, LOCAL).warnings[0] and not table(head, WORLD).warnings
+    assert "is not understood" in table(head, LOCAL).warnings[0]
+    assert not table(head, WORLD).warnings
 
 
 def with_mark(mark):
@@ -289,7 +291,8 @@ def test_an_unknown_unit_gets_a_warning(head, table):
     model = table(head, WORLD, SIZES)
     assert_placed(model)
     (warning,) = model.warnings
-    assert "'chains', which is no known unit" in warning and "as metres" in warning
+    assert "'chains', which is no known unit" in warning
+    assert "as metres" in warning
 
 
 @pytest.mark.parametrize(

@@ -21,9 +21,8 @@ def _kind_of(table: TableReading) -> str:
     if table.states_blocks or table.values.sheet.rows > MOST_POINTS:
         return GRIDS
     if has_chainages(table):
-        table.notes.append(
-            note("table-kind", "The table has a column of chainages, so it is read as a line.")
-        )
+        text = "The table has a column of chainages, so it is read as a line."
+        table.notes.append(note("table-kind", text))
         return ALIGNMENTS
     if is_stacked(table):
         return GRIDS

@@ -192,19 +192,11 @@ def check_turn(lattice: BlockLattice, stated: Array | None) -> list[Diagnostic]:
     found = turn_text(turn_of(fit.axes, 3))
     if stated is not None and np.abs(stated.T @ fit.axes).max(0).min() < 1 - 1e-6:
         told = turn_text(turn_of(stated, 3))
-        notes.append(
-            warning(
-                "turn-differs",
-                f"The centres do not fit the stated turn ({told}); the turn they show is used ({found}).",
-            )
-        )
+        text = f"The centres do not fit the stated turn ({told}); the turn they show is used ({found})."
+        notes.append(warning("turn-differs", text))
     elif stated is None and fit.is_turned and len(fit.misfits) < _FEWEST_TO_TURN:
-        notes.append(
-            warning(
-                "turn-assumed",
-                f"So few blocks leave the turn in doubt; {found} is assumed. The option `turn` sets it.",
-            )
-        )
+        text = f"So few blocks leave the turn in doubt; {found} is assumed. The option `turn` sets it."
+        notes.append(warning("turn-assumed", text))
     return notes
 
 

@@ -194,13 +194,11 @@ class Finder:
         if stated is not None and len(columns) == 3:
             largest = np.array([column.max() for column in columns])
             if (largest > stated * (1 + _EQUAL)).any():
-                self.notes.append(
-                    warning(
-                        "block-size-differs",
-                        f"The file states blocks of {size_text(stated)}, but its size columns reach "
-                        f"{size_text(largest)}; the columns are used.",
-                    )
+                text = (
+                    f"The file states blocks of {size_text(stated)}, but its size columns reach "
+                    f"{size_text(largest)}; the columns are used."
                 )
+                self.notes.append(warning("block-size-differs", text))
         if given is not None and any(column.max() > column.min() * (1 + _EQUAL) for column in columns):
             return free_boxes(self.blocks, self.hints.axes, given)
         try:
@@ -218,12 +216,8 @@ class Finder:
             self.notes += check_spacing(lattice)
             self.notes += check_size(lattice, self.blocks.sizes) if len(columns) == 3 else []
         if given is not None and not np.allclose(given, lattice.voxel_size, rtol=_EQUAL):
-            self.notes.append(
-                warning(
-                    "block-size-differs",
-                    f"The table's blocks are all {size_text(lattice.voxel_size)}, and stay so.",
-                )
-            )
+            text = f"The table's blocks are all {size_text(lattice.voxel_size)}, and stay so."
+            self.notes.append(warning("block-size-differs", text))
         return lattice
 
     def _filled_out(self, lattice: BlockLattice, given: Array | None) -> BlockLattice:
@@ -233,12 +227,8 @@ class Finder:
             size[axes] = given[axes]
         elif len(axes) == 1 and self.hints.stated_volume:
             size[axes] = float(f"{self.hints.stated_volume / np.prod(np.delete(size, axes)):.6g}")
-            self.notes.append(
-                note(
-                    "block-size-from-volume",
-                    f"The size along {'XYZ'[axes[0]]}, {size[axes[0]]:g} m, follows from the volume.",
-                )
-            )
+            text = f"The size along {'XYZ'[axes[0]]}, {size[axes[0]]:g} m, follows from the volume."
+            self.notes.append(note("block-size-from-volume", text))
         else:
             self.notes += [
                 warning(
@@ -257,12 +247,8 @@ class Finder:
             lattice = self._on_lattice(size)
         except Misfit as misfit:
             if self.hints.is_cube_assumed:
-                self.notes.append(
-                    warning(
-                        "block-size-differs",
-                        f"The blocks are not cubes of the stated {size[0]:g} m; their size is inferred.",
-                    )
-                )
+                text = f"The blocks are not cubes of the stated {size[0]:g} m; their size is inferred."
+                self.notes.append(warning("block-size-differs", text))
                 return self._without_size()
             misfit.cause = f"as a block of the stated {size_text(size)} {misfit.cause}"
             misfit.advice = "; sub-blocks need size columns"
@@ -302,13 +288,11 @@ class Finder:
         found, tensor = self._attempt(size)
         if tensor is None or isinstance(found, BlockLattice) and _are_gaps_blocks(tensor, size):
             return self._accepted(found, tensor)
-        self.notes.append(
-            warning(
-                "cell-faces-inferred",
-                f"The table gives no sizes, so the faces of its unequal cells along "
-                f"{axis_names(tensor.uneven_axes())} are inferred from their centres.",
-            )
+        text = (
+            f"The table gives no sizes, so the faces of its unequal cells along "
+            f"{axis_names(tensor.uneven_axes())} are inferred from their centres."
         )
+        self.notes.append(warning("cell-faces-inferred", text))
         return tensor.boxes(size)
 
     def _without_size(self) -> BlockLattice:

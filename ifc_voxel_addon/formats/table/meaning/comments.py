@@ -131,13 +131,11 @@ class StatedTurn:
     def notes(self) -> list[Diagnostic]:
         notes = [warning("turn-assumed", self.doubt)] if self.doubt else []
         if self.passed_over:
-            notes.append(
-                warning(
-                    "turn-not-applied",
-                    f"The stated {' and '.join(self.passed_over)} is not applied, since programs differ "
-                    "in its sense; give the turn yourself.",
-                )
+            text = (
+                f"The stated {' and '.join(self.passed_over)} is not applied, since programs differ "
+                "in its sense; give the turn yourself."
             )
+            notes.append(warning("turn-not-applied", text))
         return notes
 
 

@@ -33,7 +33,7 @@ def _are_whole(reals: Array, noise: Array | float = 0.0) -> bool:
 
 
 def _are_nearly_whole(reals: Array, is_class: bool = True) -> bool:
-    """Beside 0 there is noise only among classes, since a measure such as a permeability may be that small."""
+    """Beside 0 there is noise only among classes, since a permeability may be that small."""
     if not _are_whole(reals, _NOISE * np.abs(reals).clip(int(is_class), 100)):
         return False
     return _are_whole(reals) or np.nanmax(np.abs(reals)) > 0.5
@@ -189,12 +189,8 @@ class LayerMaker:
                 where = self.values.cell(fault.row, place)
                 raise VoxelError(f"column {name!r} cannot be {kind}, since {where}") from None
             if fault.most_are:
-                self.notes.append(
-                    warning(
-                        "column-as-labels",
-                        f"Column {name!r} is read as labels, since {self.values.cell(fault.row, place)}.",
-                    )
-                )
+                text = f"Column {name!r} is read as labels, since {self.values.cell(fault.row, place)}."
+                self.notes.append(warning("column-as-labels", text))
             return self._worded(place, None)
         if kind is None and not self.values.names[place] and found.blank is not None and found.blank.all():
             return None
@@ -204,13 +200,11 @@ class LayerMaker:
         if found.are_codes and (kind is None or not np.isfinite(found.values).all()):
             return self._worded(place, "label")
         if kind is None and (pair := self._codes_of_one_number(place, found)):
-            self.notes.append(
-                note(
-                    "column-as-labels",
-                    f"Column {name!r} has both {pair[0]} and {pair[1]}, so it is read as labels; "
-                    f"--kinds {place + 1}=real reads it as numbers.",
-                )
+            text = (
+                f"Column {name!r} has both {pair[0]} and {pair[1]}, so it is read as labels; "
+                f"--kinds {place + 1}=real reads it as numbers."
             )
+            self.notes.append(note("column-as-labels", text))
             return self._worded(place, "label")
         return self._numeric(place, found, kind)
 
@@ -223,13 +217,11 @@ class LayerMaker:
             self.values.release(place)
         self.notes += self.no_data.notes()
         for mark, titles in self.suspects.items():
-            self.notes.append(
-                warning(
-                    "no-data-suspected",
-                    f"In {listed_names(titles)}, {mark:.10g} stands out, and counts as a value. "
-                    f"If it means no value, say so with No Data (no_data, --no-data {mark:.10g}).",
-                )
+            text = (
+                f"In {listed_names(titles)}, {mark:.10g} stands out, and counts as a value. "
+                f"If it means no value, say so with No Data (no_data, --no-data {mark:.10g})."
             )
+            self.notes.append(warning("no-data-suspected", text))
         for place in self.row_ids:
             self._leave_out(place, "only numbers the rows", "integer")
 
@@ -290,7 +282,7 @@ class LayerMaker:
         return next((place for place, layer in classes.items() if layer is chosen), -1)
 
     def make_ground(self, place: int) -> None:
-        """Mark the user's choice, and put it before the other classes, where formats without a mark keep it."""
+        """Mark the user's choice, and put it first among the classes."""
         layer = self.layers.get(place)
         if layer and layer.kind == "real" and _are_nearly_whole(layer.data):
             self._to_classes(place)

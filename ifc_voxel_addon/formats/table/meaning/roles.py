@@ -78,12 +78,8 @@ def _world_first(candidates: list[Triple], layout: Layout, roles: Roles) -> Trip
     )
     other = next(triple for triple in candidates if triple is not best)
     used, unused = (", ".join(layout.names[place] for place in triple) for triple in (best, other))
-    roles.notes.append(
-        warning(
-            "columns-chosen",
-            f"The blocks are placed by {used}, not by {unused}; the option `columns` changes that.",
-        )
-    )
+    text = f"The blocks are placed by {used}, not by {unused}; the option `columns` changes that."
+    roles.notes.append(warning("columns-chosen", text))
     return best
 
 
@@ -105,12 +101,8 @@ def _named(header: Header, options: TableOptions) -> Roles:
     to_centre = 0.5 if centres == header.corners() and min(sizes) >= 0 else 0.0
     roles = Roles(centres, sizes, high_ends, to_centre, are_indices=centres == header.indices())
     if names.is_depth(title := header.names[centres[2]]) and not options.z_axis and not high_ends:
-        roles.notes.append(
-            warning(
-                "depths-up",
-                f"Column {title!r} is named as Z, so it points up, although it reads like a depth.",
-            )
-        )
+        text = f"Column {title!r} is named as Z, so it points up, although it reads like a depth."
+        roles.notes.append(warning("depths-up", text))
     return roles
 
 
@@ -144,12 +136,8 @@ def find_roles(layout: Layout, options: TableOptions, kinds: Mapping[int, str]) 
         roles.sizes = max(sizes, key=lambda triple: sum(place >= 0 for place in triple))
         if min(roles.sizes) < 0 <= max(roles.sizes):
             titles = " and ".join(repr(layout.names[place]) for place in roles.sizes if place >= 0)
-            roles.notes.append(
-                note(
-                    "columns-chosen",
-                    f"The blocks' sizes are taken from {titles}; the other axes have no size column.",
-                )
-            )
+            text = f"The blocks' sizes are taken from {titles}; the other axes have no size column."
+            roles.notes.append(note("columns-chosen", text))
     elif ends := header.ends():
         roles.centres, roles.high_ends = ends
         roles.sizes = [size if end < 0 else -1 for size, end in zip(header.sizes(), ends[1])]

@@ -181,13 +181,8 @@ class Values:
                 )
                 if not is_semicolon:
                     raise VoxelError(f"{where}, which may be a fraction or thousands; state the decimal mark")
-                self._notes.append(
-                    warning(
-                        "decimal-mark-assumed",
-                        f"In column {self.names[place]!r}, {where}; "
-                        f"{doubt[1]!r} is taken as the decimal mark.",
-                    )
-                )
+                text = f"In column {self.names[place]!r}, {where}; {doubt[1]!r} is taken as the decimal mark."
+                self._notes.append(warning("decimal-mark-assumed", text))
                 self._marks[place] = doubt[1]
                 return doubt[1]
         return "."
