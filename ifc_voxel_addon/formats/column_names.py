@@ -17,4 +17,5 @@ _INDEX = re.compile(
 
 
 def is_index(plain_name: str) -> bool:
+    """Return whether a value of this name only numbers cells, such as `ijk` or `blockid`."""
     return bool(_INDEX.fullmatch(plain_name))

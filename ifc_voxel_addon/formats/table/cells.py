@@ -25,6 +25,7 @@ def guarded(text: str) -> str:
 
 
 def unguarded(text: str) -> str:
+    """Return a text without the apostrophe that `guarded` put before it."""
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
@@ -76,10 +77,12 @@ def ambiguous_number(text: str) -> re.Match[str] | None:
 
 
 def is_blank(text: str) -> bool:
+    """Return whether a cell among numbers stands for no value."""
     return text.strip().casefold() in _BLANKS
 
 
 def is_blank_label(text: str) -> bool:
+    """Return whether a cell stands for no value even among labels."""
     return text.strip().casefold() in _SURE_BLANKS
 
 

@@ -27,6 +27,8 @@ _MOST_RESAMPLED = 1 << 20
 
 @dataclass
 class ColumnFinding:
+    """One column, as the import dialog lists it."""
+
     name: str
     role: str
     kind: str  # of its layer, if it makes one
@@ -35,6 +37,8 @@ class ColumnFinding:
 
 @dataclass
 class LatticeFinding:
+    """The grid that a table would give. Lengths are metres, and angles degrees."""
+
     counts: tuple[int, ...]
     voxel_size: tuple[float, ...]
     corner: list[float]
@@ -60,6 +64,8 @@ def _lattice(reading: TableReading) -> LatticeFinding:
 
 @dataclass
 class Findings:
+    """What the import dialog shows of a table."""
+
     columns: list[ColumnFinding] = field(default_factory=list)
     lattice: LatticeFinding | None = None
     rows: int = 0
@@ -94,7 +100,7 @@ def _columns(reading: TableReading, options: TableOptions) -> list[ColumnFinding
 
 
 def examine(path: Path, options: TableOptions) -> Findings:
-    """Never raises for a faulty table: it tells as much as was found before the fault."""
+    """Return what reading a table with these options would give. A fault is told in `error`, not raised."""
     findings, reading = Findings(), None
     try:
         with opened(path, options.encoding, PREVIEW_BYTES) as file:
@@ -116,7 +122,7 @@ def examine(path: Path, options: TableOptions) -> Findings:
 def with_column(
     options: TableOptions, columns: list[ColumnFinding], place: int, role: str, kind: str
 ) -> TableOptions:
-    """The options with which this column gets that role and kind. They name columns by number."""
+    """Return the options with which the column at `place` gets that role and kind."""
     number, before = str(place + 1), columns[place]
     header = Header([column.name for column in columns])
     kinds = [entry for entry in options.kinds if header.named(entry.rpartition("=")[0]) != place]

@@ -113,6 +113,7 @@ _DEGREES = re.compile(r"(?:lon|long|longitude|lat|latitude)|.*[(\[_ ](?:deg\w*|Â
 
 @lru_cache(4096)
 def plain_name(name: str) -> str:
+    """Return a column's name in lower case, with letters and digits only, and without its unit."""
     return re.sub(r"[\W_]", "", _UNIT.sub("", name.strip())).casefold()
 
 

@@ -61,6 +61,7 @@ def _is_plain(layer: Layer, values: Array) -> bool:
 
 
 def needs_literal(grid: Grid, occupied: Array) -> bool:
+    """Return whether plain reading would change a grid; `occupied` are its cells' flat indices."""
     if grid.occupancy.size > max(ALWAYS_ALLOWED, MOST_CELLS_A_ROW * len(occupied)):
         return True
     if layer_titles(grid) != list(grid.layers):
@@ -160,6 +161,7 @@ def _constant(numbers: Sequence[float]) -> bytes:
 
 
 def block_table(model: Model) -> tuple[Iterator[bytes], list[Diagnostic]]:
+    """Return the pieces of a CSV file of a model's one grid, and a note on what it leaves out."""
     if len(model.grids) != 1:
         raise VoxelError(f"a table holds one grid, and there are {len(model.grids)}; export one at a time")
     model.grids[0].check()
@@ -191,16 +193,12 @@ def block_table(model: Model) -> tuple[Iterator[bytes], list[Diagnostic]]:
             rows, slices(len(occupied), max(1, _BATCH_BYTES // (128 + max(map(len, labels), default=0))))
         )
 
-    return text(), [
-        note(
-            "table-holds-only-cells",
-            "A table holds only cells and values: no legend, unit, georeferencing or other element.",
-        )
-    ]
+    left_out = "A table holds only cells and values: no legend, unit, georeferencing or other element."
+    return text(), [note("table-holds-only-cells", left_out)]
 
 
 def quantity_rows(reports: list[tuple[str, list[Quantity]]]) -> list[list[str | float]]:
-    """A header and a row for each quantity; each report comes with its grid's name."""
+    """Return a header and a row for each quantity; each report comes with its grid's name."""
     layers = list(dict.fromkeys(name for _, rows in reports for row in rows for name in row.statistics))
     statistics = [f"{name} {part}" for name in layers for part in ("mean", "least", "greatest")]
     table: list[list[str | float]] = [["Grid", "Scope", "Value", "Name", "Cells", "Volume (m3)", *statistics]]
@@ -212,11 +210,12 @@ def quantity_rows(reports: list[tuple[str, list[Quantity]]]) -> list[list[str | 
 
 
 def quantity_table(reports: list[tuple[str, list[Quantity]]]) -> bytes:
+    """Return as CSV the quantities of several grids; each report comes with its grid's name."""
     return report_table(quantity_rows(reports))
 
 
 def report_table(table: Sequence[Sequence[str | float]]) -> bytes:
-    """A header and rows as CSV."""
+    """Return a header and rows as CSV, in which no text can run as a formula."""
 
     def cell(value: str | float) -> bytes:
         if not isinstance(value, str):

@@ -14,7 +14,7 @@ _MARKS = (
 
 
 def wide_encoding(data: bytes) -> str | None:
-    """The UTF-16 or UTF-32 codec of a file, from its mark or its zero bytes; None for 8-bit text."""
+    """Return the UTF-16 or UTF-32 codec that a file's first bytes show; None for 8-bit text."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

@@ -44,10 +44,12 @@ def _digits(parts: list[Array], rows: int, trim_leading: bool) -> Array:
 
 
 def only_where(mask: Array, column: Array | bytes) -> Array:
+    """Return a column, or one text for every row, left empty where `mask` is false."""
     return (np.frombuffer(column, np.uint8) if isinstance(column, bytes) else column) * mask[:, None]
 
 
 def integers(numbers: Array) -> Array:
+    """Return a column of whole numbers."""
     magnitudes = np.abs(numbers.astype(np.int64)).view(np.uint64)
     column = _digits(
         _split(magnitudes, (len(str(magnitudes.max(initial=0))) + 3) // 4), len(numbers), trim_leading=True
@@ -117,6 +119,7 @@ def reals(numbers: Array, tenths: bool = False) -> Array:
 
 
 def side_by_side(columns: list[Array | bytes]) -> Array:
+    """Return one column of several; a bytes value stands in every row."""
     parts = [np.frombuffer(column, np.uint8) if isinstance(column, bytes) else column for column in columns]
     rows = next(len(part) for part in parts if part.ndim == 2)
     matrix = np.empty((rows, sum(part.shape[-1] for part in parts)), np.uint8)
@@ -128,6 +131,6 @@ def side_by_side(columns: list[Array | bytes]) -> Array:
 
 
 def joined(*columns: Array | bytes) -> bytes:
-    """The rows of these columns, one after another."""
+    """Return the rows of these columns, one after another."""
     matrix = side_by_side(list(columns))
     return matrix[matrix != 0].tobytes()

@@ -132,11 +132,8 @@ def check_size(lattice: BlockLattice, columns: list[Array | None]) -> list[Diagn
     if abs(lattice.voxel_size.prod() / stated.prod() - 1) <= _SAME_VOLUME:
         return []
     told, found = size_text(stated), size_text(lattice.voxel_size)
-    return [
-        warning(
-            "block-size-differs", f"The size columns say {told}, but the centres fit {found}, which is used."
-        )
-    ]
+    text = f"The size columns say {told}, but the centres fit {found}, which is used."
+    return [warning("block-size-differs", text)]
 
 
 def _last_digit(blocks: Blocks, axis: int) -> float:
@@ -202,6 +199,8 @@ def check_turn(lattice: BlockLattice, stated: Array | None) -> list[Diagnostic]:
 
 @dataclass
 class Volumes:
+    """A table's own column of the blocks' volumes."""
+
     name: str
     values: Array  # in cubic metres
 

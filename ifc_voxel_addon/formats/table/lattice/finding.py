@@ -159,6 +159,8 @@ class Hints:
 
 @dataclass
 class Finder:
+    """Finds the lattice of blocks, and adds its doubts to `notes`."""
+
     blocks: Blocks
     hints: Hints
     notes: list[Diagnostic] = field(default_factory=list)
@@ -230,14 +232,9 @@ class Finder:
             text = f"The size along {'XYZ'[axes[0]]}, {size[axes[0]]:g} m, follows from the volume."
             self.notes.append(note("block-size-from-volume", text))
         else:
-            self.notes += [
-                warning(
-                    "block-size-assumed",
-                    f"All blocks have one {'XYZ'[axis]} and the table gives no sizes; "
-                    f"{size[axis]:g} m is assumed for that axis.",
-                )
-                for axis in axes
-            ]
+            for axis in axes:
+                text = f"All blocks have one {'XYZ'[axis]} and no size; {size[axis]:g} m is assumed"
+                self.notes.append(warning("block-size-assumed", f"{text} for that axis."))
         lattice.matrix[:3, 3] += lattice.matrix[:3, :3] @ (lattice.voxel_size - size) / 2
         lattice.voxel_size = size
         return lattice
@@ -274,13 +271,11 @@ class Finder:
             raise found
         notes = check_fullness(found, self.is_size_inferred)
         if tensor and not notes:
-            notes = [
-                warning(
-                    "block-size-doubtful",
-                    f"Whole planes of blocks are missing along {axis_names(tensor.uneven_axes())}. "
-                    "If the cells there are unequal instead, the table needs size columns.",
-                )
-            ]
+            text = (
+                f"Whole planes of blocks are missing along {axis_names(tensor.uneven_axes())}. "
+                "If the cells there are unequal instead, the table needs size columns."
+            )
+            notes = [warning("block-size-doubtful", text)]
         self.notes += notes
         return found
 

@@ -36,6 +36,8 @@ _NO_FINER = 0.9  # of another fit's cell volume
 
 @dataclass
 class LatticeFit:
+    """Axes and planes, and how well a sample of the blocks fits them."""
+
     axes: Array  # as columns
     pivot: Array  # from which the planes are measured
     planes: list[Planes]  # of the blocks' low faces along an axis with sizes, else of their centres
@@ -96,6 +98,8 @@ def _plan(centres: Array) -> Array:
 
 
 class Fitter:
+    """Tries axes on a sample of the blocks, and ranks the fits."""
+
     def __init__(self, sample: Sample) -> None:
         self.centres, self.cell = sample.centres, np.full(3, np.nan)
         self.free_axes: dict[int, Misfit] = {}  # along which the sizes share no lattice

@@ -27,6 +27,8 @@ _MOST_ROWS_ADDED = 1000
 
 @dataclass
 class BlockLattice:
+    """An even lattice, and the cells that each row fills."""
+
     fit: LatticeFit
     matrix: Array
     voxel_size: Array

@@ -40,6 +40,8 @@ def _matches(numbers: Array, mark: float, low: float, high: float) -> Array | No
 
 
 class NoData:
+    """The marks for no value that the user gives or the table states, and where they were met."""
+
     def __init__(self, facts: Facts, given: str | float | None, is_literal: bool) -> None:
         text = "" if given is None else str(given).strip()
         self.is_off = text.casefold() == OFF

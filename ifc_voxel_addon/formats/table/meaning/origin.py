@@ -28,6 +28,8 @@ def _count_planes(points: Array) -> int:
 
 @dataclass
 class StatedOrigin:
+    """The origin and the axes that a table states, in metres."""
+
     axes: Array | None = None
     origin: Array | None = None  # in the world, of the local point `local_origin`
     local_origin: Array = field(default_factory=lambda: np.zeros(3))
@@ -127,6 +129,7 @@ def _add_axes(
 
 
 def stated_origin(header: Header, values: Values, facts: Facts, metres: Array) -> StatedOrigin:
+    """Return the origin and the axes that constant columns state, or else the comments."""
     constants, frame = _Constants(header, values), StatedOrigin()
     local_origin, origin = constants.take(names.LOCAL_ORIGIN), constants.take(names.WORLD_ORIGIN)
     is_like_datamine = local_origin is not None or origin is not None

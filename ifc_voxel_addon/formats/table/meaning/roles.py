@@ -49,6 +49,7 @@ class Roles:
 
 
 def asked_kinds(layout: Layout, options: TableOptions) -> dict[int, str]:
+    """Return the kinds that the user asks for, by column."""
     given = [options.kinds] if isinstance(options.kinds, str) else options.kinds or ()
     pairs = (
         given.items() if isinstance(given, Mapping) else (str(entry).rpartition("=")[::2] for entry in given)
@@ -124,6 +125,7 @@ def _faces(header: Header, roles: Roles, rows: list[Row]) -> dict[int, tuple[int
 
 
 def find_roles(layout: Layout, options: TableOptions, kinds: Mapping[int, str]) -> Roles:
+    """Return which columns place the blocks. Those that the user gave `kinds` are layers."""
     if layout.is_literal and not options.columns:
         return Roles([0, 1, 2], [3, 4, 5])
     header, roles = Header(layout.names, ignored=list(kinds)), Roles()
@@ -205,6 +207,7 @@ def _is_no_block(row: Row, blocks: list[Row], roles: Roles, reach: float) -> boo
 
 
 def model_rows(layout: Layout, roles: Roles) -> ModelRows | None:
+    """Return Micromine's rows under the header, if the table has them."""
     if len(layout.sample) < 2 or min(roles.sizes) < 0 or roles.ends or not roles.centres:
         return None
     first, second, *_ = layout.sample

@@ -44,6 +44,8 @@ _CLOSING = re.compile(rf"\W*(?:{_TOTAL}|average|mean|ende?|eof|eod)(?![^\W_]).*"
 
 
 class TableFile:
+    """A table's bytes, in which every delimiter, quote and digit is ASCII. Threads may share it."""
+
     def __init__(self, stream: BinaryIO) -> None:
         self._stream, self._lock = stream, threading.Lock()
         self.size = stream.seek(0, io.SEEK_END)
@@ -112,6 +114,8 @@ def opened(path: Path, encoding: str | None = None, most_bytes: int | None = Non
 
 @dataclass
 class Layout:
+    """Where a table's rows start, and what parts and names its columns."""
+
     names: list[str]  # empty where a column has none
     delimiter: str
     anchors: list[int]  # columns that hold a number in the row of every block
@@ -302,6 +306,7 @@ def _literal(head: _Head) -> Layout | None:
 
 
 def find_layout(source: TableFile, wanted: Sequence[str | int]) -> Layout:
+    """Return a table's layout. `wanted` are the user's names for X, Y and Z, if any."""
     head = _Head(source)
     if not "".join(head.lines).strip():
         raise VoxelError("the file is empty")

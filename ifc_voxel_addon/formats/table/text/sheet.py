@@ -35,6 +35,8 @@ class _Block:
 
 
 class TableRows:
+    """The rows of a table, or those in its first `most_bytes`, read in blocks."""
+
     def __init__(self, source: TableFile, layout: Layout, most_bytes: int | None = None) -> None:
         self.source, self.layout = source, layout
         self._spans = source.spans(layout.start, layout.start + most_bytes if most_bytes else source.size)

@@ -54,7 +54,7 @@ def _between_delimiters(view: Array, delimiter: int, quotes: Array) -> tuple[Arr
     breaks = _outside_quotes(np.flatnonzero(is_break), quotes)
     if not len(breaks) or len(breaks) % lines:
         return None
-    ends = np.ascontiguousarray(breaks.reshape(lines, -1).T)
+    ends = breaks.reshape(lines, -1).T.astype(np.int32, order="C")
     if (view.take(ends[-1]) != _NEWLINE).any():
         return None
     starts = np.empty_like(ends)
@@ -189,6 +189,7 @@ def split_slowly(block: bytes, layout: Layout) -> Fields | Fault:
 
 
 def split(block: bytes, layout: Layout) -> Fields | Fault:
+    """Return where the cells of a block of whole lines lie, or what is wrong with it."""
     block = block.replace(b"\0", b"") if b"\0" in block else block
     block = block.rstrip(b"\x1a") if block.endswith(b"\x1a") else block
     if b"\n" not in block and b'"' not in block:
