@@ -63,7 +63,7 @@ def _lattice(reading: TableReading) -> LatticeFinding:
 
 
 @dataclass
-class Findings:
+class TableFindings:
     """What the import dialog shows of a table."""
 
     columns: list[ColumnFinding] = field(default_factory=list)
@@ -73,6 +73,9 @@ class Findings:
     no_data: list[str] = field(default_factory=list)
     notes: list[Diagnostic] = field(default_factory=list)
     error: str = ""  # that would stop the import
+
+
+Findings = TableFindings
 
 
 def _roles(reading: TableReading, options: TableOptions) -> dict[int, str]:
@@ -99,9 +102,9 @@ def _columns(reading: TableReading, options: TableOptions) -> list[ColumnFinding
     return columns
 
 
-def examine(path: Path, options: TableOptions) -> Findings:
+def examine(path: Path, options: TableOptions) -> TableFindings:
     """Return what reading a table with these options would give. A fault is told in `error`, not raised."""
-    findings, reading = Findings(), None
+    findings, reading = TableFindings(), None
     try:
         with opened(path, options.encoding, PREVIEW_BYTES) as file:
             reading = TableReading(path, file, options, PREVIEW_BYTES)
