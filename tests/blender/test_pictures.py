@@ -111,6 +111,14 @@ def test_directions_and_planes_are_the_maps(tmp_path, sheets):
     assert seen.size(seen.blue) == pytest.approx([20, 30], abs=0.7)
 
 
+def test_a_plane_may_be_in_project_coordinates(tmp_path, sheets):
+    model = ground()
+    model.grids[0].matrix = np.eye(4)
+    model.project = Project(georeference=Georeference(["EPSG:25832", *[None] * 5], [5e5, 6e6, 0, 1, 0, 1]))
+    seen = rendered(model, tmp_path, sheets, "--view", "top", "--plane", 30, 0, 0, 1, 0, 0)
+    assert seen.size(seen.blue) == pytest.approx([30, 20], abs=0.7)
+
+
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [

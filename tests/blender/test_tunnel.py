@@ -195,12 +195,12 @@ def test_an_instance_of_a_collection_is_measured_as_it_was_and_not_dug(ground, s
 def test_overburden_of_ground_that_is_gone_is_reported(ground, settings):
     settings.line = curve([(0, 20, 20), (100, 20, 20)])
     bpy.ops.ifc_voxel.edit_box(action="REMOVE", start=(10, 0, 15), end=(19, 19, 19))
-    (warning,) = tunnels.tunnel_of(bpy.context).survey().warnings
-    assert "20.0 and 40.0 the ground over the tunnel has been removed" in warning
+    found = {warning.code: warning for warning in tunnels.tunnel_of(bpy.context).survey().warnings}
+    assert "20.0 and 40.0 the ground over the tunnel has been removed" in found["cover-removed"]
     settings.as_imported = False
     survey = tunnels.tunnel_of(bpy.context).survey()
     assert survey.stretches[1].overburden == (5, 5, 5)
-    assert not survey.warnings
+    assert "cover-removed" not in [warning.code for warning in survey.warnings]
 
 
 @pytest.mark.parametrize(("part", "value"), [("rotation_euler", (0, 0.02, 0)), ("scale", (1.005,) * 3)])

@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 import pytest
 
-from ifc_voxel_addon import Alignment, Model, tunnel
+from ifc_voxel_addon import Alignment, Model, VoxelError, tunnel
 from ifc_voxel_addon.blender import scene
 from ifc_voxel_addon.blender.scene import works
 from ifc_voxel_addon.model.frame import Georeference, Project
@@ -16,6 +16,7 @@ from tests.kit import scenes
 from tests.kit.manual import blocks
 from tests.kit.models import model_of
 from tests.kit.places import FIXTURES
+from tests.kit.viewing import shown
 
 LINE = [(0, 20, 20), (50, 20, 10), (100, 20, 30)]
 FLOOR = [(21, 11, 33), (40, 11, 33), (40, 20, 33), (21, 20, 33)]
@@ -126,7 +127,7 @@ def test_what_is_no_tunnel_or_not_drawn_up_is_named(scheme, tmp_path):
     with pytest.raises(RuntimeError, match="'Station' is a pit"):
         bpy.ops.ifc_voxel.save_tunnel_table(filepath=str(tmp_path / "table.csv"))
     add_work("PIT")
-    with pytest.raises(Exception, match="work 'Pit': Choose a closed curve"):
+    with pytest.raises(VoxelError, match="work 'Pit': Choose a closed curve"):
         scene.works_of(site())
 
 
@@ -192,6 +193,12 @@ def test_the_table_is_marked_as_out_of_date(change, form, ground):
 def in_world(obj):
     bpy.context.view_layer.update()
     return np.array([obj.matrix_world @ vertex.co for vertex in obj.data.vertices])
+
+
+def test_the_along_view_follows_a_profile_that_is_off_its_line(ground):
+    add_work("TUNNEL", line=curve([(0, 21, 20), (100, 21, 20)]), offset=(12, 0))
+    bpy.ops.ifc_voxel.view_tunnel(view="LONG")
+    assert np.unique(np.nonzero(shown(ground))[1]).tolist() == [4]
 
 
 def test_path_animation_moves_neither_the_outline_nor_the_marks(ground):

@@ -8,14 +8,13 @@ from dataclasses import replace
 import bpy
 import numpy as np
 
-from ...geometry.tube import CENTRE, RIGHT, UP, square_rings
+from ...geometry.tube import CENTRE, RIGHT, UP, axis_points, square_rings
 from ...model.alignment import Alignment
 from ...model.alignment.stationing import chainage_text
 from ...model.view import Plane
 from ...model.works import Tunnel
 from ...support.arrays import Array, transformed
 from ...support.errors import VoxelError
-from ...support.single_precision import typed as typed
 from ..editing import upkeep
 from ..editing.sections.plane import SectionPlane
 from ..editing.session import Session
@@ -123,10 +122,10 @@ def _on_rings(rings: Array, corners: Array) -> Array:
 
 
 def show_long_section(context: bpy.types.Context) -> tuple[Array, Array]:
-    """Show only the cells above and below the line, and return its two ends in Blender's coordinates."""
+    """Show only the cells above and below the profile's middle; return its ends in Blender's coordinates."""
     tunnel = viewed_tunnel(context)
     line, profile = tunnel.line, tunnel.shape
-    course, polylines = line.at(line.divided(_TOLERANCE)), []
+    course, polylines = axis_points(line, profile, line.divided(_TOLERANCE)), []
     heights = course[~np.isnan(course[:, 2]), 2]
     course[:, 2] = heights.mean() if len(heights) else 0
     for obj, points in _each_grid(context, course):

@@ -12,6 +12,7 @@ from importlib.util import find_spec
 import numpy as np
 
 from ...analysis.formulas import Condition, map_warnings, select
+from ...analysis.sections import point_on_map
 from ...blender.pictures.options import OPTIONS
 from ...drawings.views.notes import Wording, axis_names
 from ...drawings.views.sheet import check_size
@@ -118,6 +119,9 @@ def run(arguments: Arguments) -> None:
         names = [grid.name for grid in model.grids]
         model.grids = suited(model.grids, lambda grid: Condition(grid, arguments.where), names)
         model.warnings += map_warnings(model.grids[0], arguments.where, model.project)
+    if arguments.plane:
+        point, normal = np.reshape(arguments.plane, (2, 3))
+        arguments.plane = [*point_on_map(model, point, normal, model.warnings), *normal]
     from ...blender.pictures.render import render_model
 
     view, notes = partial(_view, model=model, arguments=arguments), _notes(arguments, model)

@@ -105,7 +105,7 @@ class IFC_VOXEL_OT_view_tunnel(OnGrid, Reporting, bpy.types.Operator):
         name="View",
         description="What is shown of the ground",
         items=(
-            ("LONG", "Along", "The cells above and below the line"),
+            ("LONG", "Along", "The cells above and below the tunnel"),
             ("FACE", "Face", "The ground ahead of the chainage"),
             ("ALL", "All", "All the ground"),
         ),
