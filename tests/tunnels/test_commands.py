@@ -3,12 +3,15 @@
 import csv
 import json
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from ifc_voxel_addon import Grid, Layer, Model, read, write
+from ifc_voxel_addon import Grid, Layer, Model, Pit, read, tunnel, write
 from ifc_voxel_addon.cli import main
+from tests.kit.places import CASES
+from tests.tunnels.test_other_maps import on_the_map
 
 TUNNEL = ["tunnel", "ground.ifc", "--alignment", "line.csv"]
 
@@ -70,3 +73,44 @@ def test_a_fault_is_one_line(more, cause, capsys):
     assert main([*TUNNEL, "--diameter", "10", *more]) == 1
     (line,) = capsys.readouterr().err.splitlines()
     assert cause in line
+
+
+def printed(capsys, *words):
+    assert main([*map(str, words), "--json"]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+def test_chainages_are_taken_with_a_plus(tmp_path, capsys):
+    (tmp_path / "line.csv").write_text("x,y,z,chainage\n0,9,9,2490\n40,9,9,2530\n")
+    found = printed(capsys, *TUNNEL, "--diameter", 4, "--from", "2+500", "--to", "2+515.5")
+    assert [(row["start"], row["end"]) for row in found["stretches"]] == [(2500, 2515.5)]
+
+
+def test_a_bore_off_its_line_has_the_runs_of_its_own_ground(capsys):
+    line = ["--alignment", CASES / "line_in_rock.csv", "--diameter", 6, "--offset", 0, 12]
+    found = printed(capsys, "tunnel", CASES / "two_beds.csv", *line)
+    assert [row["name"] for row in found["runs"] + found["totals"]] == ["Clay", "Clay"]
+
+
+def test_two_rows_swapped_count_the_ground_once_and_say_where(capsys):
+    line = ["--alignment", CASES / "line_turns_back.csv", "--diameter", 10]
+    found = printed(capsys, "tunnel", CASES / "two_beds.csv", *line)
+    # The straight tube, and the sliver by which the last piece passes beside it.
+    assert found["totals"][0]["volume"] == pytest.approx(160 * 25 * math.pi + 160, rel=2e-3)
+    assert found["codes"][:2] == ["line-turns-back", "tunnel-overlaps-itself"]
+    assert "Between chainages 100.0 and 180.0" in found["warnings"][1]
+
+
+def test_a_pit_in_map_coordinates_is_the_same_from_python_and_the_command(capsys):
+    model = read("ground.ifc")
+    write(
+        Model([replace(model.grids[0], frame=None, link=None)], on_the_map(500_000, 7_000_000)), "mapped.ifc"
+    )
+    outline = np.add([(3, 3), (44, 3), (44, 6), (3, 6)], (500_000, 7_000_000))
+    found = printed(capsys, "pit", "mapped.ifc", "out.ifc", "--outline", *outline.ravel(), "--level", 20)
+    dug = tunnel.excavate(read("mapped.ifc"), Pit("Pit", outline, 20))
+    assert [row["volume"] for row in found["volumes"]] == [row.volume for row in dug.volumes]
+    assert [row.volume for row in dug.volumes] == pytest.approx([810, 300])
+    assert found["codes"] == [warning.code for warning in dug.warnings]
+    assert found["codes"] == ["placed-by-map", "partly-outside", "whole-cells-differ"]
+    assert read("out.ifc").grids[0].occupied == 3000 - dug.changed

@@ -1,0 +1,58 @@
+"""The ground's surface, the way through cells, and the choice of the ground layer."""
+
+import numpy as np
+import pytest
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+
+from ifc_voxel_addon import Grid, Layer, Model
+from ifc_voxel_addon.analysis.ground.sampler import NOWHERE, Ground
+from ifc_voxel_addon.analysis.ground.surface import depth_in
+from ifc_voxel_addon.geometry.rays import cut_at_faces
+from ifc_voxel_addon.model.ground_layer import ground_layer
+from ifc_voxel_addon.support.arrays import transformed
+
+
+@settings(max_examples=12, derandomize=True, deadline=None, phases=[Phase.generate])
+@given(st.integers(0, 1000), st.booleans())
+def test_the_surface_and_the_depths_agree_with_sampling_points(seed, is_tilted):
+    random = np.random.default_rng(seed)
+    grid = Grid("G", random.random((5, 6, 30)) < 0.1, random.uniform(1, 3, 3))
+    square = np.eye(3)[random.permutation(3)] * random.choice([-1, 1], 3)
+    grid.matrix[:3, :3] = np.linalg.qr(random.normal(size=(3, 3)))[0] if is_tilted else square
+    ground, indices = Ground(Model([grid])), np.indices(grid.counts).reshape(3, -1)
+    centres = transformed(grid.cell_matrix, indices.T + 0.5)
+    surface = ground.surface(centres)
+    assert depth_in(grid)(indices) == pytest.approx(surface - centres[:, 2], abs=1e-3, nan_ok=True)
+    tops = np.column_stack([centres[:, :2], surface])[~np.isnan(surface)]
+    assert (ground.codes_at(tops - (0, 0, 1e-5)) != NOWHERE).all()
+    for rise in (1e-3, 1, 3, 9):
+        assert (ground.codes_at(tops + (0, 0, rise)) == NOWHERE).all()
+
+
+def test_segments_are_cut_only_at_the_faces_of_the_grid():
+    starts, steps = np.array([(-8, 0.5, 0), (0.5, 9, 0.5)]), np.array([(16, 0, 0), (1, 0, 0)])
+    segment, start, end = cut_at_faces((2, 1, 1), starts, steps)
+    lasting = end - start > 1e-6
+    assert segment[lasting].tolist() == [0, 0, 0, 0, 1]
+    assert end[lasting] * 16 == pytest.approx([8, 9, 10, 16, 16], abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("Stratum", "Zone"),
+        ("Zone", "Q"),
+        ("lithok", "strat"),
+        ("LITH_CODE", "bench"),
+        ("Q", "N"),
+        ("N", "IJK"),
+        ("Q", "cell_id"),
+        ("Zone", "Constant rock"),
+    ],
+)
+def test_the_layer_that_names_the_ground_is_chosen_in_any_order(names):
+    values = np.arange(8).reshape(2, 2, 2) % 2
+    layers = [Layer(name, "integer", values * ("Constant" not in name)) for name in names]
+    for ordered in (layers, layers[::-1]):
+        assert ground_layer(ordered, np.ones(values.shape, bool)) is layers[0]
