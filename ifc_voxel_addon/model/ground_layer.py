@@ -30,6 +30,8 @@ _INDEX = re.compile(
     r"|unnamed\d*|(?:row|block|blk|cell|record|object)?(?:ids?|no|nr|num|number|index|idx)|[of]id|vtk\w+"
     r"|row|col|column|block|cell|record|object|ijk|(?:block|cell)?vol(?:ume)?"
     r"|(?:parent)?(?:[id]|dim|size|index)?[ijkxyz](?:c|inc|dim|size|index|idx|min|max)?"
+    r"|(?:parent|sub|block|blk|cell)?(?:ijk|[ijk]|parent|subblock)(?:ids?|no|num|index|idx)?|easting|northing"
+    r"|(?:centroid|centre|center|world|local)[xyz]|[xyz](?:centre|center|world|length)"
 )
 _MOST_CLASSES = 256
 _FEW_CLASSES = 32

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from ifc_voxel_addon import Grid, Layer, Model
+from ifc_voxel_addon import Alignment, Grid, Layer, Model, quantities, read, tunnel, write
 from ifc_voxel_addon.analysis.ground.sampler import NOWHERE, Ground
 from ifc_voxel_addon.analysis.ground.surface import depth_in
 from ifc_voxel_addon.geometry.rays import cut_at_faces
@@ -48,6 +48,7 @@ def test_segments_are_cut_only_at_the_faces_of_the_grid():
         ("Q", "N"),
         ("N", "IJK"),
         ("Q", "cell_id"),
+        ("N", "PARENT_ID"),
         ("Zone", "Constant rock"),
     ],
 )
@@ -56,3 +57,26 @@ def test_the_layer_that_names_the_ground_is_chosen_in_any_order(names):
     layers = [Layer(name, "integer", values * ("Constant" not in name)) for name in names]
     for ordered in (layers, layers[::-1]):
         assert ground_layer(ordered, np.ones(values.shape, bool)) is layers[0]
+
+
+@pytest.mark.parametrize("ending", ["csv", "vti", "ifc"])
+def test_the_ground_layer_is_the_same_in_every_format(ending, tmp_path):
+    x, _, z = np.indices((4, 2, 4))
+    layers = [Layer("Zone", "integer", x // 2), Layer("Stratum", "integer", z // 2)]
+    write(Model([Grid("G", np.ones(x.shape, bool), layers=layers)]), tmp_path / f"ground.{ending}")
+    model = read(tmp_path / f"ground.{ending}")
+    assert tunnel.survey(model, Alignment.through([(0, 1, 1), (4, 1, 1)]), 1).layer == "Stratum"
+    assert [row.name for row in quantities(model.grids[0])] == ["Stratum 0", "Stratum 1"]
+
+
+def test_the_classes_of_a_real_layer_do_not_depend_on_the_order_of_the_grids():
+    grids = [Grid.blank(name, (10, 1, 1), (1, 2, 2), filled=True) for name in "AB"]
+    for grid, first in zip(grids, (0, 10)):
+        grid.add_layer(Layer("Vs", "real", np.arange(first, first + 10.0).reshape(10, 1, 1) ** 2))
+        grid.matrix[0, 3], grid.layers["Vs"].legend.logarithmic = first, bool(first)
+    line = Alignment.through([(0, 1, 1), (20, 1, 1)])
+    one, other = (
+        [(row.name, row.volume) for row in tunnel.volumes(given, line, 1)] for given in (grids, grids[::-1])
+    )
+    assert len(one) > 2
+    assert one == other

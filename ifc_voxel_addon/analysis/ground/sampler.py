@@ -17,11 +17,10 @@ from ...model.site import Model
 from ...support.arrays import Array, box_corners, flat, transformed
 from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import VoxelError, wrong_type
-from .overlaps import Meetings
 from .surface import GridTop, cells_at
 
 NOWHERE = -1
-_TOUCHING = 1e-6  # of a cell; grids side by side overlap by less, through rounding
+_TOUCHING = 1e-4  # of a cell; grids side by side overlap by less, through rounding
 _SLACK = 0.01  # metres around a grid's box
 
 
@@ -149,7 +148,7 @@ class Ground:
     def at(self, points: Array) -> Samples:
         """Return the ground at [n, 3] points."""
         places = ((index, list(self.in_cells(index, points).T)) for index in self.grids_near(points))
-        return self.owners(places, np.ones(len(points), bool))
+        return self._samples(places, np.ones(len(points), bool))
 
     def codes_at(self, points: Array, exact: bool = False) -> Array:
         """Return the code of the ground at [n, 3] points, or NOWHERE. `exact` is as in `codes`."""
@@ -170,11 +169,9 @@ class Ground:
             for index, (origins, steps) in near.items()
         )
         lengths = (end - start) * np.linalg.norm(ends - starts, axis=1)[segment]
-        return Crossed(segment, start, end, self.owners(places, lengths > 100 * _TOUCHING * self.finest))
+        return Crossed(segment, start, end, self._samples(places, lengths > _TOUCHING * self.finest))
 
-    def owners(
-        self, places: Iterable[tuple[int, list[Array]]], notable: Array, meetings: Meetings | None = None
-    ) -> Samples:
+    def _samples(self, places: Iterable[tuple[int, list[Array]]], notable: Array) -> Samples:
         """The ground at points given in each near grid's cells. Only `notable` ones show overlaps."""
         owner, cell = np.full(len(notable), NOWHERE, np.int32), np.zeros(len(notable), np.int64)
         within = np.zeros(len(notable), bool)
@@ -183,9 +180,6 @@ class Ground:
             solid = inside & self.has_ground(index, cells)
             taken = solid & (owner == NOWHERE)
             self.meet(index, taken & notable, owner[solid & ~taken & notable])
-            if meetings:
-                meetings.note_overlaps(owner[solid & ~taken & notable], index)
-                meetings.note(index, taken)
             owner[taken] = index
             np.copyto(cell, cells, where=taken)
             within |= inside

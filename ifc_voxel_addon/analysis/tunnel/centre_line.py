@@ -115,8 +115,3 @@ def runs_along(
     spans = [_in_span(ground, line, profile, *span, exact) for span in line.spans(first, last)]
     contacts = np.concatenate([np.zeros((0, 4)), *(contacts for _, contacts in spans)])
     return Rows((run for runs, _ in spans for run in runs), _about_contacts(ground, line, contacts))
-
-
-def runs_between(ground: Ground, line: Alignment, first: float, last: float) -> list[Run]:
-    """Return the runs of the line itself."""
-    return runs_along(ground, line, None, first, last)

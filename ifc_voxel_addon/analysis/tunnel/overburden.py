@@ -11,7 +11,6 @@ from ...geometry.tube import CENTRE, RIGHT, square_rings
 from ...model.alignment import Alignment, Profile
 from ...model.alignment.line import as_numbers
 from ...model.arguments import as_model
-from ...model.grid import Grid
 from ...model.site import Model
 from ...model.works import as_profile
 from ...support.arguments import as_one
@@ -44,11 +43,6 @@ class StretchCover(NamedTuple):
     in_the_open: Array  # the share of its length where the crown is not under ground
     is_cut_off: Array  # the ground over it reaches the top of a grid
     is_stripped: Array  # the ground over it counts, but has been removed
-
-
-def is_at_top(grids: list[Grid], levels: Array) -> Array:
-    """Return whether each level is the top of one of the grids."""
-    return np.isin(levels.round(4), np.round([grid.extent()[:, 2].max() for grid in grids], 4))
 
 
 def cover_over(
