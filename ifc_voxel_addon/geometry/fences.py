@@ -44,6 +44,7 @@ class Fence:
         return pieces[((pieces.min(1) <= high + reach) & (pieces.max(1) >= low - reach)).all(1)]
 
     def keeps(self, grid: Grid, cells: Cells) -> Array:
+        """Return which of these cells it keeps."""
         lines = centres(cells)
         # Leaving out an upright axis keeps the work to one level of a box.
         x, y = (
@@ -62,6 +63,7 @@ class Fence:
         return kept
 
     def keeps_all(self, grid: Grid, box: Box) -> bool | None:
+        """Return False if it keeps no cell of a box, or None if each must be asked."""
         steps = self._plan_axes * grid.voxel_size
         ends = np.array([steps * [part.start for part in box], steps * [part.stop for part in box]])
         return None if len(self._pieces_near(grid, ends.min(0).sum(1), ends.max(0).sum(1))) else False

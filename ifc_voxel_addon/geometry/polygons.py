@@ -69,7 +69,7 @@ def _of_one_size(vertices: Array, faces: Array) -> Array:
 
 
 def triangulated(vertices: Array, faces: Iterable[Sequence[int]]) -> Array:
-    """[triangle, corner]. A face of fewer than three corners gives none."""
+    """Return [triangle, corner] for faces that are lists of vertices' numbers; under three give none."""
     by_size = defaultdict(list)
     for face in faces:
         by_size[len(face)].append(face)

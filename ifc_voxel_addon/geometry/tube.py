@@ -37,9 +37,9 @@ def axis_points(line: Alignment, profile: Profile | None, distances: Array, side
 def _mitred_rings(points: Array, before: Array, after: Array) -> Array:
     """[closing or opening, corner, row, axis]: each side's tube in the plane that halves the corner."""
     halving, rings = before + after, np.stack([square_rings(points, before), square_rings(points, after)])
-    for own, tangents in zip(rings[:, :, 1:], (before, after)):
-        ahead = np.einsum("cra,ca->cr", own, halving) / (tangents * halving).sum(1, keepdims=True)
-        own -= ahead[..., None] * tangents[:, None]
+    for sides, tangents in zip(rings[:, :, 1:], (before, after)):
+        ahead = np.einsum("cra,ca->cr", sides, halving) / (tangents * halving).sum(1, keepdims=True)
+        sides -= ahead[..., None] * tangents[:, None]
     # On a slope the two are turned against each other. The tube can twist a little and keep its volume.
     is_shared = np.linalg.norm(rings[0] - rings[1], axis=2).max(1) < _MOST_TWIST
     rings[:, is_shared] = rings[:, is_shared].mean(0)

@@ -51,8 +51,14 @@ def spiral(length: float) -> Alignment:
     return Alignment.of("Spiral", [plan], [VerticalSegment("PARABOLICARC", 0, length, 6, 0.006, 0.008)])
 
 
-def _seconds(length: float) -> float:
-    model, line = ground(), spiral(length)
+def clear_spiral(length: float) -> Alignment:
+    """Like `spiral`, whose first turns cut into each other; these stay a diameter apart."""
+    plan = HorizontalSegment("CLOTHOID", 256 + _RADIUS, 256, math.pi / 2, length, 1 / _RADIUS, 1 / 130)
+    return Alignment.of("Spiral", [plan], [VerticalSegment("PARABOLICARC", 0, length, 6, 0.001, 0.013)])
+
+
+def _seconds(length: float, overlaps: bool = False) -> float:
+    model, line = ground(), (spiral if overlaps else clear_spiral)(length)
     start = time.perf_counter()
     tunnel.survey(model, line, DIAMETER)
     return time.perf_counter() - start
@@ -62,3 +68,5 @@ def run(folder: Path, p: float) -> None:
     half, whole = (report.apart(_seconds, length) for length in (5_000.0, 10_000.0))
     report.row("Ground by chainage, 10 km of tunnel", report.duration(whole), whole / p, "P", most=1)
     report.row("The same for 5 km", report.duration(half), half / whole, "of 10 km")
+    twice = report.apart(_seconds, 10_000.0, True)
+    report.row("10 km that cut through themselves", report.duration(twice), twice / p, "P")

@@ -167,7 +167,8 @@ def test_an_outline_that_is_no_face_is_refused(points):
 
 def test_an_end_chainage_that_occurs_twice_is_the_one_after_the_start():
     line = Alignment.of("Twice", [Horizontal("LINE", 0, 0, 0, 200)], [], [Station(0, 1000), Station(90, 900)])
-    assert line.between(1050, 1005) == (50, 195) and line.between(1001, 1005) == (1, 5)
+    assert line.between(1050, 1005) == (50, 195)
+    assert line.between(1001, 1005) == (1, 5)
     with pytest.raises(VoxelError, match="must come after"):
         line.between(1050, 1020)
 

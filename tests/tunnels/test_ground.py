@@ -210,7 +210,8 @@ def test_parts_without_ground_give_no_row():
     assert [row.start for row in rows] == [0, 20, 60, 80]
     assert "6,283 m3 of the tunnel is outside every grid" in rows.warnings[0]
     far = tunnel.volumes(grid, Alignment.through([(0, 520, 20), (50, 520, 20)]), diameter=10)
-    assert far == [] and "passes 500 m from the nearest grid" in far.warnings[0]
+    assert far == []
+    assert "passes 500 m from the nearest grid" in far.warnings[0]
 
 
 def test_grids_side_by_side_and_overlapping_count_once():
@@ -218,7 +219,8 @@ def test_grids_side_by_side_and_overlapping_count_once():
     beside = block((5, 1, 1), (20, 20, 20), lambda x, y, z: 0 * x + 1, (100, 0, 0), "Beside")
     line = Alignment.through([(0, 10, 10), (200, 10, 10)])
     rows = tunnel.runs(Model([coarse, beside]), line)
-    assert [(row.start, row.end) for row in rows] == [(0, 200)] and not rows.warnings
+    assert [(row.start, row.end) for row in rows] == [(0, 200)]
+    assert not rows.warnings
     fine = block((6, 4, 4), (5, 5, 5), lambda x, y, z: 0 * x + 2, (50, 0, 0), "Fine")
     volumes = tunnel.volumes(Model([coarse, beside, fine]), line, diameter=10)
     assert totals(volumes) == pytest.approx({"1": 170 * FACE, "2": 30 * FACE}, rel=1e-4)
@@ -294,7 +296,8 @@ def test_a_profile_is_seen_looking_along_the_line():
     grid = Grid.blank("G", (10, 10, 10), (1, 1, 1))
     line = Alignment.through([(0, 5, 5), (10, 5, 5)])
     mask = tunnel.region(grid, line, profile=Profile.box(2, 2).shifted(right=3, up=1)).over(grid)
-    assert mask[:, 1:3, 5:7].all() and mask.sum() == 40
+    assert mask[:, 1:3, 5:7].all()
+    assert mask.sum() == 40
 
 
 def test_a_pit_has_sloping_sides():

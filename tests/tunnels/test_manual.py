@@ -21,7 +21,7 @@ def test_the_python_example():
     exec(blocks("tunnels.md", "python")[0], names := {})
     assert (
         read("tunnel.ifc").grids[0].occupied
-        == names["grid"].occupied
+        == names["model"].grids[0].occupied
         < read("ridge.ifczip").grids[0].occupied
     )
 

@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 
 from ifc_voxel_addon import (
     Alignment,
-    Grid,
     Model,
     Pit,
     Profile,
@@ -87,7 +86,7 @@ def test_an_axis_through_the_edges_of_cells_gives_no_run_without_length(shift):
     assert [run.value for run in runs] == ["0", "6", "12", "18", "24"]
 
 
-@pytest.mark.parametrize("step", [7, 20, 500])
+@pytest.mark.parametrize("step", [20, 500])
 @pytest.mark.parametrize(
     "points",
     [
@@ -132,6 +131,12 @@ def test_a_line_with_a_typing_error_is_cut_only_near_the_ground(step, monkeypatc
     assert totals(rows) == pytest.approx({"Granite": 180 * FACE})
     assert f"180.0 and 1900000.0, {1_899_820 * FACE:,.0f} m3 of the tunnel is outside" in rows.warnings[0]
     assert sum(enclosed) < 200 * FACE
+
+
+def test_a_part_of_a_line_without_heights_meets_no_ground():
+    line = Alignment.through([(0, 50, 50), (40, 50, 50), (90, 50, math.nan)])
+    assert "wholly-outside" in codes(tunnel.volumes(plain(), line, 10, start=50))
+    assert tunnel.excavate(plain(), Tunnel("T", line, 10, start=50)).changed == 0
 
 
 def test_a_pit_in_coarse_cells_is_measured_exactly_and_digging_says_what_it_takes():

@@ -1,7 +1,7 @@
 """What ground a tunnel, a shaft or a pit meets, and where; and digging it."""
 
 from ...support.diagnostics import Rows
-from .centre_line import runs_along
+from .axis import runs_along
 from .excavating import Excavation, excavate, excavation, measure, pit, region
 from .overburden import Cover, cover, cover_over
 from .results import GroundVolume, Run, Stretch, Survey, Volume

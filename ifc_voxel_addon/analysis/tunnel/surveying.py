@@ -22,8 +22,8 @@ from ...support.errors import VoxelError
 from ..ground import solids
 from ..ground.sampler import Ground
 from . import overburden
+from .axis import runs_along
 from .bodies import TunnelBody
-from .centre_line import runs_along
 from .options import DEFAULT_STEP
 from .results import Run, Stretch, Survey, Volume
 

@@ -14,19 +14,19 @@ _SAME_END = 1e-3  # metres
 
 
 def readings(segment: HorizontalSegment) -> list[HorizontalSegment]:
-    """The curves that may be meant; only a cubic parabola has more than one."""
+    """Return the curves that may be meant; only a cubic parabola has more than one."""
     return [segment._replace(kind=kind) for kind in _KINDS] if segment.kind == "CUBIC" else [segment]
 
 
 def ending_at(choices: Sequence[HorizontalSegment], end: complex) -> HorizontalSegment | None:
-    """The first of the readings that come nearest to this end, or None if they all miss it."""
+    """Return the first of the readings that come nearest to this end, or None if they all miss it."""
     misses = [abs(choice.end - end) for choice in choices]
     allowed = min(min(misses) + _SAME_END, GAP)
     return next((choice for choice, miss in zip(choices, misses) if miss <= allowed), None)
 
 
 def settled(segments: Sequence[HorizontalSegment], notes: list[Diagnostic]) -> list[HorizontalSegment]:
-    """Each cubic parabola as the curve that meets the next segment, which may be one without length."""
+    """Return the segments, each cubic parabola as the curve that meets the next; doubts go to `notes`."""
     found, doubts, distance = list(segments), [], 0.0
     for place, segment in enumerate(segments):
         if segment.length and len(choices := readings(segment)) > 1:

@@ -49,6 +49,7 @@ class HorizontalSegment(NamedTuple):
     sway: float = 0.0
 
     def check(self) -> None:
+        """Raise VoxelError if it cannot be evaluated."""
         if self.kind not in KINDS:
             raise VoxelError(f"a horizontal segment of type {self.kind} cannot be evaluated")
         if not all(abs(number) < MAX_LENGTH for number in self[1:]) or self.length <= 0:
@@ -143,7 +144,7 @@ class Plan:
         return float(self.joints[-1])
 
     def at(self, distances: Array, side: Side = "right") -> tuple[Array, Array]:
-        """Points as x + iy, and directions."""
+        """Return the points at distances as x + iy, and the directions there."""
         which = np.clip(np.searchsorted(self.joints, distances, side) - 1, 0, len(self.segments) - 1)
         along = distances - self.joints[which]
         turn = self._curvatures[which] * along
@@ -159,7 +160,7 @@ class Plan:
 
 
 def grouped(which: Array, wanted: Array) -> list[tuple[int, Array]]:
-    """Each wanted segment that occurs in `which`, with the rows where it does."""
+    """Return each wanted segment that occurs in `which`, with the rows where it does."""
     rows = np.flatnonzero(wanted[which])
     rows = rows[np.argsort(which[rows], kind="stable")]
     segments, firsts = np.unique(which[rows], return_index=True)

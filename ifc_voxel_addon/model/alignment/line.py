@@ -31,6 +31,7 @@ _POINTS_OF_EXTENT = 200
 
 
 def as_numbers(given: ArrayLike, what: str) -> Array:
+    """Return a script's numbers as an array of floats; `what` names them in the error."""
     try:
         return np.array(given, np.float64, ndmin=1)
     except (TypeError, ValueError):
@@ -45,7 +46,10 @@ def _one_number(given: float, what: str) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Alignment:
-    """A *distance* runs from 0 to `length` in plan. A *chainage* is its name, which may jump."""
+    """A line in plan with its heights and its chainage. Make one with `through`, or read it from a file.
+
+    A *distance* runs from 0 to `length` in plan. A *chainage* is its name, which may jump.
+    """
 
     name: str
     plan: Plan
@@ -64,7 +68,7 @@ class Alignment:
         vertical: Sequence[VerticalSegment] = (),
         stations: Sequence[Station] = (Station(0.0, 0.0),),
     ) -> Alignment:
-        """From design parameters. Segments without length, which close a layout, are passed over."""
+        """Return the line with these design parameters. Segments without length are passed over."""
         plan = Plan([segment for segment in horizontal if not abs(segment.length) < _NO_LENGTH])
         heights = Heights([segment for segment in vertical if not abs(segment.length) < _NO_LENGTH])
         return cls(name, plan, heights, Stationing(stations, plan.length))
@@ -117,14 +121,17 @@ class Alignment:
 
     @property
     def length(self) -> float:
+        """In plan, in metres."""
         return self.plan.length
 
     @property
     def start(self) -> float:
+        """The first chainage."""
         return self.stationing.stations[0].chainage
 
     @property
     def end(self) -> float:
+        """The last chainage."""
         return float(self.chainages(self.length, "left")[0])
 
     @property
@@ -138,17 +145,17 @@ class Alignment:
         return [*named, *self.assumed]
 
     def chainages(self, distances: ArrayLike, side: Side = "right") -> Array:
-        """At a station equation, "left" gives the chainage that ends there."""
+        """Return the chainages of distances. At a station equation, "left" gives the one that ends there."""
         return self.stationing.chainages(as_numbers(distances, "distances"), side)
 
     def distances(self, chainages: ArrayLike) -> Array:
-        """NaN for a chainage that the line does not have; the first place for one that it has twice."""
+        """Return the distances of chainages: NaN for one that it lacks, the first for a repeated one."""
         return self.stationing.distances(as_numbers(chainages, "chainages").ravel())
 
     def between(
         self, start: float | str | None = None, end: float | str | None = None
     ) -> tuple[float, float]:
-        """The distances of two chainages, in order. None stands for the line's own end."""
+        """Return the distances of two chainages, in order. None stands for the line's own end."""
         start, end = (chainage_in(given) if isinstance(given, str) else given for given in (start, end))
         first = 0.0 if start is None else self._distance(start)
         last = self.length if end is None else self._distance(end)
@@ -167,12 +174,12 @@ class Alignment:
         return float(distance)
 
     def spans(self, first: float = 0.0, last: float = np.inf) -> list[tuple[float, float]]:
-        """The parts between two distances that have heights."""
+        """Return the parts between two distances that have heights."""
         clipped = [(max(start, first), min(end, last)) for start, end in self.heights.spans(self.length)]
         return [(start, end) for start, end in clipped if end - start > _SAME_POINT]
 
     def points(self, chainages: ArrayLike) -> Array:
-        """[n, 3] in project coordinates. Z is NaN where there is no height, and all three off the line."""
+        """Return [n, 3] points at chainages. Z is NaN without a height, and all three off the line."""
         distances = self.distances(chainages)
         points = np.full((len(distances), 3), np.nan)
         on_line = ~np.isnan(distances)
@@ -180,11 +187,11 @@ class Alignment:
         return points
 
     def at(self, distances: ArrayLike, side: Side = "right") -> Array:
-        """The points at these distances."""
+        """Return [n, 3] points at distances."""
         return self.frames(distances, side)[0]
 
     def frames(self, distances: ArrayLike, side: Side = "right") -> tuple[Array, Array]:
-        """Points and unit tangents. Where there is no height the tangent is level."""
+        """Return points and unit tangents at distances. Where there is no height the tangent is level."""
         along = as_numbers(distances, "distances")
         in_plan, directions = self.plan.at(along, side)
         heights, gradients = self.heights.at(along, side)
@@ -195,7 +202,7 @@ class Alignment:
         return points, tangents / np.linalg.norm(tangents, axis=1, keepdims=True)
 
     def divided(self, tolerance: float, first: float = 0.0, last: float | None = None) -> Array:
-        """Distances between which the line is straight within the tolerance. All joints are among them."""
+        """Return distances between which the line is straight within `tolerance`, and all its joints."""
         last = self.length if last is None else last
         joints = np.concatenate(
             [self.plan.joints, self.heights.starts, self.heights.ends, self.stationing.starts]
@@ -228,7 +235,7 @@ class Alignment:
         return np.sqrt(np.nansum(np.square(apart), axis=2)).max(0)
 
     def locate(self, point: ArrayLike) -> tuple[float, float, float] | None:
-        """A point's chainage, its offset to the right and its height above the line; None beyond the ends."""
+        """Return a point's chainage, offset to the right and height above the line; None beyond the ends."""
         if (given := as_numbers(point, "a point")).shape not in ((2,), (3,)):
             raise VoxelError("a point is X and Y, and perhaps a height")
         target = np.append(given, np.nan)[:3]
@@ -253,7 +260,7 @@ class Alignment:
         return float(self.chainages(distance)[0]), offset, float(target[2] - foot[2])
 
     def moved(self, matrix: Array) -> Alignment:
-        """The same design and chainage in another place."""
+        """Return the same design and chainage, moved by a 4 x 4 matrix."""
         return replace(self, matrix=numbers(matrix, (4, 4), "a matrix is 4 x 4 numbers") @ self.matrix)
 
     def extent(self) -> Array:
@@ -271,6 +278,7 @@ class Alignment:
         return self if placed is self else replace(placed, assumed=tuple(assumed))
 
     def to_json(self) -> dict[str, Any]:
+        """Return its design as plain lists, for storing."""
         return {
             "name": self.name,
             "horizontal": [list(segment) for segment in self.plan.segments],
@@ -283,6 +291,7 @@ class Alignment:
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Alignment:
+        """Return the line that `to_json` described."""
         line = cls.of(
             data["name"],
             [HorizontalSegment(*row) for row in data["horizontal"]],

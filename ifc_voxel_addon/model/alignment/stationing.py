@@ -24,7 +24,7 @@ class Station(NamedTuple):
 
 
 def chainage_text(chainage: float, decimals: int = 0) -> str:
-    """As engineers write it: 1+250 is 1,250 m."""
+    """Return a chainage as engineers write it: 1+250 is 1,250 m."""
     kilometres, metres = divmod(round(abs(chainage), decimals), 1000)
     sign = "-" if chainage < 0 and (kilometres or metres) else ""
     width = 4 + decimals if decimals else 3
@@ -32,8 +32,9 @@ def chainage_text(chainage: float, decimals: int = 0) -> str:
 
 
 class Stationing:
+    """A line's chainages. The first station is at distance 0; those from its end on have no effect."""
+
     def __init__(self, stations: Sequence[Station], length: float) -> None:
-        """The first station is at distance 0; those from the end of the line on have no effect."""
         if not all(abs(station.chainage) < MAX_LENGTH for station in stations):
             raise VoxelError("a chainage is out of range")
         equations = {station.distance: station for station in stations[1:] if 0 < station.distance < length}
@@ -42,11 +43,12 @@ class Stationing:
         self.ends = np.append(self.starts[1:], length)
 
     def chainages(self, distances: Array, side: Side = "right") -> Array:
+        """Return the chainages of distances."""
         which = np.maximum(np.searchsorted(self.starts, distances, side) - 1, 0)
         return self._chainages[which] + self._senses[which] * (distances - self.starts[which])
 
     def distances(self, chainages: Array, after: float = -np.inf) -> Array:
-        """The first place after a distance that has each chainage; NaN where none has."""
+        """Return the first place after a distance that has each chainage; NaN where none has."""
         found = np.full(chainages.shape, np.nan)
         for slack in (0.0, _SLACK):
             for (start, chainage, sense), end in zip(self.stations, self.ends):
@@ -57,7 +59,7 @@ class Stationing:
         return found
 
     def round_distances(self, step: float) -> Array:
-        """Where the chainage is a multiple of the step, in order."""
+        """Return where the chainage is a multiple of the step, in order."""
         found = []
         for (start, chainage, sense), end in zip(self.stations, self.ends):
             first = -sense * chainage % step

@@ -20,6 +20,8 @@ _CLOTHOID_SAMPLES = 4097
 
 
 class VerticalSegment(NamedTuple):
+    """A gradient or a vertical curve, in metres."""
+
     kind: str
     distance: float  # in plan, from the start of the line
     length: float  # in plan
@@ -28,6 +30,7 @@ class VerticalSegment(NamedTuple):
     end_gradient: float
 
     def check(self) -> None:
+        """Raise VoxelError if it cannot be evaluated."""
         if self.kind not in KINDS:
             raise VoxelError(f"a vertical segment of type {self.kind} cannot be evaluated")
         is_sensible = all(abs(number) < MAX_LENGTH for number in self[1:]) and self.length > 0
@@ -54,6 +57,8 @@ def _clothoid(segment: VerticalSegment, before: float, after: float) -> tuple[Ar
 
 
 class Heights:
+    """A line's vertical segments, which may leave gaps."""
+
     def __init__(self, segments: Sequence[VerticalSegment]) -> None:
         for segment in segments:
             segment.check()
@@ -73,7 +78,7 @@ class Heights:
         return self.segments[index].arc_curvature if 0 <= index < len(self.segments) else 0.0
 
     def spans(self, length: float) -> list[tuple[float, float]]:
-        """The distances between which a line of this length has heights."""
+        """Return the distances between which a line of this length has heights."""
         spans: list[tuple[float, float]] = []
         for start, end in zip(self.starts.tolist(), self.ends.tolist()):
             start, end = 0.0 if start < SLACK else start, length if end > length - SLACK else end
@@ -83,7 +88,7 @@ class Heights:
         return [(start, end) for start, end in spans if start < end]
 
     def at(self, distances: Array, side: Side = "right") -> tuple[Array, Array]:
-        """Heights and gradients; NaN where no segment reaches."""
+        """Return the heights and gradients at distances; NaN where no segment reaches."""
         if not self.segments:
             return np.full(len(distances), np.nan), np.full(len(distances), np.nan)
         which = np.maximum(np.searchsorted(self.starts, distances, side) - 1, 0)
