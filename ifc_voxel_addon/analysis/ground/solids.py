@@ -23,7 +23,7 @@ from .sampler import NOWHERE, Ground, Samples
 
 TRACE = 1e-7  # of a solid or a cell: less only touches it
 _LEAST_OVERLAP = 1e-5  # of a solid
-_RAYS = 20_000
+_RAYS = 10_000
 _CUTS_A_BATCH = 200_000
 _GOLDEN = (5**0.5 - 1) / 2
 # Odd turns to choose from. The rows of each are two directions across the rays, and their own.

@@ -28,7 +28,7 @@ _CELLS_A_BATCH = 1 << 19
 _STRETCHES_A_BATCH = 200
 _LONGEST_BATCH = 400.0  # metres
 _MOST_PROBES = 200_000
-_ARC_STEP = np.radians(1)
+_ARC_STEP = np.radians(3)
 
 
 def placed(model: Model, work: Work, warnings: list[Diagnostic]) -> Work:
@@ -85,7 +85,7 @@ class TunnelBody:
         self._skins = Skins(tube, coarseness=0.001) if for_digging else Skins(tube, _LEAST_SIDES)
         self._ground, self._near = ground, _spans_near(ground, tube)
         self._spacing = max(tube.radius / 2, np.ptp(self._near, axis=0).sum() / _MOST_PROBES)
-        self._later, self._earlier = np.zeros((2, 0)) if for_digging else self._passes()
+        self._later, self._earlier = (np.zeros(0), np.zeros(0)) if for_digging else self._passes()
 
     def _passes(self) -> tuple[Array, Array]:
         """Pairs of distances, the later ones in order, where the tube comes back near itself."""
@@ -158,20 +158,28 @@ def _sides(floor: Array) -> tuple[Array, Array]:
     steps = np.where(turns < -1e-9, 2, np.maximum(np.ceil(turns / _ARC_STEP), 1)).astype(np.int64)
     corner, place = expand(steps + 1)
     outwards = before[corner] * headings(turns[corner] * place / steps[corner])
+    # Within an arc the corners stand a little out, so that its chords keep its area.
+    outwards *= 1 + (turns / steps)[corner] ** 2 / 12 * ((place > 0) & (place < steps[corner]))
     return floor[corner], np.where((turns[corner] < -1e-9) & (place == 1), 0, outwards)
 
 
-def _between_rims(group: int, rims: Array, levels: tuple[float, float], may_overlap: bool) -> list[Solid]:
-    low, high = (np.column_stack([rim.real, rim.imag, np.full(len(rim), z)]) for rim, z in zip(rims, levels))
-    next_low, next_high = np.roll(low, -1, 0), np.roll(high, -1, 0)
-    low_hub, high_hub = (np.broadcast_to(rim.mean(0), rim.shape) for rim in (low, high))
-    faces = (
-        (low, next_low, next_high),
-        (low, next_high, high),
-        (low_hub, next_low, low),
-        (high_hub, high, next_high),
-    )
-    return [Solid(group, np.concatenate([np.stack(face, 1) for face in faces]), () if may_overlap else None)]
+def _between_levels(
+    group: int, floor: Array, rims: Array, levels: tuple[float, float], may_overlap: bool
+) -> list[Solid]:
+    def raised(corners: Array, level: float) -> Array:
+        return np.column_stack([corners.real, corners.imag, np.full(len(corners), level)])
+
+    def strip(one: Array, other: Array) -> Array:
+        a, b = np.roll(one, -1, 0), np.roll(other, -1, 0)
+        return np.concatenate([np.stack([one, a, b], 1), np.stack([one, b, other], 1)])
+
+    # Short triangles are quick to cut, so each end is the floor's shape with a border around it.
+    hub = np.full(len(floor), floor.mean())
+    rings = [raised(ring, levels[0]) for ring in (hub, floor, rims[0])]
+    rings += [raised(ring, levels[1]) for ring in (rims[1], floor, hub)]
+    triangles = np.concatenate([strip(*pair) for pair in pairwise(rings)])
+    has_area = (triangles != np.roll(triangles, 1, 1)).any(2).all(1)
+    return [Solid(group, triangles[has_area], () if may_overlap else None)]
 
 
 def upright_batches(ground: Ground, work: Pit | Shaft, groups: int = 1) -> Batches:
@@ -201,11 +209,12 @@ def upright_batches(ground: Ground, work: Pit | Shaft, groups: int = 1) -> Batch
         np.ptp(rim.real) * np.ptp(rim.imag) * (top - bottom) / min(grid.cell_volume for grid in ground.grids)
     )
     bands = int(min(cells, sum(grid.occupancy.size for grid in ground.grids)) / _CELLS_A_BATCH / groups) + 1
-    may_overlap = outwards.any() and not outwards.all()
+    may_overlap = bool(outwards.any() and not outwards.all())
     return [
         partial(
-            _between_rims,
+            _between_levels,
             band // bands,
+            floor,
             floor + np.outer(np.subtract(ends, bottom), outwards),
             ends,
             may_overlap,

@@ -200,16 +200,18 @@ def excavate(
     if paint is not None and not (isinstance(paint, tuple | list) and len(paint) == 2):
         raise wrong_type("a layer's name and a value for `paint`", paint)
     grids = list(model.grids) if isinstance(model, Model) else as_list(model, Grid, "a model")
-    found, (layer, value) = excavation(model, work, by), paint or (None, None)
-    chosen = [grid for grid in grids if layer is None or layer in grid.layers] or grids
-    for grid in chosen if layer is not None else ():  # A value that one grid refuses must change none.
-        grid.layer(layer).parse(value)
+    found, (name, value) = excavation(model, work, by), paint or (None, None)
+    chosen = [grid for grid in grids if name is None or name in grid.layers] or grids
+    # A value that one grid refuses must change none.
+    layers = {grid: grid.layer(name) for grid in chosen} if name is not None else {}
+    for layer in layers.values():
+        layer.parse(value)
     changed, warnings = 0, list(found.warnings)
     for grid, cells in zip(grids, found.regions):
         if grid in chosen:
-            changed += edits.edit(grid, cells, "PAINT" if paint else "REMOVE", layer, value)
+            changed += edits.edit(grid, cells, "PAINT" if paint else "REMOVE", layers.get(grid), value)
         else:
-            text = f"Grid {grid.name!r} has no layer {layer!r}, and is not painted."
+            text = f"Grid {grid.name!r} has no layer {name!r}, and is not painted."
             warnings.append(warning("not-painted", text, grid.name))
     if not changed:
         warnings.append(
