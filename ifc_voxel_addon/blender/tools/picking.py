@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import bpy
 import numpy as np
 
-from ...analysis.decimals import as_decimals
 from ...geometry import rays
 from ...geometry.rays import Hit
 from ...model import edits, regions, tiles
@@ -17,6 +16,7 @@ from ...model.regions import Region
 from ...model.tiles import Tile
 from ...model.view import View
 from ...support.arrays import Array, transformed
+from ...support.single_precision import as_decimals
 from ..display import units
 from ..editing.session import Session
 from ..scene.tunnels import position_lines

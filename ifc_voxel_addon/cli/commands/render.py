@@ -11,7 +11,7 @@ from importlib.util import find_spec
 
 import numpy as np
 
-from ...analysis.formulas import Condition, map_warnings, select
+from ...analysis.formulas import conditions
 from ...analysis.sections import point_on_map
 from ...blender.pictures.options import OPTIONS
 from ...drawings.views.notes import Wording, axis_names
@@ -24,7 +24,6 @@ from ...support.errors import VoxelError
 from ...support.options import Option, declared
 from ..files import add_input, read_input
 from ..flags import Arguments, add_flags, values_of
-from ..grids import suited
 from ..output import report
 
 _AXES = {"x": "X", "y": "Y", "z": "Elevation"}
@@ -86,7 +85,7 @@ def _check(arguments: Arguments) -> None:
         )
 
 
-def _view(grid: Grid, model: Model, arguments: Arguments) -> View:
+def _view(grid: Grid, model: Model, arguments: Arguments, masks: dict[int, Array]) -> View:
     on_map = replace(grid, matrix=model.project.to_map() @ grid.matrix)
     planes = []
     for axis, ends in _limits(arguments).items():
@@ -95,9 +94,7 @@ def _view(grid: Grid, model: Model, arguments: Arguments) -> View:
         planes += [Plane.through(on_map, end * way, sign * way) for end, sign in limits]
     if arguments.plane:
         planes.append(Plane.through(on_map, arguments.plane[:3], arguments.plane[3:], arguments.slab))
-    if not arguments.where:
-        return View(cuts=tuple(planes))
-    return View(cuts=(*planes, _Within(select(grid, arguments.where, False, model.warnings).over(grid))))
+    return View(cuts=(*planes, _Within(masks[id(grid)])) if masks else tuple(planes))
 
 
 def _notes(arguments: Arguments, model: Model) -> list[str]:
@@ -115,15 +112,17 @@ def _notes(arguments: Arguments, model: Model) -> list[str]:
 def run(arguments: Arguments) -> None:
     _check(arguments)
     model = read_input(arguments, quietly=True)
+    masks = {}
     if arguments.where:
-        names = [grid.name for grid in model.grids]
-        model.grids = suited(model.grids, lambda grid: Condition(grid, arguments.where), names)
-        model.warnings += map_warnings(model.grids[0], arguments.where, model.project)
+        tests = conditions(model, arguments.where, model.warnings)
+        masks = {id(test.grid): test.region(empty=False).over(test.grid) for test in tests}
+        model.grids = [test.grid for test in tests]
+        model.warnings += [found for test in tests for found in test.warnings]
     if arguments.plane:
         point, normal = np.reshape(arguments.plane, (2, 3))
         arguments.plane = [*point_on_map(model, point, normal, model.warnings), *normal]
     from ...blender.pictures.render import render_model
 
-    view, notes = partial(_view, model=model, arguments=arguments), _notes(arguments, model)
+    view, notes = partial(_view, model=model, arguments=arguments, masks=masks), _notes(arguments, model)
     found = render_model(model, arguments.out, view=view, notes=notes, **values_of(arguments, OPTIONS))
     report([*model.warnings, *found])
