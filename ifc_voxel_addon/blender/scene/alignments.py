@@ -119,7 +119,7 @@ def _top(scene: bpy.types.Scene, to_world: Array) -> float:
         for obj in grid_objects(scene)
         for grid in [obj.data.ifc_voxel]
     ]
-    return float(transformed(np.linalg.inv(to_world), corners)[:, 2].max()) if corners else 0.0
+    return float(transformed(np.linalg.inv(to_world), np.array(corners))[:, 2].max()) if corners else 0.0
 
 
 def _add_line(

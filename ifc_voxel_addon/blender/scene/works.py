@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import bpy
 import numpy as np
 
-from ...analysis import tunnel
+from ...analysis.tunnel import GroundVolume, Survey, measure, survey
 from ...analysis.tunnel.options import SHAFT_OPTIONS, TUNNEL_OPTIONS, stretches_from, tunnel_from
 from ...model.alignment import Alignment, Profile
 from ...model.arguments import as_model
@@ -77,8 +77,9 @@ def _limit(line: Alignment, chainage: float) -> float:
     return next((end for end in (line.start, line.end) if abs(end - chainage) < 0.01), typed(chainage))
 
 
-def _choice(settings: Settings, name: str) -> str | None:
-    return next(item.value for item in TUNNEL_OPTIONS[name].choices if item.key == getattr(settings, name))
+def _choice(settings: Settings, name: str) -> str:
+    key = getattr(settings, name)
+    return next(str(choice.value) for choice in TUNNEL_OPTIONS[name].choices if choice.key == key)
 
 
 def tunnel_along(line: Alignment, settings: Settings) -> Tunnel:
@@ -195,13 +196,13 @@ class WorkInGround:
         text = f"Removed cells count with the {self.by!r} that they had; painting does not reach them."
         return [note("removed-cells-unpainted", text)] if self.has_missed_edits and removed_volume else []
 
-    def volumes(self) -> Rows[tunnel.GroundVolume]:
+    def volumes(self) -> Rows[GroundVolume]:
         """Return the volume of each value in the work."""
-        rows, now = tunnel.measure(self.model, self.work, self.by), _as_it_is(self.model)
+        rows, now = measure(self.model, self.work, self.by), _as_it_is(self.model)
         if all(grid.excavated is None for grid in self.model.grids):
             return rows
         # Cells that were removed to shape the terrain would pass for ground in a pit or a shaft.
-        gone = sum(row.volume for row in rows) - sum(row.volume for row in tunnel.measure(now, self.work, ""))
+        gone = sum(row.volume for row in rows) - sum(row.volume for row in measure(now, self.work, ""))
         if gone >= 0.5:
             text = (
                 f"{gone:,.0f} m3 of it is in removed cells; to leave them out, turn off Count Removed Cells."
@@ -209,9 +210,9 @@ class WorkInGround:
             rows.warnings += [warning("removed-cells-counted", text, self.work.name), *self._unpainted(gone)]
         return rows
 
-    def survey(self) -> tunnel.Survey:
+    def survey(self) -> Survey:
         """Return the ground along the tunnel."""
-        found = tunnel.survey(self.model, self.tunnel, step=self.step, by=self.by, rounded=self.rounded)
+        found = survey(self.model, self.tunnel, step=self.step, by=self.by, rounded=self.rounded)
         return replace(found, remarks=[*found.remarks, *self._unpainted(found.removed)])
 
 
