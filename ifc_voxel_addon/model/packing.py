@@ -157,7 +157,7 @@ def describe(grid: Grid) -> dict[str, Any]:
         "colour_map_layer": grid.colour_map_layer,
         "identity": grid.identity,
         "layers": [
-            {"name": name, "kind": layer.kind, "legend": layer.legend.to_json()}
+            {"name": name, "kind": layer.kind, "legend": layer.legend.to_json(), "is_ground": layer.is_ground}
             | {field: getattr(layer, field) for field in _PLAIN_FIELDS}
             for name, layer in grid.layers.items()
         ],
@@ -228,7 +228,8 @@ def rebuild(
     for array, entry in enumerate(description["layers"], 1):
         packed = checked_chunks(array, 3 if entry["kind"] == "vector" else 1)
         fields: dict[str, Any] = {field: entry[field] for field in _PLAIN_FIELDS} | {
-            "labels": list(entry["labels"])
+            "labels": list(entry["labels"]),
+            "is_ground": entry.get("is_ground", False),  # since format 3
         }
         layer = Layer(
             entry["name"], entry["kind"], np.zeros(0), legend=Legend.from_json(entry["legend"]), **fields

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from ifc_voxel_addon import Grid, Layer, VoxelError, edits, regions
 from ifc_voxel_addon.model import packing
 from ifc_voxel_addon.support.limits import Budget
+from tests.kit.models import every_kind
 
 COUNTS = (128, 96, 50)
 
@@ -62,3 +63,10 @@ def test_a_damaged_layer_says_so_at_each_use():
     for _ in range(2):
         with pytest.raises(VoxelError, match="layer 'Vs' is damaged"):
             grid.copy()
+
+
+def test_the_chosen_ground_layer_is_kept(again):
+    model = every_kind()
+    model.grids[0].layers["Rock"].is_ground = True
+    layers = again(model, schema="IFC4X3").grids[0].layers
+    assert [name for name, layer in layers.items() if layer.is_ground] == ["Rock"]

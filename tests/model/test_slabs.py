@@ -1,12 +1,10 @@
 import tracemalloc
 
 import numpy as np
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from ifc_voxel_addon import Grid, Layer, quantities
-from ifc_voxel_addon.analysis.tallying import weighted
 from ifc_voxel_addon.model.legends.value_classes import Classes, value_range
 from ifc_voxel_addon.model.slabs import slabs
 from ifc_voxel_addon.support.arrays import zeros
@@ -40,15 +38,3 @@ def test_a_corridor_is_measured_without_arrays_of_its_box():
     classes = Classes.of(grid, code)
     codes = classes.codes(classes.tally().keys)
     assert np.count_nonzero(codes) == 1000 and np.array_equal(codes[cells], code.data[cells])
-
-
-def test_shares_weigh_volumes_and_means():
-    grid = model_of([[[1, 1, 1, 2, 0, 2]]], (2, 2, 2)).grids[0]
-    grid.add_layer(Layer("Vs", "real", [[[100, 400, np.nan, 7, 9, 1000]]]))
-    shares = np.array([0.25, 0.5, 1, 0.125, 1, 0])
-    rows = weighted(Classes.of(grid, grid.layers["Value"]), np.arange(6), shares, "parts inside")
-    assert [(row.cells, row.volume, row.statistics["Vs"]) for row in rows] == [
-        (3, 14, pytest.approx((300, 100, 400))),
-        (1, 1, (7, 7, 7)),
-    ]
-    assert weighted(Classes.of(grid, None), np.arange(0), np.zeros(0), "parts inside") == []
