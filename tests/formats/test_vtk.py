@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from ifc_voxel_addon import VoxelError, quantities, read, read_meshes, read_site, write
+from ifc_voxel_addon.cli import main
 from ifc_voxel_addon.formats.reading import contents
 from tests.kit.lattices import by_place, cells_by_place, placed
 from tests.kit.models import every_kind
@@ -417,3 +418,9 @@ def test_unequal_cells_in_another_unit(form, tmp_path):
     (data if form == "vtr" else data.cast_to_unstructured_grid()).save(path := tmp_path / f"a.{form}")
     grid = read(path, unit="mm", voxel_size=(2, 2, 1)).grids[0]
     assert cells_by_place(grid, "unit") == {(2, 1, 0.5): 1, (4, 1, 0.5): 2, (6, 1, 0.5): 2}
+
+
+def test_the_command_voxelises_polydata(tmp_path, out):
+    pv.Box((0, 2, 0, 3, 0, 4)).save(path := tmp_path / "Lens.vtp")
+    assert main(["voxelise", str(path), str(out), "--size", "1"]) == 0
+    assert [(row.name, row.volume) for row in quantities(read(out).grids[0])] == [("Lens", 24)]
