@@ -100,7 +100,7 @@ def test_express_rules_hold(schema, alternate, out):
 @pytest.mark.parametrize("name", [name for name in SAMPLES if name not in ("quadri", "tekla")])
 def test_samples_give_valid_files_on_the_same_map(schema, name, out):
     model = read(sample(name))
-    assert any(note.startswith("Left out of") for note in write(model, out, schema))
+    assert any(note.code == "source-left-out" for note in write(model, out, schema))
     assert_valid(out)
     assert np.allclose(read(out).project.to_map(), model.project.to_map())
 
