@@ -155,7 +155,7 @@ def _edges(
     for done, found in enumerate(in_order(boundaries, range(batches)), 1):
         for some, by_line in found:
             edges.append(some)
-            count, variance = count + by_line.sum(), variance + by_line @ by_line
+            count, variance = count + by_line.sum(), variance + float(by_line @ by_line)
         share = done / batches
         check_edges((count - _SURE * np.sqrt(variance * (1 - share))) / share, _MOST_EDGES)
     for in_grid in in_grids.values():

@@ -35,7 +35,7 @@ class _ModelSpace:
     def __init__(self, metres: float) -> None:
         from ezdxf import filemanagement, units
 
-        self.document = filemanagement.new("R2013", units=units.M)
+        self.document: Any = filemanagement.new("R2013", units=units.M)  # ezdxf's tables are loosely typed
         self.document.styles.add(_STYLE, font="arial.ttf")
         self.space, self._metres = self.document.modelspace(), metres
         self._layers: dict[str, str] = {}
