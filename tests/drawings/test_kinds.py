@@ -20,6 +20,7 @@ from ifc_voxel_addon import (
 )
 from ifc_voxel_addon.model.alignment.stationing import Station, Stationing
 from tests.kit.drawings import lines_in, strata_in, texts_in
+from tests.kit.lattices import placed
 from tests.kit.places import CASES, shared
 
 
@@ -92,7 +93,9 @@ def test_of_a_line_far_longer_than_the_ground_only_the_part_near_it_is_drawn(mod
 
 
 @pytest.mark.parametrize("points", [[1000, 1100, 1_900_000], [-1_900_000, 1100, 1200]])
-def test_a_line_with_a_mistyped_end_is_clipped_to_the_ground(model, points):
+@pytest.mark.parametrize("dip", [0, 2])
+def test_a_line_with_a_mistyped_end_is_clipped_to_the_ground(model, points, dip):
+    model.grids[0].matrix = placed(1000, 2000, 100, 0, dip)
     drawing = drawings.long_section(model, Alignment.through([(x, 2038, 110) for x in points]), 8)
     assert "section-clipped" in [each.code for each in drawing.warnings]
     assert 200 <= np.ptp(drawing.figures[0].along) <= 240

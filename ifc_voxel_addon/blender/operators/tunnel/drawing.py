@@ -15,8 +15,7 @@ from ....support.arrays import transformed
 from ....support.diagnostics import Diagnostic
 from ....support.errors import VoxelError
 from ....support.single_precision import typed
-from ...editing.session import Session
-from ...scene import gathering, tunnels
+from ...scene import gathering, tunnels, works
 from ...scene.alignments import only_spline
 from ...scene.shapes import polylines_of
 from ..base import Context, Job, OnGrid, Result, form, object_name, other_object
@@ -74,16 +73,14 @@ class IFC_VOXEL_OT_save_drawing(OnGrid, Job, bpy.types.Operator, ExportHelper):
         return tunnel.model, values | {name: getattr(tunnel, name) for name in names}
 
     def _through_ground(self, context: Context, values: Values) -> tuple[Model, Values]:
-        active = self.target(context)
-        model = gathering.model_of(gathering.exported_objects(context.scene), active, copy=False)
-        to_world, layer = tunnels.model_to_world(model, active), Session.of(active.data).layer
+        model, to_world = works.ground_of(context)
         if self.kind == "PLAN" and context.scene.ifc_voxel_tunnel.line:
             values["line"] = tunnels.chosen_line(context.scene, to_world)
         if self.kind == "SECTION" and not values["points"]:
             curve = other_object(context, self.curve, "the curve that the section follows")
             only_spline(curve)
             values["points"] = polylines_of(curve, to_world)[0]
-        return model, values | {"by": layer.name if layer else None}
+        return model, values | {"by": works.active_layer_name(context)}
 
     def begin(self, context: Context) -> Callable[[], list[Diagnostic]]:
         if not self.filepath:
