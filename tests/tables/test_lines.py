@@ -36,7 +36,7 @@ def test_two_tubes_are_two_lines():
     ("text", "lines"),
     [
         ("Line,X,Y,Z\n1,0,0,0\n2,0,9,0\n1,50,0,0\n2,60,9,0", {"1": 50, "2": 60}),
-        ("Tube,X,Y,Z\nA,0,0,0\n,50,0,0\nB,0,9,0\n,60,9,0", {"A": 50, "B": 60}),
+        ("Tube,X,Y,Z\nA,0,0,0\n,50,0,0\nB,0,9,0\nb,60,9,0", {"A": 50, "B": 60}),
         ("Röhre,X,Y,Z\nOst,0,0,0\nOst,50,0,0\nWest,0,9,0\nWest,60,9,0", {"Ost": 50, "West": 60}),
         ("Rock,X,Y,Z\nclay,0,0,0\nclay,50,0,0\nmarl,70,0,0\nmarl,90,0,0", {"a": 90}),
         ("Line,X,Y,Z\n1,0,0,0\n2,50,0,0\n3,70,0,0", {"a": 70}),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from dataclasses import replace
 
 import numpy as np
@@ -37,7 +38,9 @@ def _column(table: TableReading, name: re.Pattern[str]) -> int | None:
 
 def _texts(table: TableReading, place: int) -> Array:
     texts, codes = table.values.texts(place)
-    return np.array([cells.unguarded(text).strip() for text in texts], object)[codes]
+    words = [unicodedata.normalize("NFKC", cells.unguarded(text)).strip() for text in texts]
+    spellings: dict[str, str] = {}  # "NORTH" and "North" are one line
+    return np.array([spellings.setdefault(word.casefold(), word) for word in words], object)[codes]
 
 
 def _plan(table: TableReading) -> Array:

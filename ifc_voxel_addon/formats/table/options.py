@@ -8,19 +8,11 @@ from numbers import Integral
 
 from ...support.arguments import as_list, as_one
 from ...support.options import Choice, Option
+from ..common.axes import Z_AXIS
 from ..interface import NO_DATA, VOXEL_SIZE
 
 SKIP = "skip"
 COLUMN_KINDS = ("integer", "real", "label", "logical", SKIP)
-Z_AXIS = Option(
-    "z_axis",
-    "choice",
-    "Z Axis",
-    "Whether Z holds levels or depths, whatever its name and sign",
-    choices=(Choice(None, "AUTO", "Detect"), Choice("up", "UP", "Levels"), Choice("down", "DOWN", "Depths")),
-    metavar="up|down",
-    remembered=False,
-)
 READ_OPTIONS = (
     Option(
         "columns",
