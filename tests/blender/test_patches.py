@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from ifc_voxel_addon import Layer
 from ifc_voxel_addon.blender.editing import session
 from ifc_voxel_addon.blender.store import storage
-from ifc_voxel_addon.blender.store.patches import as_patch, patched
+from ifc_voxel_addon.blender.store.storage import as_patch, patched
 from ifc_voxel_addon.model import packing
 from tests.kit.models import model_of
 

@@ -11,9 +11,10 @@ from typing import Any
 import bpy
 
 from ...model import edits, tiles
-from ...model.grid import Grid
+from ...model.grid import Box, Grid
 from ...model.layer import Layer
-from ...model.legends.value_classes import Classes, Tally
+from ...model.legends.legend import Range
+from ...model.legends.value_classes import Classes, Tally, value_range
 from ...model.regions import Region
 from ...model.view import View
 from ..display import drawing, readouts
@@ -21,7 +22,6 @@ from ..display.drawing import GridDisplay
 from ..store.state import Filter
 from ..store.working_copy import WorkingCopy
 from . import viewing
-from .census import Census
 
 MOST_CELLS_AT_ONCE = 1 << 25
 _MOST_KEPT = 4
@@ -30,6 +30,45 @@ _open: OrderedDict[int, Session] = OrderedDict()
 
 def forget_all() -> None:
     _open.clear()
+
+
+class Census:
+    def __init__(self, grid: Grid, layer: Layer | None) -> None:
+        self.classes = Classes.of(grid, layer)
+        self.tally = self.classes.tally()
+        self._may_be_outdated = False
+
+    @contextmanager
+    def following(self, box: Box) -> Iterator[None]:
+        """Around an edit that stays within the box."""
+        before, spans = self.classes.tally(box), self._spans(box)
+        yield
+        self.tally = self.tally.changed(before, self.classes.tally(box))
+        low, high = self.classes.range
+        for old, new, least in zip(spans, self._spans(box), (low, self.classes.log_from or high)):
+            self._may_be_outdated |= _may_move_an_end(old, new, (least, high))
+
+    def _spans(self, box: Box) -> list[Range | None]:
+        """In the box, of the values that set the classes' ends: all, then those that have a logarithm."""
+        grid, layer = self.classes.grid, self.classes.layer
+        if layer is None or layer.is_discrete or layer.legend.range and not layer.legend.logarithmic:
+            return []
+        positive = [value_range(grid, layer, box, positive=True)] if layer.legend.logarithmic else []
+        return [value_range(grid, layer, box), *positive]
+
+    def is_outdated(self) -> bool:
+        """Whether edits have moved the ends of the classes. Only in doubt are all cells looked at."""
+        in_doubt, self._may_be_outdated = self._may_be_outdated, False
+        return in_doubt and Classes.of(self.classes.grid, self.classes.layer) != self.classes
+
+
+def _may_move_an_end(old: Range | None, new: Range | None, whole: Range) -> bool:
+    """Whether the span of all values may change when that of some changes from `old` to `new`."""
+    if new and (new[0] < whole[0] or new[1] > whole[1]):
+        return True
+    return old is not None and any(
+        old[end] == whole[end] and not (new and new[end] == old[end]) for end in (0, 1)
+    )
 
 
 class Session(WorkingCopy):

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import bpy
+import numpy as np
 
 from ...model import packing
 from ...model.grid import Grid
@@ -21,7 +22,7 @@ from ...model.source import Source
 from ...support.errors import VoxelError
 from ...support.limits import Budget
 from ...support.parallel import in_order, slices
-from . import borrowed, patches
+from . import borrowed
 from .state import FORMAT, GridState, check_format
 
 KEY = "ifc_voxel_grid"
@@ -31,6 +32,13 @@ _BASE = "base "  # with an array's key: the vault that holds it in place of the 
 _MOST_BYTES_IN_THE_MESH = 1 << 21  # of an array that is written whole
 # Evaluating a scene copies the custom properties of every kind of datablock but a few, such as this.
 Vault: TypeAlias = bpy.types.Palette
+
+# Noise does not compress, so an edited chunk of it is stored as a patch on the imported one.
+_PATCH = b"p"  # then the places of the 8-byte words that differ, as 4 bytes each, and then those words
+_RAW = b"r"
+_HEAD = 2  # bytes: a chunk's type and its form
+_WORD, _PLACE = np.dtype("<u8"), np.dtype("<u4")
+_MOST_CHANGED = 0.25
 
 
 @dataclass
@@ -110,6 +118,32 @@ def save_state(mesh: bpy.types.Mesh, state: GridState) -> None:
         own.pop(_BASE + array, None)
 
 
+def as_patch(imported: bytes | None, chunk: bytes) -> bytes:
+    """The chunk itself, unless a patch is much smaller."""
+    if imported is None or len(imported) != len(chunk) or imported[:_HEAD] != chunk[:_HEAD]:
+        return chunk
+    if chunk[1:_HEAD] != _RAW or (len(chunk) - _HEAD) % _WORD.itemsize:
+        return chunk
+    old, new = (np.frombuffer(data, _WORD, offset=_HEAD) for data in (imported, chunk))
+    places = np.flatnonzero(old != new)
+    if len(places) > _MOST_CHANGED * len(new):
+        return chunk
+    return _PATCH + places.astype(_PLACE).tobytes() + new[places].tobytes()
+
+
+def patched(imported: bytes | None, stored: bytes) -> bytes:
+    """The chunk that `as_patch` was given."""
+    if stored[:1] != _PATCH:
+        return stored
+    if imported is None:
+        raise ValueError("a patch has no chunk to go on")
+    count = (len(stored) - 1) // (_PLACE.itemsize + _WORD.itemsize)
+    places = np.frombuffer(stored, _PLACE, count, offset=1)
+    chunk = bytearray(imported)
+    np.frombuffer(chunk, _WORD, offset=_HEAD)[places] = np.frombuffer(stored, _WORD, offset=1 + places.nbytes)
+    return bytes(chunk)
+
+
 def _base(mesh: bpy.types.Mesh, array: str) -> Any:
     """The chunks that the array's changes are changes to."""
     if _BASE + array in _own(mesh):
@@ -123,7 +157,7 @@ def save_chunks(
     """A large array that is new all through gets a vault, or every later evaluation would copy it."""
     changes, base, chunks = _own(mesh)["changes"], _base(mesh, array), list(chunks)
     differing = {
-        str(place): patches.as_patch(original, chunk)
+        str(place): as_patch(original, chunk)
         for place, chunk in chunks
         if (original := base.get(str(place))) != chunk
     }
@@ -148,7 +182,7 @@ def _rebuilt(mesh: bpy.types.Mesh, description: dict[str, Any], bases: list[Any]
     def chunks_of(array: int) -> list[bytes]:
         chunks = dict(bases[array].items())
         for place, stored in changes[array].items():
-            chunks[place] = patches.patched(chunks.get(place), stored)
+            chunks[place] = patched(chunks.get(place), stored)
         return [chunks[str(place)] for place in range(packing.chunk_count(description["counts"]))]
 
     with packing.damage_reported(f"the grid of {mesh.name!r}"):
