@@ -7,7 +7,6 @@ import sys
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from types import ModuleType
-from typing import Any
 
 import bpy
 from bpy.props import PointerProperty
@@ -20,8 +19,8 @@ _PACKAGES = (display, editing, pictures, operators, tools, panels)
 _undo = ExitStack()
 
 
-def _add_menu_item(menu: Any, operator: str, text: str, icon: str) -> None:
-    def draw(self: Any, _: bpy.types.Context) -> None:
+def _add_menu_item(menu: type[bpy.types.Menu], operator: str, text: str, icon: str) -> None:
+    def draw(self: bpy.types.Menu, _: bpy.types.Context) -> None:
         self.layout.operator_context = "INVOKE_DEFAULT"
         self.layout.operator(operator, text=text, icon=icon)
 
@@ -52,7 +51,7 @@ def _register_module(module: ModuleType) -> None:
 
 
 def register(command: Callable[[Sequence[str]], int]) -> None:
-    """`command` is what `blender --command ifc_voxel` runs."""
+    """Register all classes, properties and menu items. `blender --command ifc_voxel` runs `command`."""
     for package in _PACKAGES:
         for module in modules_in(package):
             _register_module(module)
@@ -64,4 +63,5 @@ def register(command: Callable[[Sequence[str]], int]) -> None:
 
 
 def unregister() -> None:
+    """Take back all that `register` did."""
     _undo.close()

@@ -19,7 +19,7 @@ from .session import Session, editing
 
 
 def resize(mesh: bpy.types.Mesh, grid: Grid, start: Sequence[int]) -> None:
-    """`grid` begins at the old cell `start`. It has all the old layers, and may have more."""
+    """Give a mesh a grid that begins at its old cell `start`, with all the old layers and perhaps more."""
     users, step = drawing.users_of(mesh), np.array(start) * grid.voxel_size
     if any(start):
         placing.shift(users, translation(step))
@@ -55,7 +55,7 @@ def _remove(obj: bpy.types.Object, scene: bpy.types.Scene) -> None:
 
 
 def join(active: bpy.types.Object, others: list[bpy.types.Object], scene: bpy.types.Scene) -> None:
-    """The active grid takes the cells of the others, which go."""
+    """Merge the other grids into the active one and delete them, or raise VoxelError and change nothing."""
     for obj in [active, *others]:
         if not storage.holds_grid(obj):
             raise VoxelError(f"{obj.name!r} is not a voxel grid; Voxelise it first, or use Inside Mesh")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import Any
 
 import bpy
 from bpy.app.handlers import persistent
@@ -18,7 +17,7 @@ from .repairs import snapshots
 def _show_notices() -> None:
     sentences, manager = notices.take(), bpy.context.window_manager
 
-    def draw(menu: Any, _: bpy.types.Context) -> None:
+    def draw(menu: bpy.types.UIPopupMenu, _: bpy.types.Context) -> None:
         for sentence in sentences:
             menu.layout.label(text=sentence, translate=False)
 
@@ -30,7 +29,7 @@ def _show_notices() -> None:
 def _pass_on_notices() -> None:
     if bpy.app.background:
         for sentence in notices.take():
-            print(f"Warning: {sentence}")
+            print(f"Warning: {sentence.with_code}")
     elif notices.are_waiting() and not bpy.app.timers.is_registered(_show_notices):
         bpy.app.timers.register(_show_notices)
 
@@ -59,20 +58,20 @@ def _after_update(scene: bpy.types.Scene, depsgraph: bpy.types.Depsgraph) -> Non
 
 
 @persistent
-def _catch_up(*_: Any) -> None:
+def _catch_up(*_: object) -> None:
     with suppress(VoxelError):
         upkeep.catch_up(bpy.context.scene)
     _pass_on_notices()
 
 
 @persistent
-def _before_saving(*_: Any) -> None:
+def _before_saving(*_: object) -> None:
     _catch_up()
     borrowed.give_back(even_if_shown=True)
 
 
 @persistent
-def _forget(*_: Any) -> None:
+def _forget(*_: object) -> None:
     session.forget_all()
     index_cache.forget()
     upkeep.forget()
@@ -80,7 +79,7 @@ def _forget(*_: Any) -> None:
 
 
 @persistent
-def _before_undo(*_: Any) -> None:
+def _before_undo(*_: object) -> None:
     snapshots.forget()
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TypeAlias
 
 import bpy
 
@@ -15,12 +15,13 @@ from ..store import storage
 from .session import Session, editing
 
 FIXED: set[str] = set()  # no keyframes: an animated property does not run its update function
-Change = Callable[[Any, Session], None]
+Settings: TypeAlias = bpy.types.PropertyGroup
+Change = Callable[[Settings, Session], None]
 
 
 @contextmanager
 def complaining() -> Iterator[None]:
-    """A property has no report to put an error in."""
+    """Show a VoxelError from inside as a pop-up, since a property has no report to put it in."""
     try:
         yield
     except VoxelError as error:
@@ -34,13 +35,16 @@ def complaining() -> Iterator[None]:
 
 
 def is_users_change(mesh: bpy.types.Mesh) -> bool:
+    """Return whether a change of this mesh's properties is to be carried into its grid."""
     return not readouts.is_quiet() and storage.KEY in mesh and not mesh.is_editmode
 
 
-def answering(change: Change | None = None, stores: bool = True) -> Callable[[Any, bpy.types.Context], None]:
-    """An update function that applies the change, and then stores and draws the grid."""
+def on_change(
+    change: Change | None = None, stores: bool = True
+) -> Callable[[Settings, bpy.types.Context], None]:
+    """Return a property's update function. It applies `change`, and then stores and draws the grid."""
 
-    def update(self: Any, _: bpy.types.Context) -> None:
+    def update(self: Settings, _: bpy.types.Context) -> None:
         mesh = self.id_data
         if not is_users_change(mesh):
             return
@@ -54,3 +58,6 @@ def answering(change: Change | None = None, stores: bool = True) -> Callable[[An
                 Session.of(mesh).redraw()
 
     return update
+
+
+answering = on_change

@@ -29,10 +29,13 @@ _open: OrderedDict[int, Session] = OrderedDict()
 
 
 def forget_all() -> None:
+    """Drop all unpacked grids from memory."""
     _open.clear()
 
 
 class Census:
+    """How many cells each class of a layer has, kept up to date edit by edit."""
+
     def __init__(self, grid: Grid, layer: Layer | None) -> None:
         self.classes = Classes.of(grid, layer)
         self.tally = self.classes.tally()
@@ -40,7 +43,7 @@ class Census:
 
     @contextmanager
     def following(self, box: Box) -> Iterator[None]:
-        """Around an edit that stays within the box."""
+        """Follow an edit that is made inside, and stays within the box."""
         before, spans = self.classes.tally(box), self._spans(box)
         yield
         self.tally = self.tally.changed(before, self.classes.tally(box))
@@ -57,7 +60,7 @@ class Census:
         return [value_range(grid, layer, box), *positive]
 
     def is_outdated(self) -> bool:
-        """Whether edits have moved the ends of the classes. Only in doubt are all cells looked at."""
+        """Return whether edits have moved the classes' ends. Only in doubt are all cells looked at."""
         in_doubt, self._may_be_outdated = self._may_be_outdated, False
         return in_doubt and Classes.of(self.classes.grid, self.classes.layer) != self.classes
 
@@ -84,7 +87,7 @@ class Session(WorkingCopy):
 
     @classmethod
     def of(cls, mesh: bpy.types.Mesh) -> Session:
-        """Undo may move the mesh in memory."""
+        """Return the session of a mesh's grid: the open one, unless undo has changed the mesh."""
         session = _open.get(mesh.session_uid)
         if session is None or not session.is_copy_of(mesh):
             return cls(mesh)
@@ -94,6 +97,7 @@ class Session(WorkingCopy):
 
     @property
     def layer(self) -> Layer | None:
+        """The active layer; None if the grid has none."""
         layers, index = list(self.grid.layers.values()), self.mesh.ifc_voxel.layer_index
         return layers[index] if 0 <= index < len(layers) else None
 
@@ -104,6 +108,7 @@ class Session(WorkingCopy):
 
     @property
     def view(self) -> View:
+        """The section and the filters, which hide cells and keep edits from them."""
         return viewing.view_of(self, self.layer)
 
     @property
@@ -114,10 +119,11 @@ class Session(WorkingCopy):
         return self._census
 
     def counted(self) -> tuple[Classes, Tally]:
+        """Return the active layer's classes, and how many cells each has."""
         return self.census.classes, self.census.tally
 
     def recount(self) -> None:
-        """After a change to the legend's classes."""
+        """Have the cells counted and drawn anew, after a change to the legend's classes."""
         self._census = self._drawing = None
 
     def _parts(self, region: Region, action: str) -> Iterator[Region]:
@@ -132,12 +138,12 @@ class Session(WorkingCopy):
                 yield Region(part, mask)
 
     def would_change(self, region: Region, action: str, value: Any = None) -> int:
-        """How many cells an edit would change if none were hidden."""
+        """Return how many cells an edit would change if none were hidden."""
         parts = self._parts(region, action)
         return sum(edits.would_change(self.grid, part, action, self.layer, value) for part in parts)
 
     def edit(self, region: Region, action: str, value: Any = None) -> int:
-        """Returns how many cells changed."""
+        """Do an action to a region's shown cells, as `edits.edit` does, and return how many changed."""
         view = self.view
         changed = sum(self._edit_part(part, action, value, view) for part in self._parts(region, action))
         if changed and self._drawing:
@@ -164,7 +170,7 @@ class Session(WorkingCopy):
         self.recount()
 
     def redraw(self, is_final: bool = True) -> None:
-        """In the middle of a stroke, tidying up can wait."""
+        """Draw the grid and fill its panels. Unless `is_final`, as in a stroke, tidying up waits."""
         (classes, tally), view, settings = self.counted(), self.view, self.mesh.ifc_voxel
         self._drawing = self._drawing or GridDisplay.of(classes, view)
         self._drawing.look(view)
@@ -174,6 +180,7 @@ class Session(WorkingCopy):
             drawing.remove_unused()
 
     def commit(self) -> None:
+        """Store the changes in the mesh, and draw them."""
         if self.store():
             self.mesh.ifc_voxel.quantities_are_stale = True
         if self.census.is_outdated():
@@ -181,13 +188,14 @@ class Session(WorkingCopy):
         self.redraw()
 
     def abandon(self) -> None:
+        """Drop the changes, and draw what is stored."""
         _open.pop(self.mesh.session_uid, None)
         Session.of(self.mesh).redraw()
 
 
 @contextmanager
 def editing(mesh: bpy.types.Mesh) -> Iterator[Session]:
-    """Changes made inside are stored and drawn together, or not at all."""
+    """Yield the mesh's session. Changes made inside are stored and drawn together, or not at all."""
     session = Session.of(mesh)
     try:
         yield session

@@ -10,7 +10,7 @@ import bpy
 
 from ...support.errors import VoxelError
 from ..store import borrowed, identity, members, placing, storage
-from ..store.placing import Frame, Place
+from ..store.placing import Place, SceneFrame
 from .repairs import joins, pictures, pieces, snapshots
 from .session import Session
 
@@ -19,7 +19,7 @@ _depth = 0
 
 @contextmanager
 def undisturbed() -> Iterator[None]:
-    """Evaluating the scene inside does not start the upkeep again."""
+    """Keep evaluations of the scene inside from starting the upkeep."""
     global _depth
     _depth += 1
     try:
@@ -29,6 +29,7 @@ def undisturbed() -> Iterator[None]:
 
 
 def is_busy() -> bool:
+    """Return whether the upkeep is running or held off."""
     return _depth > 0
 
 
@@ -44,7 +45,7 @@ def _is_readable(obj: bpy.types.Object) -> bool:
 def _pin(obj: bpy.types.Object, scene: bpy.types.Scene) -> None:
     """An object that was given a grid's mesh is where it is shown."""
     if not placing.is_placed(obj) or Place.of(obj).project != storage.load_state(obj.data).project:
-        place = Place.as_shown(obj, Place.of(obj).frame if placing.is_placed(obj) else Frame.of(scene))
+        place = Place.as_shown(obj, Place.of(obj).frame if placing.is_placed(obj) else SceneFrame.of(scene))
         replace(place, exact=place.current(obj), shown=placing.world_matrix(obj)).save(obj)
 
 
@@ -73,7 +74,10 @@ def _catch_up_with_all(scene: bpy.types.Scene) -> None:
 
 
 def catch_up(scene: bpy.types.Scene, changed: list[bpy.types.Object] | None = None) -> None:
-    """`changed` are the only objects that have changed, if that is known."""
+    """Repair the scene's grids, tell copies apart, and move all objects into the scene's frame.
+
+    `changed` are the only objects that have changed, if that is known.
+    """
     if is_busy():
         return
     with undisturbed():
@@ -85,5 +89,6 @@ def catch_up(scene: bpy.types.Scene, changed: list[bpy.types.Object] | None = No
 
 
 def forget() -> None:
+    """Drop all that is remembered of the open file."""
     for module in (borrowed, joins, pictures, snapshots):
         module.forget()

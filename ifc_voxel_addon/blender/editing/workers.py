@@ -43,7 +43,7 @@ class Worker:
 
 
 @persistent
-def _stop_all(*_: Any) -> None:
+def _stop_all(*_: object) -> None:
     for worker in list(_running):
         worker.stop()
 

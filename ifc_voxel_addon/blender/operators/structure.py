@@ -1,7 +1,6 @@
 """Operators that make grids, resize them and change their layers."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import bpy
 import numpy as np
@@ -15,16 +14,18 @@ from ...model.regions import Region
 from ...model.site import Model
 from ...support.arrays import transformed, translation
 from ...support.errors import VoxelError
+from ...support.single_precision import typed
 from .. import scene
 from ..display import readouts, viewport
 from ..editing import extent
 from ..editing.session import editing
-from ..store.placing import Frame
+from ..store.placing import SceneFrame
 from .base import Context, InObjectMode, Job, OnGrid, Reporting, WithDialog
 from .cells import active_layer
 
 
-def voxel_size_property() -> Any:
+def voxel_size_property() -> object:
+    """Return an operator's property for the size of a cell."""
     return FloatVectorProperty(
         name="Cell Size (m)",
         description="The size of one cell along X, Y and Z",
@@ -35,12 +36,16 @@ def voxel_size_property() -> Any:
 
 
 def as_typed(lengths: Sequence[float]) -> list[float]:
-    return [float(f"{length:.7g}") for length in lengths]
+    """Return the decimals that a user typed into a vector of Blender's."""
+    return list(map(typed, lengths))
 
 
 class MakesGrid(InObjectMode, Job, WithDialog):
+    """An operator that adds a grid in the scene's coordinates."""
+
     def prepared(self, context: Context, make: Callable[[], Grid]) -> Callable[[], scene.Prepared]:
-        project = Frame.of(context.scene).project
+        """Return the work of making the grid and packing it."""
+        project = SceneFrame.of(context.scene).project
         return lambda: scene.Prepared.of(Model([make()], project))
 
     def finish(self, context: Context, outcome: scene.Prepared) -> None:
@@ -66,7 +71,7 @@ class IFC_VOXEL_OT_new_grid(MakesGrid, bpy.types.Operator):
 
     def begin(self, context: Context) -> Callable[[], scene.Prepared]:
         corner = transformed(
-            np.linalg.inv(Frame.of(context.scene).to_world()), as_typed(context.scene.cursor.location)
+            np.linalg.inv(SceneFrame.of(context.scene).to_world()), as_typed(context.scene.cursor.location)
         )
         arguments = (self.name or "Voxels", tuple(self.counts), as_typed(self.voxel_size), self.filled)
 
@@ -80,9 +85,12 @@ class IFC_VOXEL_OT_new_grid(MakesGrid, bpy.types.Operator):
 
 
 class Resizes(OnGrid, Job, WithDialog):
+    """An operator that changes a grid's extent."""
+
     def resizing(
         self, context: Context, start: Sequence[int], end: Sequence[int]
     ) -> Callable[[], tuple[Grid, Sequence[int]]]:
+        """Return the work of making the grid from cell `start` to cell `end`, both included."""
         grid = self.session(context).grid
         return lambda: (edits.resized(grid, start, end), start)
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import bpy
 
@@ -27,6 +26,7 @@ def _tilt(matrix: Array) -> float:
 
 
 def figures_of(obj: bpy.types.Object) -> list[tuple[str, str]]:
+    """Return the names and values of the True Coordinates panel for a grid."""
     place = Place.of(obj)
     matrix, project = place.current(obj), place.project
     figures = [(f"Corner {axis}", units.length(length)) for axis, length in zip("XYZ", matrix[:3, 3])]
@@ -48,7 +48,7 @@ class IFC_VOXEL_PT_location(ForGrid, bpy.types.Panel):
     bl_order = 50
     bl_options = {"DEFAULT_CLOSED"}
 
-    def draw_grid(self, context: bpy.types.Context, obj: bpy.types.Object, _: Any) -> None:
+    def draw_grid(self, context: bpy.types.Context, obj: bpy.types.Object, _: object) -> None:
         column = self.layout.column(align=True)
         try:
             for name, value in figures_of(obj):

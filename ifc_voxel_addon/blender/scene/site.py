@@ -12,7 +12,7 @@ from ...formats.ifc.reading.references import Reference
 from ...model.arguments import as_model
 from ...model.site import Model
 from ...support.arguments import as_switch
-from ...support.diagnostics import deliver
+from ...support.diagnostics import deliver, warning
 from ...support.errors import VoxelError
 from ..editing import upkeep
 from ..store import identity, notices, storage
@@ -21,8 +21,9 @@ from ..store.placing.frame import grid_files
 from .adding import Prepared, arriving, new_grids
 from .alignments import add_alignments, alignment_of, has_design
 from .arguments import as_context, as_scene
-from .gathering import exported_objects, gathered
+from .gathering import exported_objects, gathered, grid_objects
 from .shapes import add_references, is_surface, mesh_of, new_meshes
+from .works import works_of
 
 
 class Added(NamedTuple):
@@ -96,7 +97,7 @@ def site_of(scene: bpy.types.Scene, main: bpy.types.Object | None = None, copy: 
     """Return all that a scene holds of its site as one model, each thing where it now is.
 
     Args:
-        scene: Its grids count, and the surfaces and alignments that the extension has added.
+        scene: Its grids and works count, and the surfaces and alignments that the extension has added.
         main: As for `model_of`. Without any grid, the model has the scene's coordinates.
         copy: With False the grids' arrays are those being edited, and must only be read.
 
@@ -108,6 +109,10 @@ def site_of(scene: bpy.types.Scene, main: bpy.types.Object | None = None, copy: 
     if objects := exported_objects(scene):
         model, main = gathered(objects, main, copy)
         to_world = Place.of(main).to_world
+        try:
+            model.works = works_of(model) if grid_objects(scene) else []
+        except VoxelError as error:
+            model.warnings.append(warning("works-left-out", f"The site lacks its works, because of {error}."))
     else:
         frame = SceneFrame.of(scene)
         model, to_world = Model(project=frame.project, grid_files=grid_files(scene)), frame.to_world()

@@ -33,7 +33,7 @@ def _chosen(context: bpy.types.Context) -> bpy.types.Object | None:
 
 
 def target(context: bpy.types.Context) -> bpy.types.Object | None:
-    """The active grid, or the one selected. With none, such as while a cutter is picked, the last one."""
+    """Return the active grid, or the one selected. With none, as while a cutter is picked, the last one."""
     context = as_context(context)
     if (obj := _chosen(context)) is not None:
         _last[context.scene.session_uid] = obj.name, obj.session_uid

@@ -20,12 +20,13 @@ def _records(obj: bpy.types.Object) -> dict[str, Any]:
 
 
 def about_to_change(obj: bpy.types.Object) -> None:
+    """Remember a linked object as its library has it, before it is moved."""
     if obj.library and obj.session_uid not in _as_loaded:
         _as_loaded[obj.session_uid] = {name: getattr(obj, name).copy() for name in _TRANSFORM}, _records(obj)
 
 
 def give_back(even_if_shown: bool = False) -> None:
-    """Restore those that have an override."""
+    """Restore the linked objects that have an override; those in a scene only with `even_if_shown`."""
     overrides = (obj.override_library for obj in bpy.data.objects) if _as_loaded else ()
     for obj in {override.reference for override in overrides if override}:
         if obj.session_uid not in _as_loaded or obj.users_scene and not even_if_shown:

@@ -24,6 +24,8 @@ _SESSION = uuid.uuid4().hex
 
 @dataclass
 class Identity:
+    """Which grid or instance an object is. Its GlobalIds follow from `value`."""
+
     value: str
     name: str  # of the object when it was last seen
     is_first: bool = False  # of a collection's instances; it stands for grids that are not in the scene
@@ -32,6 +34,7 @@ class Identity:
 
     @classmethod
     def stored_on(cls, obj: bpy.types.Object) -> Identity | None:
+        """Return the identity that an object stores, or None."""
         if KEY not in obj:
             return None
         with damage_reported(f"the identity of {obj.name!r}"):
@@ -41,12 +44,14 @@ class Identity:
             )
 
     def save(self, obj: bpy.types.Object) -> None:
+        """Store it on an object, with that object's name and stamp."""
         stamped = replace(self, name=obj.name, stamp=_stamp(obj))
         if obj.get(KEY) != (text := json.dumps(asdict(stamped) | {"format": FORMAT})):
             storage.set_on_object(obj, KEY, text)
 
 
 def derived(*parts: object) -> str:
+    """Return a new identity that always follows from these parts."""
     return uuid.uuid5(uuid.NAMESPACE_OID, ascii(parts)).hex
 
 
@@ -57,7 +62,7 @@ def _stamp(obj: bpy.types.Object) -> list[str | int]:
 
 
 def copied_from(obj: bpy.types.Object) -> int | None:
-    """The `session_uid` of the object that this one was copied from, until it has its own identity."""
+    """Return the `session_uid` of the object that this is a copy of, until it has its own identity."""
     identity, now = Identity.stored_on(obj), _stamp(obj)
     if identity is None or identity.stamp is None or not now[1]:
         return None
@@ -70,7 +75,7 @@ def _has_own_stamp(obj: bpy.types.Object, identity: Identity) -> bool:
 
 
 def is_unseen(obj: bpy.types.Object) -> bool:
-    """Whether it was copied or loaded since identities were last assigned."""
+    """Return whether it was copied or loaded since identities were last assigned."""
     identity = Identity.stored_on(obj)
     return identity is not None and not _has_own_stamp(obj, identity)
 
@@ -126,10 +131,11 @@ def assign(objects: list[bpy.types.Object]) -> None:
 
 
 def holders() -> list[bpy.types.Object]:
-    """All that need an identity. An object that is in no scene has none to defend."""
+    """Return the objects that need an identity: those that show a grid in any scene."""
     found = (obj for scene in bpy.data.scenes for obj in members.of(scene) if members.shows_grid(obj))
     return list(dict.fromkeys(found))
 
 
 def of(obj: bpy.types.Object) -> Identity:
+    """Return an object's identity, or the one that it will get."""
     return Identity.stored_on(obj) or _first_identity(obj, [])

@@ -18,12 +18,13 @@ class Appearance(NamedTuple):
 
 
 def instanced_by(obj: bpy.types.Object) -> list[bpy.types.Object]:
+    """Return the objects of the collection that an object instances, if it does."""
     collection = obj.instance_collection if obj.instance_type == "COLLECTION" else None
     return list(collection.all_objects) if collection else []
 
 
 def of(scene: bpy.types.Scene) -> list[bpy.types.Object]:
-    """Each object once."""
+    """Return the scene's objects and those of the collections that it instances, each once."""
     objects = dict.fromkeys(scene.objects)
     waiting = [obj for obj in objects if obj.instance_collection]
     while waiting:
@@ -34,7 +35,7 @@ def of(scene: bpy.types.Scene) -> list[bpy.types.Object]:
 
 
 def appearances(obj: bpy.types.Object, outer: tuple[bpy.types.Object, ...] = ()) -> Iterator[Appearance]:
-    """The grids that an object shows, as itself or as an instance of a collection."""
+    """Yield the grids that an object shows, as itself or as an instance of a collection."""
     if storage.holds_grid(obj):
         yield Appearance(obj, outer)
     for inner in instanced_by(obj) if obj not in outer else []:
@@ -42,4 +43,5 @@ def appearances(obj: bpy.types.Object, outer: tuple[bpy.types.Object, ...] = ())
 
 
 def shows_grid(obj: bpy.types.Object) -> bool:
+    """Return whether an object is a grid, or an instance of a collection with one."""
     return any(appearances(obj)) if obj.instance_collection else storage.holds_grid(obj)

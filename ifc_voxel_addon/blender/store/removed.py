@@ -35,7 +35,7 @@ def _imported(mesh: bpy.types.Mesh, low: Array, high: Array) -> Array:
 
 
 def note_digging(mesh: bpy.types.Mesh, grid: Grid, region: Region) -> None:
-    """Before the region's cells are removed."""
+    """Remember the added cells of a region that is about to be removed from the mesh's grid."""
     if not storage.is_edited(mesh, OCCUPANCY):
         return
     low, high = box_ends(region.box)
@@ -44,10 +44,10 @@ def note_digging(mesh: bpy.types.Mesh, grid: Grid, region: Region) -> None:
     )
     if added.mask is None:
         return
-    own = mesh[storage.KEY]
-    if _DUG not in own:
-        own[_DUG] = {}
-    own[_DUG][uuid.uuid4().hex] = {
+    record = mesh[storage.KEY]
+    if _DUG not in record:
+        record[_DUG] = {}
+    record[_DUG][uuid.uuid4().hex] = {
         "start": (box_ends(added.box)[0] + _offset(mesh)).tolist(),
         "counts": list(added.mask.shape),
         "cells": zlib.compress(np.packbits(added.mask).tobytes()),
@@ -67,14 +67,14 @@ def _dug(mesh: bpy.types.Mesh) -> list[Region]:
 
 
 def may_have_missed_edits(mesh: bpy.types.Mesh, layer: str | None) -> bool:
-    """Whether cells have been removed and this layer has been edited, which may have come later."""
+    """Return whether cells have been removed and this layer has been edited, perhaps later."""
     state = storage.load_state(mesh)
-    arrays = {own["name"]: array for own, array in zip(state.description["layers"], state.arrays[1:])}
+    arrays = {row["name"]: array for row, array in zip(state.description["layers"], state.arrays[1:])}
     return layer in arrays and all(storage.is_edited(mesh, array) for array in (OCCUPANCY, arrays[layer]))
 
 
 def marked(grid: Grid, mesh: bpy.types.Mesh) -> Grid:
-    """The mesh's grid, with all the cells that it once had as `excavated`."""
+    """Return the mesh's grid with all the cells that it once had as `excavated`."""
     dug = _dug(mesh)
     if not dug and not storage.is_edited(mesh, OCCUPANCY):
         return replace(grid, excavated=None)

@@ -20,12 +20,13 @@ _ADDED: dict[str, dict[str, Any]] = {
 
 
 def check_format(version: int, what: str) -> None:
+    """Raise VoxelError if `what` was stored by a newer version."""
     if version > FORMAT:
         raise VoxelError(f"{what} has format version {version}, which needs a newer IFC Voxel")
 
 
 def migrated(kind: str, stored: dict[str, Any]) -> dict[str, Any]:
-    """A record of any earlier format, in the present one."""
+    """Return a stored "frame", "place" or "identity" of any format in the present one."""
     check_format(stored["format"], f"a stored {kind}")
     return _ADDED.get(kind, {}) | stored
 
@@ -41,6 +42,8 @@ class Filter:
 
 @dataclass
 class GridState:
+    """All that a mesh holds of its grid, but for the cells."""
+
     description: dict[str, Any]  # as `packing.describe` gives it
     arrays: list[str]  # the keys of the stored arrays: the occupancy's, then each layer's
     project: Project
@@ -50,12 +53,14 @@ class GridState:
     filters: dict[str, Filter] = field(default_factory=dict)  # by the key of the layer's array
 
     def to_text(self) -> str:
+        """Return it as JSON text."""
         stored = dict(vars(self))  # `asdict` would copy it all at every dab
         stored["grid"] = stored.pop("description")
         return json.dumps(stored, default=vars)
 
     @classmethod
     def from_text(cls, text: str) -> GridState:
+        """Return the state that `to_text` gave `text` for."""
         stored = json.loads(text)
         return cls(
             description=stored["grid"],
@@ -64,5 +69,5 @@ class GridState:
             link=stored["link"],
             order=stored["order"],
             offset=stored["offset"],
-            filters={array: Filter(**own) for array, own in stored["filters"].items()},
+            filters={array: Filter(**fields) for array, fields in stored["filters"].items()},
         )

@@ -32,6 +32,7 @@ _BASE = "base "  # with an array's key: the vault that holds it in place of the 
 _MOST_BYTES_IN_THE_MESH = 1 << 21  # of an array that is written whole
 # Evaluating a scene copies the custom properties of every kind of datablock but a few, such as this.
 Vault: TypeAlias = bpy.types.Palette
+Record: TypeAlias = Any  # a custom property that holds others; bpy exports no name for its type
 
 # Noise does not compress, so an edited chunk of it is stored as a patch on the imported one.
 _PATCH = b"p"  # then the places of the 8-byte words that differ, as 4 bytes each, and then those words
@@ -50,6 +51,7 @@ class Packed:
 
     @classmethod
     def grid(cls, grid: Grid) -> Packed:
+        """Return a grid's description and its arrays' chunks."""
         chunks = range(packing.chunk_count(grid.counts))
         return cls(
             packing.describe(grid), [packing.pieces(cells, chunks) for cells in packing.arrays_of(grid)]
@@ -57,12 +59,13 @@ class Packed:
 
     @classmethod
     def source(cls, source: Source) -> Packed:
+        """Return a source file's description and its text, in pieces."""
         data = memoryview(source.load())
         pieces = in_order(lambda part: packing.squeeze(data[part]), slices(len(data), _SOURCE_PIECE))
         return cls(source.to_json(), [list(pieces)])
 
     def stored(self, name: str) -> Vault:
-        """The chunks move into the datablock one by one, so that they are never in memory twice."""
+        """Return a new vault. The chunks move into it one by one, so they are never in memory twice."""
         vault = bpy.data.palettes.new(f".{name}")
         vault.use_fake_user = False
         arrays: dict[str, Any] = {str(array): {} for array in range(len(self.arrays))}
@@ -76,50 +79,54 @@ class Packed:
 
 
 def holds_grid(obj: bpy.types.Object | None) -> bool:
+    """Return whether an object is a voxel grid."""
     return obj is not None and obj.type == "MESH" and KEY in obj.data
 
 
-def _checked(stored: Any, what: str) -> Any:
+def _checked(stored: Record | None, what: str) -> Record:
     if stored is None:
         raise VoxelError(f"{what} has been deleted from this .blend file")
     check_format(stored["format"], what)
     return stored
 
 
-def _own(mesh: bpy.types.Mesh) -> Any:
+def _record(mesh: bpy.types.Mesh) -> Record:
     return _checked(mesh.get(KEY), f"the grid of {mesh.name!r}")
 
 
-def _vault(mesh: bpy.types.Mesh, which: str) -> Any:
-    vault = _own(mesh).get(which)
+def _vault(mesh: bpy.types.Mesh, which: str) -> Record:
+    vault = _record(mesh).get(which)
     return _checked(vault and vault.get(_VAULT), f"the hidden palette with the {which} of {mesh.name!r}")
 
 
 def create(mesh: bpy.types.Mesh, cells: Vault, source: Vault | None, state: GridState) -> None:
+    """Make a mesh hold a grid, from the vaults of its cells and its source file."""
     mesh[KEY] = {"format": FORMAT, "changes": {}, "cells": cells} | ({"source": source} if source else {})
     save_state(mesh, state)
 
 
 def revision(mesh: bpy.types.Mesh) -> str:
-    return str(_own(mesh)["revision"])
+    """Return a text that changes whenever the mesh's grid is stored."""
+    return str(_record(mesh)["revision"])
 
 
 def load_state(mesh: bpy.types.Mesh) -> GridState:
+    """Return all that the mesh holds of its grid, but for the cells."""
     with packing.damage_reported(f"the grid of {mesh.name!r}"):
-        return GridState.from_text(_own(mesh)["state"])
+        return GridState.from_text(_record(mesh)["state"])
 
 
 def save_state(mesh: bpy.types.Mesh, state: GridState) -> None:
-    """Changes to arrays that the state does not name are dropped."""
-    own = _own(mesh)
-    own["format"], own["state"], own["revision"] = FORMAT, state.to_text(), uuid.uuid4().hex
-    for array in set(own["changes"].keys()) - set(state.arrays):
-        del own["changes"][array]
-        own.pop(_BASE + array, None)
+    """Store a grid's state. Changes to arrays that it does not name are dropped."""
+    record = _record(mesh)
+    record["format"], record["state"], record["revision"] = FORMAT, state.to_text(), uuid.uuid4().hex
+    for array in set(record["changes"].keys()) - set(state.arrays):
+        del record["changes"][array]
+        record.pop(_BASE + array, None)
 
 
 def as_patch(imported: bytes | None, chunk: bytes) -> bytes:
-    """The chunk itself, unless a patch is much smaller."""
+    """Return how a chunk is stored: as it is, unless a patch on the imported chunk is much smaller."""
     if imported is None or len(imported) != len(chunk) or imported[:_HEAD] != chunk[:_HEAD]:
         return chunk
     if chunk[1:_HEAD] != _RAW or (len(chunk) - _HEAD) % _WORD.itemsize:
@@ -132,7 +139,7 @@ def as_patch(imported: bytes | None, chunk: bytes) -> bytes:
 
 
 def patched(imported: bytes | None, stored: bytes) -> bytes:
-    """The chunk that `as_patch` was given."""
+    """Return the chunk that `as_patch` gave `stored` for."""
     if stored[:1] != _PATCH:
         return stored
     if imported is None:
@@ -144,9 +151,9 @@ def patched(imported: bytes | None, stored: bytes) -> bytes:
     return bytes(chunk)
 
 
-def _base(mesh: bpy.types.Mesh, array: str) -> Any:
+def _base(mesh: bpy.types.Mesh, array: str) -> Record:
     """The chunks that the array's changes are changes to."""
-    if _BASE + array in _own(mesh):
+    if _BASE + array in _record(mesh):
         return _vault(mesh, _BASE + array)["arrays"]["0"]
     return _vault(mesh, "cells")["arrays"].get(array, {})
 
@@ -154,31 +161,40 @@ def _base(mesh: bpy.types.Mesh, array: str) -> Any:
 def save_chunks(
     mesh: bpy.types.Mesh, array: str, chunks: Iterable[tuple[int, bytes]], is_whole: bool = False
 ) -> None:
-    """A large array that is new all through gets a vault, or every later evaluation would copy it."""
-    changes, base, chunks = _own(mesh)["changes"], _base(mesh, array), list(chunks)
+    """Store numbered chunks of the array with the key `array`, where they differ from the imported.
+
+    `is_whole` says that these are all its chunks. A large array then gets a vault, or every later
+    evaluation would copy it.
+    """
+    changes, base, chunks = _record(mesh)["changes"], _base(mesh, array), list(chunks)
     differing = {
         str(place): as_patch(original, chunk)
         for place, chunk in chunks
         if (original := base.get(str(place))) != chunk
     }
     if is_whole and sum(map(len, differing.values())) > _MOST_BYTES_IN_THE_MESH:
-        _own(mesh)[_BASE + array] = Packed({}, [[(chunk, b"") for _, chunk in chunks]]).stored("Voxel layer")
+        _record(mesh)[_BASE + array] = Packed({}, [[(chunk, b"") for _, chunk in chunks]]).stored(
+            "Voxel layer"
+        )
         differing = {}
     if array not in changes:
         changes[array] = {}
-    own = changes[array]
+    changed = changes[array]
     for place, _ in chunks:
         # Assigning bytes to a property that already exists cuts them short in some versions of Blender.
-        own.pop(str(place), None)
+        changed.pop(str(place), None)
     for key, stored in differing.items():
-        own[key] = stored
+        changed[key] = stored
 
 
 def is_edited(mesh: bpy.types.Mesh, array: str) -> bool:
-    return bool(_own(mesh)["changes"].get(array)) or _BASE + array in _own(mesh)
+    """Return whether the array with this key differs from the imported one."""
+    return bool(_record(mesh)["changes"].get(array)) or _BASE + array in _record(mesh)
 
 
-def _rebuilt(mesh: bpy.types.Mesh, description: dict[str, Any], bases: list[Any], changes: list[Any]) -> Grid:
+def _rebuilt(
+    mesh: bpy.types.Mesh, description: dict[str, Any], bases: list[Record], changes: list[Record]
+) -> Grid:
     def chunks_of(array: int) -> list[bytes]:
         chunks = dict(bases[array].items())
         for place, stored in changes[array].items():
@@ -190,11 +206,13 @@ def _rebuilt(mesh: bpy.types.Mesh, description: dict[str, Any], bases: list[Any]
 
 
 def load_grid(mesh: bpy.types.Mesh, state: GridState) -> Grid:
-    changes = [_own(mesh)["changes"].get(array, {}) for array in state.arrays]
+    """Return the mesh's grid as it is stored. Layers are unpacked when they are first used."""
+    changes = [_record(mesh)["changes"].get(array, {}) for array in state.arrays]
     return _rebuilt(mesh, state.description, [_base(mesh, array) for array in state.arrays], changes)
 
 
 def load_imported_grid(mesh: bpy.types.Mesh) -> Grid:
+    """Return the mesh's grid as it was imported or made."""
     description = json.loads(_vault(mesh, "cells")["description"])
     imported = _vault(mesh, "cells")["arrays"]
     bases = [imported.get(str(array), {}) for array in range(len(description["layers"]) + 1)]
@@ -202,11 +220,12 @@ def load_imported_grid(mesh: bpy.types.Mesh) -> Grid:
 
 
 def grid_identity(mesh: bpy.types.Mesh) -> str:
-    """The identity of the object that the mesh was made for."""
+    """Return the identity of the object that the mesh was made for."""
     return str(load_state(mesh).description["identity"])
 
 
 def set_on_object(obj: bpy.types.Object, key: str, text: str) -> None:
+    """Store a custom property on an object, which may be linked or overridden."""
     borrowed.about_to_change(obj)
     obj[key] = text
     # Else a library override would keep its own location, but lose what that location means.
@@ -214,31 +233,33 @@ def set_on_object(obj: bpy.types.Object, key: str, text: str) -> None:
 
 
 def bring_home(mesh: bpy.types.Mesh) -> bool:
-    """Make Local leaves the vaults in the library. Returns whether this mesh needed any."""
+    """Copy the vaults that Make Local has left in the library, and return whether there were any."""
     if mesh.library or mesh.override_library:
         return False
-    bases = [key for key in _own(mesh) if key.startswith(_BASE)]
-    vaults = {which: _own(mesh).get(which) for which in ("cells", "source", *bases)}
+    bases = [key for key in _record(mesh) if key.startswith(_BASE)]
+    vaults = {which: _record(mesh).get(which) for which in ("cells", "source", *bases)}
     linked = {
         which: vault for which, vault in vaults.items() if vault and vault.library and not vault.is_missing
     }
     for which, vault in linked.items():
         local = vault.copy()
         local.use_fake_user = False
-        _own(mesh)[which] = local
+        _record(mesh)[which] = local
     return bool(linked)
 
 
 def cells_block(mesh: bpy.types.Mesh) -> Vault | None:
-    return _own(mesh).get("cells")
+    """Return the vault with the imported cells; None if it has been deleted."""
+    return _record(mesh).get("cells")
 
 
 def source_identity(mesh: bpy.types.Mesh) -> str:
+    """Return what tells the grid's source file from other imports."""
     return str(json.loads(_vault(mesh, "source")["description"])["identity"])
 
 
 def load_source(mesh: bpy.types.Mesh) -> Source:
-    """The result no longer depends on the .blend file."""
+    """Return the grid's source file, in a form that no longer depends on the .blend file."""
     vault, what = _vault(mesh, "source"), f"the source file of {mesh.name!r}"
     with packing.damage_reported(what):
         stored = dict(vault["arrays"]["0"].items())

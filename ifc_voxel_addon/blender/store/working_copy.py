@@ -16,6 +16,8 @@ from .state import OCCUPANCY, Filter
 
 
 class WorkingCopy:
+    """A mesh's grid in memory. Changes to its cells need `touch`, and reach the mesh with `store`."""
+
     def __init__(self, mesh: bpy.types.Mesh, grid: Grid | None = None) -> None:
         self.mesh = mesh
         self.state = storage.load_state(mesh)
@@ -25,14 +27,15 @@ class WorkingCopy:
         self._changed: dict[str, set[int]] = {}
 
     def is_copy_of(self, mesh: bpy.types.Mesh) -> bool:
-        """Undo changes the stored revision."""
+        """Return whether the mesh still stores what this was made from; undo changes that."""
         return self._revision == storage.revision(mesh)
 
     def filter_of(self, layer: Layer) -> Filter:
+        """Return what a layer hides."""
         return self.state.filters.setdefault(self._arrays[layer.name], Filter())
 
     def set_filter(self, layer: Layer, hidden: Iterable[int] = (), threshold: Range | None = None) -> None:
-        """It is stored by `store`."""
+        """Make a layer hide these values, or the cells outside a threshold."""
         ends = list(threshold) if threshold else None
         self.state.filters[self._arrays[layer.name]] = Filter(sorted(hidden), ends, when_inactive=True)
 
@@ -48,19 +51,22 @@ class WorkingCopy:
         self.touch(grid.box, list(grid.layers.values()))
 
     def add_layer(self, layer: Layer) -> None:
+        """Add a layer, under a name of its own."""
         self._arrays[self.grid.add_layer(layer).name] = uuid.uuid4().hex
         self.touch(self.grid.box, [layer])
 
     def rename_layer(self, old: str, new: str) -> None:
+        """Rename a layer; its array and its filter stay."""
         self.grid.rename_layer(old, new)
         self._arrays[new] = self._arrays.pop(old)
 
     def remove_layer(self, name: str) -> None:
+        """Delete a layer and its filter."""
         self.grid.remove_layer(name)
         self.state.filters.pop(self._arrays.pop(name), None)
 
     def store(self) -> bool:
-        """Returns whether any cell was stored."""
+        """Store the state and the changed chunks, and return whether there were any of those."""
         arrays = [OCCUPANCY, *(self._arrays[name] for name in self.grid.layers)]
         # Packing comes first, so that running out of memory stores nothing.
         packed = [

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from functools import cache
-from typing import Any
 
 import bpy
 import numpy as np
@@ -23,7 +22,7 @@ from ....model.legends.legend import MAX_STEPS
 from ....support.arrays import Array
 from ...display import readouts
 from ...display.drawing import MOST_CUBES
-from ..property_updates import FIXED, answering
+from ..property_updates import FIXED, on_change
 from ..sections.limits import typed_limit
 from ..sections.plane_settings import PlaneSettings
 from . import legend_changes as changes
@@ -31,20 +30,20 @@ from . import legend_changes as changes
 BAR_SWATCHES = 24
 
 
-def _colour(**more: Any) -> Any:
+def _colour(**more: object) -> object:
     return FloatVectorProperty(name="Colour", subtype="COLOR_GAMMA", min=0, max=1, options=FIXED, **more)
 
 
 class LegendRow(bpy.types.PropertyGroup):
     name: StringProperty(
-        name="Name", description="Double-click to rename", update=answering(changes.rename_value)
+        name="Name", description="Double-click to rename", update=on_change(changes.rename_value)
     )
-    colour: _colour(description="Of the cells with this value", update=answering(changes.recolour_value))
+    colour: _colour(description="Of the cells with this value", update=on_change(changes.recolour_value))
     shown: BoolProperty(
         name="Show",
         description="Hidden cells are not edited, but are exported",
         options=FIXED,
-        update=answering(changes.show_value),
+        update=on_change(changes.show_value),
     )
     key: StringProperty()
     value: StringProperty()
@@ -53,7 +52,7 @@ class LegendRow(bpy.types.PropertyGroup):
 
 class LayerRow(bpy.types.PropertyGroup):
     name: StringProperty(
-        name="Name", description="Double-click to rename", update=answering(changes.rename_layer)
+        name="Name", description="Double-click to rename", update=on_change(changes.rename_layer)
     )
     kind: StringProperty()
     filter: StringProperty()  # what it hides, in words; empty for nothing
@@ -71,7 +70,7 @@ def _bar_colours(ramp: str) -> list[list[float]]:
     return list(colours.ramp((np.arange(BAR_SWATCHES) + 0.5) / BAR_SWATCHES, ramp).tolist())
 
 
-def _swatch(place: int) -> Any:
+def _swatch(place: int) -> object:
     return _colour(
         description="Part of the colour bar",
         get=lambda bar: _bar_colours(bar.id_data.ifc_voxel.ramp)[place],
@@ -86,7 +85,7 @@ ColourBar = type(
 )
 
 
-def _section(name: str, default: float) -> Any:
+def _section(name: str, default: float) -> object:
     return FloatProperty(
         name=name,
         description="Cells outside the section are hidden: they are not edited, but are exported",
@@ -96,17 +95,19 @@ def _section(name: str, default: float) -> Any:
         precision=0,
         subtype="PERCENTAGE",
         options=FIXED,
-        update=answering(),
+        update=on_change(),
     )
 
 
 class GridSettings(bpy.types.PropertyGroup):
+    """`mesh.ifc_voxel`: how a grid is shown and edited, and the figures that its panels show."""
+
     layers: CollectionProperty(type=LayerRow)
     layer_index: IntProperty(
         name="Active Layer",
         description="It colours the grid, and edits write to it",
         options=FIXED,
-        update=answering(changes.switch_layer, stores=False),
+        update=on_change(changes.switch_layer, stores=False),
     )
     value: StringProperty(
         name="Value",
@@ -122,7 +123,7 @@ class GridSettings(bpy.types.PropertyGroup):
             ("FACES", "Faces", "One mesh of the exposed faces, which draws much faster"),
         ],
         options=FIXED,
-        update=answering(),
+        update=on_change(),
     )
     section_x_from: _section("X From", 0)
     section_x_to: _section("X To", 100)
@@ -147,23 +148,23 @@ class GridSettings(bpy.types.PropertyGroup):
         update=changes.take_value,
     )
     search: StringProperty(
-        name="Search", description="List only values or names with this text", update=answering()
+        name="Search", description="List only values or names with this text", update=on_change()
     )
     page: IntProperty(
-        name="Page", description="Of a long legend", default=1, min=1, options=FIXED, update=answering()
+        name="Page", description="Of a long legend", default=1, min=1, options=FIXED, update=on_change()
     )
     use_range: BoolProperty(
         name="Fixed Range",
         description="Set the ends of the colour bar",
         options=FIXED,
-        update=answering(changes.set_range),
+        update=on_change(changes.set_range),
     )
     range: FloatVectorProperty(
         name="Range",
         description="The ends of the colour bar",
         size=2,
         options=FIXED,
-        update=answering(changes.set_range),
+        update=on_change(changes.set_range),
     )
     steps: IntProperty(
         name="Ranges",
@@ -172,44 +173,44 @@ class GridSettings(bpy.types.PropertyGroup):
         min=1,
         max=MAX_STEPS,
         options=FIXED,
-        update=answering(changes.set_classes),
+        update=on_change(changes.set_classes),
     )
     limits: StringProperty(
         name="Limits",
         description="Own class limits, such as 180, 360, 760. They also divide solids and quantities",
-        update=answering(changes.set_classes),
+        update=on_change(changes.set_classes),
     )
     logarithmic: BoolProperty(
         name="Logarithmic",
         description="Make the ranges equal ratios",
         options=FIXED,
-        update=answering(changes.set_classes),
+        update=on_change(changes.set_classes),
     )
     ramp: EnumProperty(
         name="Ramp",
         description="The colours from low values to high ones",
         items=[(name, name.replace("-", " to ").capitalize(), "") for name in colours.RAMPS],
         options=FIXED,
-        update=answering(changes.set_classes),
+        update=on_change(changes.set_classes),
     )
     bar: PointerProperty(type=ColourBar)
     use_threshold: BoolProperty(
         name="Threshold",
         description="Hide cells outside two values",
         options=FIXED,
-        update=answering(changes.set_threshold),
+        update=on_change(changes.set_threshold),
     )
     threshold: FloatVectorProperty(
         name="Threshold",
         description="The least and greatest value shown",
         size=2,
         options=FIXED,
-        update=answering(changes.set_threshold),
+        update=on_change(changes.set_threshold),
     )
     unit: StringProperty(
         name="Unit",
         description="Names the unit; the values are not converted",
-        update=answering(changes.set_unit),
+        update=on_change(changes.set_unit),
     )
 
     counts: IntVectorProperty()
@@ -230,7 +231,7 @@ class GridSettings(bpy.types.PropertyGroup):
     quantities_are_stale: BoolProperty()
 
     def section(self) -> Array:
-        """The start and the end on each axis, from 0 to 1."""
+        """Return the section's start and end on each axis, from 0 to 1."""
         return (
             np.array([[getattr(self, f"section_{axis}_{end}") for axis in "xyz"] for end in ("from", "to")])
             / 100

@@ -4,27 +4,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import bpy
 
 from ....model.legends import colours
 from ....model.legends.legend import class_limits
 from ...display import readouts
-from ..property_updates import complaining, is_users_change
+from ..property_updates import Settings, complaining, is_users_change
 from ..session import Session
 
 _FIELD_ROUNDING = 2**-23
 
 
-def rename_value(row: Any, session: Session) -> None:
+def rename_value(row: Settings, session: Session) -> None:
     if session.layer and session.layer.is_discrete:
         session.layer.legend.names.pop(int(row.key), None)
         if row.name:
             session.layer.legend.names[int(row.key)] = row.name
 
 
-def recolour_value(row: Any, session: Session) -> None:
+def recolour_value(row: Settings, session: Session) -> None:
     colour = colours.as_colour([round(channel, 6) for channel in row.colour])
     if not session.layer:
         session.grid.colour = colour
@@ -32,22 +31,22 @@ def recolour_value(row: Any, session: Session) -> None:
         session.layer.legend.colours[int(row.key)] = colour
 
 
-def show_value(row: Any, session: Session) -> None:
+def show_value(row: Settings, session: Session) -> None:
     if session.layer:
         hidden = set(session.filter.hidden) - {int(row.key)}
         session.set_filter(session.layer, hidden if row.shown else hidden | {int(row.key)})
 
 
-def rename_layer(row: Any, session: Session) -> None:
+def rename_layer(row: Settings, session: Session) -> None:
     session.rename_layer(list(session.grid.layers)[list(row.id_data.ifc_voxel.layers).index(row)], row.name)
 
 
-def switch_layer(settings: Any, _: Session) -> None:
+def switch_layer(settings: Settings, _: Session) -> None:
     with readouts.quietly():
         settings.value, settings.search, settings.page = "", "", 1
 
 
-def take_value(settings: Any, _: bpy.types.Context) -> None:
+def take_value(settings: Settings, _: bpy.types.Context) -> None:
     """From the clicked row; of a range, its middle. Rows that offer no value give the highlight back."""
     if not is_users_change(settings.id_data):
         return
@@ -62,14 +61,14 @@ def take_value(settings: Any, _: bpy.types.Context) -> None:
         settings.value = value
 
 
-def follow_value(settings: Any, _: bpy.types.Context) -> None:
+def follow_value(settings: Settings, _: bpy.types.Context) -> None:
     if is_users_change(settings.id_data):
         with complaining():
             session = Session.of(settings.id_data)
             readouts.show_value(settings, *session.counted(), session.view)
 
 
-def _ends(fields: Any, shown: Sequence[float] = ()) -> tuple[float, float]:
+def _ends(fields: Sequence[float], shown: Sequence[float] = ()) -> tuple[float, float]:
     """A field holds 7 digits. An end that it only shows keeps all its own, so that cells on it stay in."""
 
     def meant(field: float) -> float:
@@ -80,13 +79,13 @@ def _ends(fields: Any, shown: Sequence[float] = ()) -> tuple[float, float]:
     return low, high
 
 
-def set_range(settings: Any, session: Session) -> None:
+def set_range(settings: Settings, session: Session) -> None:
     if session.layer:
         session.layer.legend.range = _ends(settings.range) if settings.use_range else None
         session.recount()
 
 
-def set_classes(settings: Any, session: Session) -> None:
+def set_classes(settings: Settings, session: Session) -> None:
     if session.layer:
         legend = session.layer.legend
         legend.limits, legend.steps = class_limits(settings.limits), settings.steps
@@ -94,12 +93,12 @@ def set_classes(settings: Any, session: Session) -> None:
         session.recount()
 
 
-def set_threshold(settings: Any, session: Session) -> None:
+def set_threshold(settings: Settings, session: Session) -> None:
     ends = _ends(settings.threshold, [*session.census.classes.range, *(session.filter.threshold or ())])
     if session.layer:
         session.set_filter(session.layer, threshold=ends if settings.use_threshold else None)
 
 
-def set_unit(settings: Any, session: Session) -> None:
+def set_unit(settings: Settings, session: Session) -> None:
     if session.layer and session.layer.unit != settings.unit:
         session.layer.unit, session.layer.unit_records = settings.unit, ""

@@ -1,6 +1,5 @@
 """The properties of the tools and the display, which a scene's grids share."""
 
-from typing import Any
 
 import bpy
 from bpy.props import (
@@ -36,12 +35,14 @@ SCOPES = [
 LARGEST_BRUSH = 256
 
 
-def _exaggerate(settings: Any, factor: float) -> None:
+def _exaggerate(settings: bpy.types.PropertyGroup, factor: float) -> None:
     with complaining():
         placing.exaggerate(settings.id_data, float(f"{factor:.6g}"))
 
 
 class ToolSettings(bpy.types.PropertyGroup):
+    """The settings of the tools and the display, on the scene."""
+
     exaggeration: FloatProperty(
         name="Vertical Exaggeration",
         description="Show the scene's heights so many times as large. Exports and quantities stay true",
@@ -52,7 +53,7 @@ class ToolSettings(bpy.types.PropertyGroup):
         soft_max=200,
         step=10,
         precision=1,
-        get=lambda settings: placing.Frame.of(settings.id_data).exaggeration,
+        get=lambda settings: placing.SceneFrame.of(settings.id_data).exaggeration,
         set=_exaggerate,
         options=FIXED,
     )

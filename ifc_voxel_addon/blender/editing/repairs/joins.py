@@ -67,6 +67,7 @@ def _cut_back(mesh: bpy.types.Mesh, before: Snapshot) -> None:
 
 
 def repair(scene: bpy.types.Scene) -> None:
+    """Take back a Join that has just involved a grid, and merge the grids if they allow it."""
     if not (snapshots.last() or _earlier) or not (found := _found(scene)):
         return
     join, active = found

@@ -67,7 +67,7 @@ def _take_back_baking(mesh: bpy.types.Mesh) -> None:
         if earlier and _shows_alike(basis, earlier[0], corners, np.eye(4)):
             unmoved.append(obj)
         # What is baked can be read only roughly from the mesh, so a matrix that is known is better.
-        if fitting := [own for own in earlier if _shows_alike(basis @ baked, own, corners, baked)]:
+        if fitting := [old for old in earlier if _shows_alike(basis @ baked, old, corners, baked)]:
             known[obj] = fitting[0]
     # Blender makes up for the change in the selected objects only. The others were never meant to move.
     made_up = [obj for obj in users if obj not in unmoved and (obj in known or _is_selected(obj))]
@@ -83,6 +83,7 @@ def _is_selected(obj: bpy.types.Object) -> bool:
 
 
 def restore(obj: bpy.types.Object) -> None:
+    """Draw a grid again if one of Blender's tools has changed its picture."""
     mesh, seen = obj.data, snapshots.last().get(obj.session_uid)
     if mesh.library or mesh.override_library:
         return

@@ -31,10 +31,10 @@ def _is_separated(obj: bpy.types.Object) -> bool:
 
 def _is_redundant(obj: bpy.types.Object, mesh: bpy.types.Mesh, grids: Objects) -> bool:
     """Convert with Keep Original makes such a duplicate first, and then converts that."""
-    own = identity.Identity.stored_on(obj)
-    if own is None:
+    known = identity.Identity.stored_on(obj)
+    if known is None:
         return False
-    is_original = own.value == storage.grid_identity(mesh) and identity.copied_from(obj) is None
+    is_original = known.value == storage.grid_identity(mesh) and identity.copied_from(obj) is None
     return not is_original and any(
         other != obj
         and storage.revision(other.data) == storage.revision(mesh)
@@ -90,6 +90,7 @@ def _take_back_conversions(scene: bpy.types.Scene, grids: Objects) -> None:
 
 
 def remove(scene: bpy.types.Scene) -> None:
+    """Take back what Separate, Convert and Make Instances Real have made of the scene's grids."""
     grids = list(filter(storage.holds_grid, scene.objects))
     if len(grids) < sum(snapshot.is_grid for snapshot in snapshots.last().values()):
         _take_back_conversions(scene, grids)

@@ -51,7 +51,9 @@ def _revived(value: Any) -> Any:
 @cache
 def _writable(kind: Any) -> list[tuple[str, bool]]:
     """The names of a type's settings, and whether each is a pointer."""
-    return [(own.identifier, own.type == "POINTER") for own in kind.bl_rna.properties if not own.is_readonly]
+    return [
+        (each.identifier, each.type == "POINTER") for each in kind.bl_rna.properties if not each.is_readonly
+    ]
 
 
 def _settings(item: Any) -> dict[str, Any]:
@@ -72,6 +74,8 @@ def _apply(item: Any, settings: dict[str, Any]) -> None:
 
 @dataclass
 class Snapshot:
+    """Enough of a mesh object to tell what a tool has done to it, and to make it again."""
+
     name: str
     mesh: _Pointer
     is_grid: bool
@@ -114,8 +118,8 @@ class Snapshot:
             _apply(obj.modifiers.new(settings["name"], settings["type"]), settings)
         for settings in self.constraints:
             _apply(obj.constraints.new(settings["type"]), settings)
-        if own := identity.Identity.stored_on(obj):
-            own.save(obj)
+        if known := identity.Identity.stored_on(obj):
+            known.save(obj)
         return obj
 
 
@@ -133,12 +137,12 @@ def restore(gone: dict[int, Snapshot]) -> list[bpy.types.Object]:
 
 
 def last() -> dict[int, Snapshot]:
-    """By `session_uid`."""
+    """Return the snapshots of the last evaluation, by `session_uid`."""
     return _last
 
 
 def take(scene: bpy.types.Scene, view_layer: bpy.types.ViewLayer) -> None:
-    """Of the grids, and of the meshes that are selected with one."""
+    """Take snapshots of the scene's grids, and of the meshes that are selected with one."""
     selected = [obj for obj in [view_layer.objects.active, *view_layer.objects.selected] if obj]
     has_company = len(selected) <= _MOST_SELECTED and any(map(storage.holds_grid, selected))
     objects = [*filter(storage.holds_grid, scene.objects), *(selected if has_company else [])]
@@ -157,7 +161,7 @@ def take(scene: bpy.types.Scene, view_layer: bpy.types.ViewLayer) -> None:
 
 
 def renew(objects: Iterable[bpy.types.Object]) -> None:
-    """After a change that left collections and parents as they were."""
+    """Take these objects' snapshots again, after a change that left collections and parents alone."""
     for obj in objects:
         if (old := _last.get(obj.session_uid)) and obj.type == "MESH":
             new = _last[obj.session_uid] = Snapshot.of(obj)

@@ -148,7 +148,7 @@ class IFC_VOXEL_OT_grow(OnGrid, Job, bpy.types.Operator):
         grid, done = outcome
         with editing(self.target(context).data) as session:
             session.replace_cells(grid)
-        self.report({"WARNING" if done.left else "INFO"}, done.text("ADD"))
+        done.report(self, "ADD")
 
 
 CLASSES = (

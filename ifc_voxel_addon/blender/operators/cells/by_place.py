@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import bpy
 import numpy as np
@@ -11,6 +10,7 @@ from bpy.props import EnumProperty, IntProperty, IntVectorProperty
 from ....geometry import voxelise
 from ....model import regions
 from ....model.regions import Region
+from ....support.diagnostics import Diagnostic, warning
 from ....support.errors import VoxelError
 from ... import scene
 from ...editing.properties import LARGEST_BRUSH, SHAPES
@@ -19,7 +19,7 @@ from ..base import Context, WithAction, WithDialog, object_name, other_object
 from .region_edit import RegionEdit
 
 
-def _cell(name: str) -> Any:
+def _cell(name: str) -> object:
     return IntVectorProperty(name=name, description="A cell's index on X, Y and Z, from 0", subtype="XYZ")
 
 
@@ -41,7 +41,8 @@ class IFC_VOXEL_OT_edit_box(RegionEdit, WithDialog, WithAction, bpy.types.Operat
         if self.action == "ADD" and (
             min(*self.start, *self.end) < 0 or (np.maximum(self.start, self.end) > last).any()
         ):
-            self.warn([f"The box is cut off at the grid's last cell {last}; use Extend to make room"])
+            text = f"The box is cut off at the grid's last cell {last}; use Extend to make room."
+            self.warn([warning("box-cut-off", text)])
         return lambda: region
 
 
@@ -83,6 +84,8 @@ class IFC_VOXEL_OT_fill(RegionEdit, WithAction, bpy.types.Operator):
 
 
 class ShapeEdit(RegionEdit, WithDialog, WithAction):
+    """An edit of the cells that another object's mesh picks out."""
+
     def suggest(self, context: Context) -> None:
         super().suggest(context)
         others = [obj.name for obj in context.selected_objects if obj != self.target(context)]
@@ -90,14 +93,15 @@ class ShapeEdit(RegionEdit, WithDialog, WithAction):
 
     def finding(
         self, context: Context, find: Callable[..., Region]
-    ) -> Callable[[], tuple[Region, list[str]]]:
+    ) -> Callable[[], tuple[Region, list[Diagnostic]]]:
+        """Return the work of finding the region, which `find` gives for a grid and a mesh."""
         obj = self.target(context)
         shape = other_object(context, self.object, "a mesh")
         grid, mesh = scene.placed_grid(obj).unscaled(), scene.mesh_of(shape, Place.of(obj).to_world)
-        warnings: list[str] = []
+        warnings: list[Diagnostic] = []
         return lambda: (find(grid, mesh, warnings=warnings), warnings)
 
-    def finish(self, context: Context, outcome: tuple[Region, list[str]]) -> None:
+    def finish(self, context: Context, outcome: tuple[Region, list[Diagnostic]]) -> None:
         region, warnings = outcome
         self.apply(context, region)
         self.warn(warnings)
@@ -112,7 +116,7 @@ class IFC_VOXEL_OT_edit_inside(ShapeEdit, bpy.types.Operator):
 
     object: object_name("Mesh", "A closed mesh")
 
-    def begin(self, context: Context) -> Callable[[], tuple[Region, list[str]]]:
+    def begin(self, context: Context) -> Callable[[], tuple[Region, list[Diagnostic]]]:
         return self.finding(context, voxelise.inside)
 
 
@@ -130,7 +134,7 @@ class IFC_VOXEL_OT_edit_surface(ShapeEdit, bpy.types.Operator):
         items=[("ABOVE", "Above", "The cells over the surface"), ("BELOW", "Below", "The cells under it")],
     )
 
-    def begin(self, context: Context) -> Callable[[], tuple[Region, list[str]]]:
+    def begin(self, context: Context) -> Callable[[], tuple[Region, list[Diagnostic]]]:
         return self.finding(context, partial(voxelise.beyond, above=self.side == "ABOVE"))
 
 

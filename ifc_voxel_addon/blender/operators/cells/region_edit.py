@@ -6,9 +6,10 @@ import bpy
 
 from ....model.layer import Layer
 from ....model.regions import Region
+from ....support.diagnostics import warning
 from ....support.errors import VoxelError
 from ...editing.session import Session, editing
-from ..base import Context, Job, OnGrid, WithAction, WithValue, form
+from ..base import Context, Job, OnGrid, Reporting, WithAction, WithValue, form
 
 _DONE = {"ADD": "Added", "REMOVE": "Removed", "PAINT": "Painted", "INVERT": "Inverted"}
 _WHY_NONE = {
@@ -20,14 +21,24 @@ _WHY_NONE = {
 
 
 class Outcome(NamedTuple):
+    """How many cells an edit changed."""
+
     changed: int
     left: int = 0  # cells that would have changed too, but for a section or a filter
 
     def text(self, action: str) -> str:
+        """Return a sentence about it, for an edit with this action."""
         done = f"{_DONE[action]} {_cells(self.changed)}" if self.changed else "No cell changed"
         if self.left:
             return f"{done}; the section or a filter left {_cells(self.left)} untouched"
         return done if self.changed else f"{done}: {_WHY_NONE[action]}"
+
+    def report(self, operator: Reporting, action: str) -> None:
+        """Report it through an operator; as a warning, if hidden cells were left."""
+        if self.left:
+            operator.warn([warning("hidden-cells-left", self.text(action))])
+        else:
+            operator.report({"INFO"}, self.text(action))
 
 
 def _cells(count: int) -> str:
@@ -37,7 +48,10 @@ def _cells(count: int) -> str:
 def edit_region(
     session: Session, region: Region, action: str, value: Any, unhindered: Region | None = None
 ) -> Outcome:
-    """`unhindered` is what the region would be without section and filters, where that differs."""
+    """Do an action to a region's shown cells, store and draw the grid, and return what changed.
+
+    `unhindered` is what the region would be without section and filters, where that differs.
+    """
     wanted = None
     if session.view.hides_any(session.grid):
         wanted = session.would_change(unhindered or region, action, value)
@@ -47,6 +61,7 @@ def edit_region(
 
 
 def active_layer(session: Session) -> Layer:
+    """Return the layer that edits write to, or raise VoxelError if the grid has none."""
     if session.layer is None:
         raise VoxelError("The grid has no layer; add one in the Layers panel")
     return session.layer
@@ -68,12 +83,13 @@ class RegionEdit(OnGrid, Job):
         self.apply(context, outcome)
 
     def apply(self, context: Context, region: Region, unhindered: Region | None = None) -> None:
+        """Do the operator's action to a region, and report what changed."""
         session = self.session(context)
         value = self.value_to_write(session)
         if self.action == "PAINT" or session.layer and value is not None:
             active_layer(session).parse(value)
         done = edit_region(session, region, self.action, value, unhindered)
-        self.report({"WARNING" if done.left else "INFO"}, done.text(self.action))
+        done.report(self, self.action)
 
     def suggest(self, context: Context) -> None:
         if isinstance(self, WithValue):

@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import bpy
 
@@ -27,7 +27,12 @@ _FRAME_OPTIONS = [option.name for option in registry.FRAME_OPTIONS]
 
 class IFC_VOXEL_UL_columns(bpy.types.UIList):
     def draw_item(
-        self, context: Any, layout: Layout, data: Any, row: Any, icon: int, active: Any, name: str
+        self,
+        context: bpy.types.Context,
+        layout: Layout,
+        data: object,
+        row: bpy.types.PropertyGroup,
+        *_: object,
     ) -> None:
         split = layout.split(factor=0.44)
         split.label(text=row.name, translate=False)
@@ -42,8 +47,10 @@ def _numbers(values: Iterable[float], between: str, digits: int = 6) -> str:
 
 
 @dataclass
-class Dialog:
-    operator: Any
+class ImportDialog:
+    """The import's options, in the file browser or in a pop-up."""
+
+    operator: bpy.types.Operator
     preview: Preview
     width: float  # in pixels, before scaling
 
@@ -67,7 +74,7 @@ class Dialog:
             figures |= {
                 "Cells": _numbers(lattice.counts, " × ", 10),
                 "Size": _numbers(lattice.voxel_size, " × ") + " m",
-                "Corner": _numbers((round(own, 3) for own in lattice.corner), ", ", 12),
+                "Corner": _numbers((round(length, 3) for length in lattice.corner), ", ", 12),
                 "Turn": turn_text(lattice.turn),
                 "Volume": f"{amount_text(lattice.volume, 10)} m³",
             }
@@ -114,6 +121,7 @@ class Dialog:
             self._options(more, [name for name in options if name not in _FIRST_OPTIONS])
 
     def draw(self, layout: Layout, other_files: int) -> None:
+        """Draw it for the first of the chosen files; `other_files` counts the rest."""
         preview, holds = self.preview, self.preview.contents
         if holds:
             others = f", and {other_files} more with the same options" if other_files else ""

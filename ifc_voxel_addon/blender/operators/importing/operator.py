@@ -19,7 +19,7 @@ from ...scene.site import add_site
 from ...store.datablocks import provisional
 from ..base import Context, InObjectMode, Job, Result
 from ..options import values_of, with_properties
-from .dialog import Dialog, IFC_VOXEL_UL_columns
+from .dialog import IFC_VOXEL_UL_columns, ImportDialog
 from .preview import IFC_VOXEL_PG_column, Preview, updated
 
 # Tables under these endings are known by their content.
@@ -112,7 +112,7 @@ class IMPORT_SCENE_OT_ifc_voxel(InObjectMode, Job, bpy.types.Operator, ImportHel
     def draw(self, context: Context) -> None:
         in_popup = self._is_popup or context.region is None
         width = _POPUP_WIDTH if in_popup else context.region.width / context.preferences.system.ui_scale
-        Dialog(self, self._look(), width).draw(self.layout, max(len(self._paths()) - 1, 0))
+        ImportDialog(self, self._look(), width).draw(self.layout, max(len(self._paths()) - 1, 0))
 
     def begin(self, context: Context) -> Callable[[], list[_Loaded]]:
         if not (paths := self._paths()):

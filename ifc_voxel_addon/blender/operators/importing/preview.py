@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import bpy
 from bpy.props import EnumProperty
@@ -14,6 +13,8 @@ from ....formats.table import findings
 from ....formats.table.findings import Findings
 from ....formats.table.options import TableOptions
 from ....support.errors import VoxelError, one_line
+from ....support.lengths import metres_in
+from ....support.options import declared
 from ..options import values_of
 
 _ROLES = (
@@ -40,8 +41,10 @@ class IFC_VOXEL_PG_column(bpy.types.PropertyGroup):
 
 @dataclass
 class Preview:
+    """What is known of the chosen file before it is imported."""
+
     path: Path | None = None
-    key: Any = None  # of the file and the options that this was made with
+    key: object = None  # of the file and the options that this was made with
     contents: Contents | None = None
     outline: Outline | None = None
     table: Findings | None = None
@@ -59,11 +62,12 @@ def _is_small(path: Path | None) -> bool:
     return path is not None and path.stat().st_size <= _TRIED_BYTES
 
 
-def _table_options(operator: Any) -> TableOptions:
-    return TableOptions(**values_of(operator, {own.name: own for own in registry.TABLE.read_options}))
+def _table_options(operator: bpy.types.Operator) -> TableOptions:
+    options = values_of(operator, declared(*registry.TABLE.read_options))
+    return TableOptions(**options, unit=metres_in(operator.unit) if operator.unit else None)
 
 
-def _take_edits(operator: Any, table: Findings) -> None:
+def _take_edits(operator: bpy.types.Operator, table: Findings) -> None:
     """Turn a change in the list of columns into the options that scripts would give."""
     for place, (row, found) in enumerate(zip(operator.found_columns, table.columns)):
         if (row.role, row.kind) != (found.role, found.kind):
@@ -72,7 +76,7 @@ def _take_edits(operator: Any, table: Findings) -> None:
             operator.ground = options.ground or ""
 
 
-def _show_columns(operator: Any, table: Findings | None) -> None:
+def _show_columns(operator: bpy.types.Operator, table: Findings | None) -> None:
     rows, columns = operator.found_columns, table.columns if table else []
     if len(rows) != len(columns):
         rows.clear()
@@ -85,7 +89,7 @@ def _show_columns(operator: Any, table: Findings | None) -> None:
             row.name = title
 
 
-def _examine(preview: Preview, path: Path, operator: Any) -> None:
+def _examine(preview: Preview, path: Path, operator: bpy.types.Operator) -> None:
     preview.contents = holds = contents(path)
     if holds.format is registry.TABLE:
         preview.table = findings.examine(path, _table_options(operator))
@@ -97,12 +101,15 @@ def _examine(preview: Preview, path: Path, operator: Any) -> None:
             read(path, **values_of(operator, holds.options))
 
 
-def _key(path: Path, operator: Any) -> tuple[Any, ...]:
+def _key(path: Path, operator: bpy.types.Operator) -> object:
     values = (getattr(operator, name) for name in registry.READ_OPTIONS)
-    return path.stat().st_mtime_ns, [own if isinstance(own, str | bool) else tuple(own) for own in values]
+    return path.stat().st_mtime_ns, [
+        value if isinstance(value, str | bool) else tuple(value) for value in values
+    ]
 
 
-def updated(preview: Preview, path: Path | None, operator: Any) -> Preview:
+def updated(preview: Preview, path: Path | None, operator: bpy.types.Operator) -> Preview:
+    """Return the preview for this file and the operator's options; the same one, if neither changed."""
     if path is None or not path.is_file():
         _show_columns(operator, None)
         return Preview(preview.path)

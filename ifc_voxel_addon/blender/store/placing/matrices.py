@@ -28,6 +28,7 @@ def _is_plain(obj: bpy.types.Object) -> bool:
 
 
 def needs_evaluating(obj: bpy.types.Object) -> bool:
+    """Return whether a constraint, a driver or the like has a say in where the object is."""
     return not _is_plain(obj) or obj.parent is not None and needs_evaluating(obj.parent)
 
 
@@ -42,12 +43,13 @@ def _unconstrained(obj: bpy.types.Object) -> Array:
 
 
 def world_matrix(obj: bpy.types.Object) -> Array:
+    """Return where Blender shows an object, as a 4 x 4 matrix in double precision."""
     # matrix_world lags behind until the next evaluation, which a disabled object never gets.
     return _unconstrained(obj) if _is_plain(obj) else np.array(obj.matrix_world, np.float64)
 
 
 def evaluated_matrix(obj: bpy.types.Object) -> Array:
-    """Like `world_matrix`, and refuses where Blender has not worked that out."""
+    """Return `world_matrix`, or raise VoxelError where Blender has not worked that out."""
     link: bpy.types.Object | None = obj
     while link is not None and _is_plain(link):
         link = link.parent
@@ -61,7 +63,7 @@ def evaluated_matrix(obj: bpy.types.Object) -> Array:
 
 
 def is_close(matrix: Array, other: Array, reach: float = 0.0) -> bool:
-    """Equal but for rounding. `reach` is the size of other lengths that went into either."""
+    """Return whether two matrices differ only by rounding, of their own lengths or of `reach`."""
     lengths = np.linalg.norm(other[:3, :3], axis=0)
     reach += np.abs(other[:3, 3]).max() + lengths.max()
     same_axes = (np.abs(matrix - other)[:3, :3] <= _ROUNDING * lengths).all()
@@ -69,6 +71,7 @@ def is_close(matrix: Array, other: Array, reach: float = 0.0) -> bool:
 
 
 def is_flat(matrix: Array) -> bool:
+    """Return whether a matrix scales some direction to nothing."""
     return bool(np.linalg.matrix_rank(matrix[:3, :3].astype(np.float32)) < 3)
 
 
@@ -131,21 +134,21 @@ def _shearing_parent() -> bpy.types.Object:
 
 
 def set_world_matrix(obj: bpy.types.Object, matrix: Array) -> None:
-    """Constraints then act on this matrix."""
+    """Give an object this world matrix, which its constraints then act on."""
     borrowed.about_to_change(obj)
     if obj.parent and _SHEARING in obj.parent:
         obj.parent = None
     if is_flat(space := _parent_space(obj)):
         return
-    own = np.linalg.solve(space, matrix)
-    if not is_flat(own) and not is_close(own, _squared(own)):
+    basis = np.linalg.solve(space, matrix)
+    if not is_flat(basis) and not is_close(basis, _squared(basis)):
         # A tilted object is sheared by exaggeration, and only a parent's inverse matrix can hold shear.
         obj.parent = obj.parent or _shearing_parent()
-        own = _squared(own)
-        inverse = np.linalg.solve(world_matrix(obj.parent), matrix) @ np.linalg.inv(own)
+        basis = _squared(basis)
+        inverse = np.linalg.solve(world_matrix(obj.parent), matrix) @ np.linalg.inv(basis)
         obj.matrix_parent_inverse = Matrix(inverse.tolist())
     with _keeping_keyframes(obj):
-        obj.matrix_basis = Matrix(own.tolist())
+        obj.matrix_basis = Matrix(basis.tolist())
         if obj.parent is None and _is_plain(obj):
             # For scripts that read it before the next evaluation.
             obj.matrix_world = Matrix(matrix.tolist())
@@ -178,7 +181,7 @@ def move(obj: bpy.types.Object, wanted: Array) -> bool:
 
 
 def leaders_of(obj: bpy.types.Object) -> list[bpy.types.Object]:
-    """The objects that decide where this one is, each after its own leaders."""
+    """Return the parents and targets that decide where an object is, each after its own leaders."""
     found: dict[bpy.types.Object, None] = {}
     visited = {obj}
 
