@@ -54,7 +54,8 @@ def test_edits_and_names_survive_saving(add, tmp_path, exported):
     reopen(tmp_path)
     assert len(cubes(bpy.data.objects["Renamed"])) == 24
     assert_same(exported().grids[0], before)
-    assert before.name == "Renamed" and before.occupancy.all()
+    assert before.name == "Renamed"
+    assert before.occupancy.all()
 
 
 def test_noise_that_is_stored_uncompressed_survives_saving(add, tmp_path, exported, out):
@@ -85,7 +86,8 @@ def test_bad_input_leaves_the_scene_unchanged(content, saved, tmp_path):
     before = datablocks()
     with pytest.raises(RuntimeError, match=r"\AError: .*in\.ifc: .*\n\Z"):
         load(tmp_path / "in.ifc" if content is None else saved(content))
-    assert datablocks() == before and not any("voxel_frame" in key for key in bpy.context.scene.keys())  # noqa: SIM118
+    assert datablocks() == before
+    assert not any("voxel_frame" in key for key in bpy.context.scene.keys())
 
 
 def test_a_failed_export_is_a_report(add, tmp_path):
@@ -101,9 +103,8 @@ def test_warnings_stay_with_the_grid(saved):
 def test_far_models_sit_near_the_origin_beside_each_other(saved, exported):
     first = load(saved(ifc(FAR)))
     second = load(saved(ifc(FAR.replace("6721390", "6721490")), "b.ifc"))
-    assert first.location.length < 100 and tuple(second.location - first.location) == pytest.approx(
-        (0, 100, 0), abs=1e-4
-    )
+    assert first.location.length < 100
+    assert tuple(second.location - first.location) == pytest.approx((0, 100, 0), abs=1e-4)
     second.location.x += 0.1
     places = sorted(grid.matrix[:3, 3].tolist() for grid in exported().grids)
     assert np.allclose(
@@ -115,7 +116,8 @@ def test_files_with_different_map_conversions_line_up(saved, exported):
     on_map = "#60=IFCPROJECTEDCRS('EPSG:3010',$,$,$,$,$,$);\n#61=IFCMAPCONVERSION(#5,#60,{},$);"
     first = load(saved(ifc(FAR, on_map.format("0.,0.,0.,1.,0."))))
     second = load(saved(ifc(on_map.format("158785.125,6721380.001,5.,0.,1.")), "b.ifc"))
-    assert (second.location - first.location).length < 1e-4 and second.data.ifc_voxel.crs == "EPSG:3010"
+    assert (second.location - first.location).length < 1e-4
+    assert second.data.ifc_voxel.crs == "EPSG:3010"
     assert np.allclose([grid.matrix[:3, 3] for grid in exported().grids], [10, 20, 30], rtol=0, atol=1e-6)
 
 
@@ -129,7 +131,8 @@ def test_a_table_in_map_coordinates_lands_beside_a_georeferenced_model(saved):
 def test_moving_turning_and_scaling_the_object(saved, exported, out):
     obj = load(saved(ifc()))
     obj.scale = (2, 1, 0.1)
-    assert exported().grids[0].voxel_size == (2, 2, 0.3) and changed(saved(ifc()), out) == {20}
+    assert exported().grids[0].voxel_size == (2, 2, 0.3)
+    assert changed(saved(ifc()), out) == {20}
     obj.location, obj.rotation_euler.z = (1, 2, 3), np.radians(30)
     assert np.allclose(exported().grids[0].matrix, turned(30, (1, 2, 3)), atol=1e-7)
     assert_tidy(saved(ifc()), out)
@@ -139,7 +142,8 @@ def test_a_scene_in_millimetres(saved, exported, out):
     bpy.context.scene.unit_settings.scale_length = 0.001
     obj = load(saved(ifc()))
     obj.location.x += 500
-    assert obj.location.x == 10_500 and exported().grids[0].matrix[0, 3] == pytest.approx(10.5)
+    assert obj.location.x == 10_500
+    assert exported().grids[0].matrix[0, 3] == pytest.approx(10.5)
     assert "IFCVOXELGRID(1.,2.,3." in out.read_text()
 
 
@@ -160,23 +164,28 @@ def test_a_duplicate_becomes_a_new_product(linked, saved, exported, out):
         50,
         {30} if linked else set(),
     )
-    assert (cubes(original) == cubes(twin)) == linked and len(set(cubes(original).values())) == 3
+    assert (cubes(original) == cubes(twin)) == linked
+    assert len(set(cubes(original).values())) == 3
     assert_tidy(saved(ifc()), out)
 
 
 def test_a_deleted_object_takes_its_grid_out_of_the_file(saved, exported, out):
     first = load(saved(ifc(f"#60=IFCGEOMODEL({guid(60)},$,'Second',$,$,#7,#22,$);")))
-    assert first.name == "Ground" and len(bpy.context.scene.objects) == 2
+    assert first.name == "Ground"
+    assert len(bpy.context.scene.objects) == 2
     bpy.data.objects.remove(first)
-    assert [grid.name for grid in exported().grids] == ["Second"] and 30 not in records(out)
+    assert [grid.name for grid in exported().grids] == ["Second"]
+    assert 30 not in records(out)
 
 
 def test_the_active_grids_file_is_the_one_written_back(saved, exported, out):
     first = load(saved(ifc("#60=IFCFIRST();")))
     load(saved(ifc("#60=IFCSECOND();"), "b.ifc"))
-    assert len(exported().grids) == 2 and "IFCSECOND" in out.read_text()
+    assert len(exported().grids) == 2
+    assert "IFCSECOND" in out.read_text()
     bpy.context.view_layer.objects.active = first
-    assert len(exported().grids) == 2 and "IFCFIRST" in out.read_text()
+    assert len(exported().grids) == 2
+    assert "IFCFIRST" in out.read_text()
     assert len(exported(selected_only=True).grids) == 1
 
 
@@ -200,7 +209,8 @@ def test_edit_mode_cannot_corrupt_the_grid(saved, exported, out):
         spoil()
         bpy.ops.object.mode_set(mode="OBJECT")
         exported()
-        assert cubes(obj) == before and out.read_text() == ifc()
+        assert cubes(obj) == before
+        assert out.read_text() == ifc()
 
 
 @pytest.mark.parametrize("display", ["CUBES", "FACES"])
@@ -217,7 +227,8 @@ def test_applying_the_modifier_cannot_corrupt_the_grid(display, convert, saved, 
         assert "mesh" in str(error)
     exported()
     obj.data.ifc_voxel.display = "CUBES"
-    assert out.read_text() == ifc() and cubes(obj) == before
+    assert out.read_text() == ifc()
+    assert cubes(obj) == before
 
 
 @pytest.mark.parametrize(
@@ -270,4 +281,5 @@ def test_disabling_leaves_nothing_behind_and_loses_nothing(add, exported):
     left = traces()
     ifc_voxel_addon.register()
     ops.edit_box(action="REMOVE", start=(0, 0, 0), end=(0, 0, 0))
-    assert not left and codes_of(exported().grids[0]).tolist() == [[[0, 2]]]
+    assert not left
+    assert codes_of(exported().grids[0]).tolist() == [[[0, 2]]]

@@ -82,7 +82,8 @@ def test_a_model_added_again_by_a_script_is_a_duplicate(original, ids):
     twin.name = "Twin"
     own = ids()["Twin"]
     bpy.data.objects.remove(original)
-    assert ids() == {"Twin": own} and own != before
+    assert ids() == {"Twin": own}
+    assert own != before
 
 
 def test_format_1_still_tells_its_original_from_a_duplicate(out):
@@ -91,7 +92,8 @@ def test_format_1_still_tells_its_original_from_a_duplicate(out):
     duplicate(bpy.data.objects["Ground"]).name = "A copy"
     ifc_voxel_addon.register()
     links = {grid.name: grid.link for grid in scene.model_of(scene.grid_objects(bpy.context.scene)).grids}
-    assert links["Ground"] is not None and links["A copy"] is None
+    assert links["Ground"] is not None
+    assert links["A copy"] is None
 
 
 def test_imported_cells_go_by_the_present_names(original):
@@ -101,5 +103,6 @@ def test_imported_cells_go_by_the_present_names(original):
     bpy.ops.ifc_voxel.edit_box(action="PAINT", start=(0, 0, 0), end=(0, 0, 1), value=7)
     original.data.ifc_voxel.legend[0].name = "Marl"
     layers = scene.imported_grid(original).layers
-    assert list(layers) == ["Stratum"] and layers["Stratum"].data.ravel().tolist() == [1, 2]
+    assert list(layers) == ["Stratum"]
+    assert layers["Stratum"].data.ravel().tolist() == [1, 2]
     assert layers["Stratum"].legend.names == {7: "Marl"}

@@ -29,7 +29,8 @@ def test_grids_on_one_lattice_are_merged(join):
     twin.name = "Twin"
     select(second, first)
     join()
-    assert corners() == {"First": beside(-2, 0, 0), "Twin": HERE} and len(cubes(twin)) == 2
+    assert corners() == {"First": beside(-2, 0, 0), "Twin": HERE}
+    assert len(cubes(twin)) == 2
     assert codes_of(grids()["First"])[:, 0].tolist() == [[0, 3], [0, 0], [1, 2]]
     assert set(cubes(first)) == {(0, 0, 1), (2, 0, 0), (2, 0, 1)}
 
@@ -50,10 +51,12 @@ def test_any_other_join_is_taken_back_with_the_reason(other, reason, capfd):
     select(second, first)
     before = grids()
     bpy.ops.object.join()
-    assert reason in capfd.readouterr().out and list(corners()) == list(before)
+    assert reason in capfd.readouterr().out
+    assert list(corners()) == list(before)
     for name, grid in grids().items():
         assert_same(grid, before[name])
-        assert grid.identity == before[name].identity and len(cubes(bpy.data.objects[name])) == 2
+        assert grid.identity == before[name].identity
+        assert len(cubes(bpy.data.objects[name])) == 2
 
 
 @pytest.mark.parametrize("into_grid", [False, True])
@@ -64,7 +67,8 @@ def test_joining_with_an_ordinary_mesh_is_taken_back(into_grid, capfd):
     bpy.ops.object.join()
     box = bpy.data.objects["Box"]
     assert (len(box.data.vertices), len(box.data.polygons), box.modifiers[0].segments) == (8, 12, 3)
-    assert corners() == {"Grid": HERE} and len(cubes(bpy.data.objects["Grid"])) == 2
+    assert corners() == {"Grid": HERE}
+    assert len(cubes(bpy.data.objects["Grid"])) == 2
     assert "'Box' is not a voxel grid" in capfd.readouterr().out
 
 
@@ -114,7 +118,8 @@ def test_undo_and_redo_do_not_bring_back_blenders_own_join(step):
     bpy.ops.object.empty_add("EXEC_DEFAULT", True)
     for go, expected in [("undo", after), ("undo", before), ("redo", after)]:
         getattr(bpy.ops.ed, go)()
-        assert corners() == expected and sum(grid.occupied for grid in grids().values()) == 4
+        assert corners() == expected
+        assert sum(grid.occupied for grid in grids().values()) == 4
         assert sum(len(cubes(bpy.data.objects[name])) for name in expected) == 4
 
 
@@ -129,7 +134,8 @@ def test_separate_does_not_multiply_the_grid(kind, capfd):
         bpy.ops.mesh.select_all(action="SELECT")
         bpy.ops.mesh.separate(type=kind)
         bpy.ops.object.mode_set(mode="OBJECT")
-    assert corners() == {"Grid": HERE} and len(cubes(obj)) == 2
+    assert corners() == {"Grid": HERE}
+    assert len(cubes(obj)) == 2
     assert "cannot be separated" in capfd.readouterr().out
 
 
@@ -142,7 +148,8 @@ def test_convert_to_mesh_neither_hides_nor_doubles_the_grid(display, keep_origin
     select(obj)
     with switched_off() if is_off else nullcontext():
         bpy.ops.object.convert(target="MESH", keep_original=keep_original)
-    assert drawing.is_intact(obj) and corners() == {"Grid": HERE}
+    assert drawing.is_intact(obj)
+    assert corners() == {"Grid": HERE}
 
 
 @pytest.mark.skipif(bpy.app.version < (5, 0), reason="older versions lack this conversion")
@@ -151,7 +158,8 @@ def test_converting_to_another_type_does_not_lose_the_grid(keep_original):
     select(add_grid("Grid"))
     before = grids()["Grid"].identity
     bpy.ops.object.convert(target="POINTCLOUD", keep_original=keep_original)
-    assert corners() == {"Grid": HERE} and grids()["Grid"].identity == before
+    assert corners() == {"Grid": HERE}
+    assert grids()["Grid"].identity == before
 
 
 @pytest.mark.parametrize("instanced", [False, True])

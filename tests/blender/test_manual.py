@@ -19,7 +19,5 @@ def test_the_python_examples(tmp_path):
     names = {}
     for example in blocks("python.md", "python"):
         exec(example, names)
-    assert (
-        not read("edited.ifc").grids[0].occupancy[:10, :10, 20:].any()
-        and read("made.ifc").grids[0].occupied == 24
-    )
+    assert not read("edited.ifc").grids[0].occupancy[:10, :10, 20:].any()
+    assert read("made.ifc").grids[0].occupied == 24

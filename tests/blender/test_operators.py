@@ -84,7 +84,8 @@ def test_what_is_stored_after_any_edits_is_what_was_shown(add, exported, steps):
     shown = cubes(obj)
     ops.refresh()
     grid = exported().grids[0]
-    assert cubes(obj) == shown and np.array_equal(grid.occupancy, occupancy)
+    assert cubes(obj) == shown
+    assert np.array_equal(grid.occupancy, occupancy)
     assert np.array_equal(codes_of(grid), codes * occupancy)
 
 
@@ -127,9 +128,8 @@ def test_a_removed_cell_comes_back_with_its_other_values_and_a_new_one_with_blan
     assert (layers["Code"].values == 1).all()
     assert np.array_equal(layers["Vs"].values, old.layers["Vs"].values * old.occupancy)
     assert {layers["Rock"].labels[index] for index in layers["Rock"].values[~old.occupancy]} == {""}
-    assert (layers["Wet"].values[~old.occupancy] == 2).all() and not layers["Flow"].values[
-        ~old.occupancy
-    ].any()
+    assert (layers["Wet"].values[~old.occupancy] == 2).all()
+    assert not layers["Flow"].values[~old.occupancy].any()
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,8 @@ def test_a_patch_gives_the_edited_chunk_back(count, value):
     cells.ravel()[np.random.default_rng(0).permutation(cells.size)[:count]] = value
     (edited,) = packing.pack(cells, [0])
     stored = as_patch(imported, edited)
-    assert patched(imported, stored) == edited and len(stored) <= len(edited)
+    assert patched(imported, stored) == edited
+    assert len(stored) <= len(edited)
     assert count > 1000 or len(stored) == 1 + 12 * count
 
 
@@ -43,4 +44,5 @@ def test_a_large_new_layer_is_kept_out_of_the_mesh(add, monkeypatch, tmp_path, e
     bpy.ops.wm.read_homefile(use_empty=True)
     bpy.ops.wm.append(directory=str(tmp_path / "a.blend" / "Object"), filename=name)
     heights = exported().grids[0].layers["Height"].values
-    assert heights.shape == (3, 3, 2) and (heights == (0.5, 1.5)).all()
+    assert heights.shape == (3, 3, 2)
+    assert (heights == (0.5, 1.5)).all()

@@ -117,7 +117,8 @@ def test_a_grid_made_local_outlives_its_library(kind, saved, tmp_path, exported,
     path.unlink()
     reopen(tmp_path / "a.blend")
     exported()
-    assert out.read_text() == ifc() and cubes(bpy.data.objects["Ground"]) == before
+    assert out.read_text() == ifc()
+    assert cubes(bpy.data.objects["Ground"]) == before
 
 
 def test_a_grid_in_two_scenes_is_true_in_both():
@@ -128,7 +129,8 @@ def test_a_grid_in_two_scenes_is_true_in_both():
     bpy.context.scene.collection.objects.link(shared)
     assert corners() == {"Shared": HERE, "Far": THERE}
     bpy.context.window.scene = first
-    assert corners() == {"Shared": HERE} and shared.location.length < 50
+    assert corners() == {"Shared": HERE}
+    assert shared.location.length < 50
 
 
 def test_changing_unit_scale_keeps_true_sizes():
@@ -188,12 +190,14 @@ def test_an_object_given_a_grids_mesh_is_a_grid_where_it_is_shown():
     bare.location = (1, 2, 3)
     bpy.context.scene.collection.objects.link(bare)
     assert corners() == {"First": HERE, "Second": THERE, "Bare": (512001, 7012002, 3)}
-    assert len({grid.identity for grid in grids().values()}) == 3 and len(cubes(bare)) == 2
+    assert len({grid.identity for grid in grids().values()}) == 3
+    assert len(cubes(bare)) == 2
 
 
 def test_an_export_says_that_it_ignores_a_modifier(exported, capfd):
     add_grid("Grid").modifiers.new("Copies", "ARRAY")
-    assert len(exported().grids) == 1 and "'Copies' of 'Grid' changes" in capfd.readouterr().out
+    assert len(exported().grids) == 1
+    assert "'Copies' of 'Grid' changes" in capfd.readouterr().out
 
 
 def test_a_constraint_that_holds_the_corner_refuses_a_crop():
@@ -202,7 +206,8 @@ def test_a_constraint_that_holds_the_corner_refuses_a_crop():
     select(obj)
     with pytest.raises(RuntimeError, match="constraint"):
         bpy.ops.ifc_voxel.crop(start=(0, 0, 1), end=(0, 0, 1))
-    assert corners() == {"Grid": HERE} and grids()["Grid"].counts == (1, 1, 2)
+    assert corners() == {"Grid": HERE}
+    assert grids()["Grid"].counts == (1, 1, 2)
 
 
 def test_a_disabled_grid_with_a_constraint_is_refused_not_misplaced(tmp_path):
@@ -224,7 +229,8 @@ def test_exaggeration_stretches_what_is_shown_and_nothing_true(tmp_path):
         placing.exaggerate(bpy.context.scene, factor)
         reopen(tmp_path / "a.blend")
         now = scene.mesh_of(bpy.data.objects["Cutter"], Frame.of(bpy.context.scene).to_world()).vertices
-        assert corners() and np.allclose(grids()["Tilted"].matrix, before, rtol=0, atol=1e-12)
+        assert corners()
+        assert np.allclose(grids()["Tilted"].matrix, before, rtol=0, atol=1e-12)
         assert np.allclose(now, cutter, rtol=0, atol=1e-4)
         assert bpy.data.objects["Cutter"].dimensions.z == pytest.approx(10 * factor)
     assert bpy.data.objects["Tilted"].parent is None

@@ -42,7 +42,8 @@ def test_a_blend_file_from_blender_4_2(exported, out):
     bpy.data.objects.remove(other)
     exported()
     source = ifc("#10=IFCCARTESIANPOINT((158765.125,6721390.001,35.));")
-    assert out.read_text() == source.replace("(4,5,6)", "(900,5,8)") and len(cubes(ground)) == 2
+    assert out.read_text() == source.replace("(4,5,6)", "(900,5,8)")
+    assert len(cubes(ground)) == 2
 
 
 def test_a_blend_file_of_format_2(out):

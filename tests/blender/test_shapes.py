@@ -24,8 +24,10 @@ def test_a_mesh_comes_back_bit_for_bit(centre):
     mesh = Mesh("Top", random.normal(centre, 300, (30, 3)), random.permutation(30))
     (obj,) = scene.add_meshes(bpy.context, [mesh])
     back = scene.mesh_of(obj, to_world())
-    assert np.array_equal(back.vertices, mesh.vertices) and np.array_equal(back.triangles, mesh.triangles)
-    assert obj.location.length < 500 and not obj.data.validate()
+    assert np.array_equal(back.vertices, mesh.vertices)
+    assert np.array_equal(back.triangles, mesh.triangles)
+    assert obj.location.length < 500
+    assert not obj.data.validate()
 
 
 def test_a_mesh_follows_the_users_changes():
@@ -48,7 +50,8 @@ def test_a_far_mesh_and_a_far_grid_line_up(mesh_first):
         (step() for step in steps[:: -1 if mesh_first else 1]), key=lambda obj: obj.name == "Box"
     )
     corner = box.matrix_world @ box.data.vertices[0].co
-    assert np.allclose(corner - grid.location, (0.2, 0.2, 0), atol=1e-5) and corner.length < 200
+    assert np.allclose(corner - grid.location, (0.2, 0.2, 0), atol=1e-5)
+    assert corner.length < 200
 
 
 @pytest.mark.parametrize("mesh_first", [False, True])
@@ -80,13 +83,15 @@ def test_a_curve_of_blenders_own_is_sampled():
     bpy.context.object.data.bevel_depth = 1
     (points,) = scene.polylines_of(bpy.context.object, to_world())
     assert np.allclose(np.linalg.norm(points - (1, 2, 3), axis=1), 5, atol=0.01)
-    assert len(points) == 257 and len(bpy.data.curves) == len(bpy.data.objects) == 1
+    assert len(points) == 257
+    assert len(bpy.data.curves) == len(bpy.data.objects) == 1
 
 
 def test_zones_are_drawn_as_wire():
     load(sample("oyo"), references=True)
     drawn = {obj["ifc_type"]: obj.display_type for obj in bpy.data.objects if "ifc_type" in obj}
-    assert drawn.pop("IFCSPATIALZONE") == "WIRE" and "WIRE" not in drawn.values()
+    assert drawn.pop("IFCSPATIALZONE") == "WIRE"
+    assert "WIRE" not in drawn.values()
 
 
 @pytest.fixture(params=["Z", "Y"])

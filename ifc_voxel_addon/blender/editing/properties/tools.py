@@ -1,6 +1,5 @@
 """The properties of the tools and the display, which a scene's grids share."""
 
-
 import bpy
 from bpy.props import (
     BoolProperty,
