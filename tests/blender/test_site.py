@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 from pyproj import Transformer
 
-from ifc_voxel_addon import Alignment, Model, read_site, write
+from ifc_voxel_addon import Alignment, Model, VoxelError, read_site, write
 from ifc_voxel_addon.blender import scene
 from ifc_voxel_addon.blender.store.placing import Place
 from ifc_voxel_addon.model.frame import Georeference, Project
-from tests.kit.blender import load
+from tests.kit.blender import datablocks, load
 from tests.kit.models import box_mesh, model_of, turned
 from tests.kit.places import ASSETS
 from tests.kit.scenes import fetch, reopen, save, select
@@ -143,6 +143,24 @@ def test_a_whole_model_goes_in_and_comes_back():
     assert [thing.name for thing in back.things] == [thing.name for thing in model.things]
     assert np.array_equal(back.surfaces[0].vertices, model.surfaces[0].vertices)
     assert (back.alignments[0].start, back.alignments[0].end) == (100, 109)
+    assert [work.line.name for work in back.works] == ["Line"]
+
+
+def test_a_file_that_cannot_be_converted_leaves_the_scene_as_it_was(ground):
+    load(ground("West", on_map("EPSG:25832"), IN_32))
+    before = datablocks(), bpy.context.scene["ifc_voxel_frame"]
+    with pytest.raises(RuntimeError, match="East.ifc states EPSG:25833, but lies outside"):
+        load(ground("East", on_map("EPSG:25833"), IN_33 * 100))
+    assert (datablocks(), bpy.context.scene["ifc_voxel_frame"]) == before
+
+
+def test_a_mesh_in_degrees_cannot_give_a_scene_its_frame(ground):
+    mesh = box_mesh((11.7, 48.7, 0), (11.71, 48.71, 9))
+    with pytest.raises(VoxelError, match="is in degrees"):
+        scene.add_meshes(bpy.context, [mesh], on_map("EPSG:4326"))
+    load(ground("West", on_map("EPSG:25832"), IN_32))
+    (obj,) = scene.add_meshes(bpy.context, [mesh], on_map("EPSG:4326"))
+    assert obj.location.length < 5000
 
 
 def test_a_mesh_from_another_crs_has_each_vertex_converted(ground):
@@ -153,10 +171,10 @@ def test_a_mesh_from_another_crs_has_each_vertex_converted(ground):
     assert np.allclose(site().surfaces[0].vertices, expected, rtol=0, atol=1e-6)
 
 
-def test_the_import_takes_crss(saved):
-    x, y, z = IN_33 + 1
-    path = saved(f"X,Y,Z,dX,dY,dZ\n{x},{y},{z},2,2,2", "a.csv")
-    load(path, file_crs="EPSG:25833", crs="EPSG:25832")
+def test_the_import_takes_a_unit_and_crss(saved):
+    x, y, z = IN_33 * 1000 + 1000
+    path = saved(f"X,Y,Z,dX,dY,dZ\n{x},{y},{z},2000,2000,2000", "a.csv")
+    load(path, unit="mm", file_crs="EPSG:25833", crs="EPSG:25832")
     assert site().frame.crs_name == "EPSG:25832"
     assert np.allclose(site().grids[0].matrix[:3, 3], IN_32, rtol=0, atol=1e-3)
     with pytest.raises(RuntimeError, match="no such grid file"):
