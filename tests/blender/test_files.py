@@ -87,7 +87,7 @@ def test_bad_input_leaves_the_scene_unchanged(content, saved, tmp_path):
     with pytest.raises(RuntimeError, match=r"\AError: .*in\.ifc: .*\n\Z"):
         load(tmp_path / "in.ifc" if content is None else saved(content))
     assert datablocks() == before
-    assert not any("voxel_frame" in key for key in bpy.context.scene.keys())
+    assert "ifc_voxel_frame" not in bpy.context.scene
 
 
 def test_a_failed_export_is_a_report(add, tmp_path):

@@ -151,7 +151,7 @@ def add_polylines(
     if not named:
         return []
     # For the placing rule a line is no more than its extent, which a mesh's vertices stand for.
-    extents = [Mesh(name, box_corners(points), [0, 1, 2], frame=project) for name, points in named]
+    extents = [Mesh(name, box_corners(points), np.arange(3), frame=project) for name, points in named]
     with arriving(context.scene, Model(surfaces=extents)) as (place, _):
         for name, points in named:
             curve = bpy.data.curves.new(printable(name), "CURVE")

@@ -32,7 +32,9 @@ class IFC_VOXEL_UL_columns(bpy.types.UIList):
         layout: Layout,
         data: object,
         row: bpy.types.PropertyGroup,
-        *_: object,
+        icon: int,
+        active: object,
+        name: str,
     ) -> None:
         split = layout.split(factor=0.44)
         split.label(text=row.name, translate=False)

@@ -82,12 +82,12 @@ def false_origin(scene: bpy.types.Scene) -> FalseOrigin | None:
     tools = sys.modules.get("bonsai.tool")
     if (file := tools.Ifc.get() if tools else None) is None:
         # The .blend file may be open without its IFC file. Bonsai has made the project's unit the scene's.
-        unit, georeferencing = _METRES.get(scene.unit_settings.length_unit, 1.0), (None, "")
+        unit, project, doubt = _METRES.get(scene.unit_settings.length_unit, 1.0), None, ""
     else:
         unit = float(import_module(_UNITS).calculate_unit_scale(file))
-        georeferencing = _project(file, unit)
+        project, doubt = _project(file, unit)
     if not settings.has_blender_offset:
-        return None if file is None else FalseOrigin([0.0, 0.0, 0.0], 0.0, *georeferencing)
+        return None if file is None else FalseOrigin([0.0, 0.0, 0.0], 0.0, project, doubt)
     try:
         origin = [float(getattr(settings, f"blender_offset_{axis}") or 0) * unit for axis in "xyz"]
         along = float(settings.blender_x_axis_abscissa or 1)
@@ -96,4 +96,4 @@ def false_origin(scene: bpy.types.Scene) -> FalseOrigin | None:
         return None
     if not all(map(math.isfinite, [*origin, along, across])):
         return None
-    return FalseOrigin(origin, math.atan2(across, along), *georeferencing)
+    return FalseOrigin(origin, math.atan2(across, along), project, doubt)
