@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from ..model import edits
 from ..model.grid import Box, Grid, box_between
 from ..model.layer import Layer, unused_integer
+from ..model.legends.value_classes import class_names
 from ..support.arrays import Array, integer_type
 from ..support.errors import VoxelError
 from .comparing.pairing import LatticeFit
@@ -18,6 +20,8 @@ _ALIGNED = 1e-3  # of a cell; Blender's single precision may leave this much
 
 
 class Merged(NamedTuple):
+    """Several grids as one."""
+
     grid: Grid
     start: list[int]  # its first cell, among those of the first grid
 
@@ -37,6 +41,19 @@ def _recoding(layer: Layer, other: Layer) -> dict[int, int]:
     return {index: places[label] for index, label in enumerate(other.labels)}
 
 
+def _recoding_by_name(layer: Layer, other: Layer) -> dict[int, int]:
+    """If a name has another number in the other layer: the layer's numbers for the other's named values."""
+    known, names = {name: key for key, name in class_names(layer).items()}, class_names(other)
+    if all(known.get(name, key) == key for key, name in names.items()):
+        return {}
+    used = [*layer.legend.names, *other.legend.names, int(layer.data.max()), int(other.data.max())]
+    free = count(max(used) + 1)
+    return {
+        key: known[name] if name in known else next(free) if key in layer.legend.names else key
+        for key, name in names.items()
+    }
+
+
 def _merge_legend(layer: Layer, other: Layer, recoding: dict[int, int]) -> None:
     for key, name in other.legend.names.items():
         if (known := layer.legend.names.setdefault(recoding.get(key, key), name)) != name:
@@ -51,6 +68,12 @@ def _take_values(layer: Layer, has_value: Array, part: Grid, box: Box) -> None:
         raise VoxelError(f"layer {layer.name!r} has another kind or unit in {part.name!r}")
     cells, given = other.data, part.occupancy & ~other.missing(other.data)
     recoding = _recoding(layer, other) if layer.kind == "label" else {}
+    if layer.kind == "integer" and (recoding := _recoding_by_name(layer, other)):
+        cells = cells.astype(
+            np.promote_types(cells.dtype, integer_type(min(recoding.values()), max(recoding.values())))
+        )
+        for key, number in recoding.items():
+            cells[other.data == key] = number
     _merge_legend(layer, other, recoding)
     if layer.kind == "label":
         cells = np.array([*recoding.values(), -1], integer_type(-1, len(layer.labels)))[cells]
@@ -75,7 +98,7 @@ def _mark_missing(layer: Layer, missing: Array) -> None:
 
 
 def merge(grids: Sequence[Grid]) -> Merged:
-    """On the first's lattice, with layers matched by name. Refuses whatever would lose a value."""
+    """Return one grid on the first's lattice, with layers and values matched by name; no value is lost."""
     first = grids[0]
     offsets = [_offset(first, grid) for grid in grids]
     low = np.min(offsets, axis=0)

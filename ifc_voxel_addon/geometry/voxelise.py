@@ -11,6 +11,8 @@ from ..model import placing
 from ..model.arguments import as_grid, as_model
 from ..model.grid import Grid, as_voxel_size, box_between
 from ..model.layer import Layer
+from ..model.legends import colours
+from ..model.legends.legend import Legend
 from ..model.mesh import Mesh, as_mesh, as_meshes, place_text
 from ..model.regions import Region
 from ..model.site import Model
@@ -162,6 +164,12 @@ def _grid_around(
     return grid, grid.add_layer(Layer(LAYER_NAME, "integer", zeros(counts, integer_type(0, len(meshes)))))
 
 
+def _legend_of(names: list[str]) -> Legend:
+    """Colours follow the names, so that a unit keeps its colour when another is inserted before it."""
+    chosen = map(colours.as_colour, colours.for_labels(tuple(names)))
+    return Legend(dict(enumerate(names, 1)), dict(enumerate(chosen, 1)))
+
+
 def _check_filled(grid: Grid) -> None:
     if not grid.occupancy.any():
         raise VoxelError(
@@ -223,7 +231,7 @@ def from_solids(
     messages: list[Diagnostic] = []
     solids = closed_together(placing.gathered(meshes, None, messages)[0])
     grid, layer = _grid_around(solids, voxel_size, name)
-    layer.legend.names = {value: solid.name for value, solid in enumerate(solids, 1)}
+    layer.legend = _legend_of([solid.name for solid in solids])
     found = {value: centres_in(grid, solid) for value, solid in enumerate(solids, 1)}
     sizes = {value: np.count_nonzero(region.within(region.box)) for value, region in found.items()}
     messages += [message for solid in solids for message in solid.warnings]
@@ -330,7 +338,7 @@ def from_surfaces(
     for upper, lower in combinations(guessed, 2):
         messages += _unclear_order(surfaces[upper], surfaces[lower], sides[upper].top - sides[lower].top)
     *tops, base = [*stated, *guessed]
-    layer.legend.names = {value: surfaces[index].name for value, index in enumerate(tops, 1)}
+    layer.legend = _legend_of([surfaces[index].name for index in tops])
     uncut = np.ones(grid.counts[::-1], bool)
     for value, index in enumerate(tops, 1):
         progress.report()

@@ -3,8 +3,10 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from ifc_voxel_addon import Grid, Layer, Legend
+from ifc_voxel_addon import Grid, Layer, Legend, voxelise
+from ifc_voxel_addon.analysis.merging import merge
 from ifc_voxel_addon.model.legends.value_classes import shared_classes
+from tests.kit.models import box_mesh
 
 
 def column(kind, values, labels=(), **legend):
@@ -68,3 +70,29 @@ def test_one_code_under_two_names_is_two_classes():
     (clay,), (sand,) = cells_of(grids).values()
     assert (clay[1], sand[1]) == ("Clay", "Sand")
     assert clay[2] != sand[2]
+
+
+def test_a_name_keeps_its_colour_when_a_stratum_is_inserted():
+    def colours(*names):
+        boxes = [box_mesh((x, 0, 0), (x + 1, 1, 1), name) for x, name in enumerate(names)]
+        (classes,) = shared_classes([voxelise.from_solids(boxes, 1)], "Stratum")
+        return {each.name: each.colour for each in classes.categories(classes.tally().keys)}
+
+    before, after = colours("Fill", "Clay", "Marl", "Rock"), colours("Fill", "Sand", "Clay", "Marl", "Rock")
+    assert {name: after[name] for name in before} == before
+    assert len(set(after.values())) == 5
+
+
+def test_grids_whose_codes_have_shifted_are_joined_by_name():
+    first = column("integer", [1, 2], names={1: "Clay", 2: "Rock"})
+    second = column("integer", [1, 2, 3], names={1: "Clay", 2: "Sand", 3: "Rock"})
+    second.matrix[2, 3] = 2
+    layer = merge([first, second]).grid.layers["P"]
+    assert [layer.legend.names[code] for code in layer.data.ravel()] == [
+        "Clay",
+        "Rock",
+        "Clay",
+        "Sand",
+        "Rock",
+    ]
+    assert sorted(layer.legend.names.values()) == ["Clay", "Rock", "Sand"]
