@@ -62,3 +62,9 @@ def test_a_contact_that_ends_inside_the_model(out, capsys):
     (warning,) = capsys.readouterr().err.splitlines()
     assert "'short_rock' does not reach 800 m²" in warning
     assert warning.endswith("[surface-ends-short]")
+
+
+def test_the_files_unit_can_be_overridden(saved, out):
+    path = saved(obj_text(box_mesh((0, 0, 0), (2000, 1000, 1000))), "box.obj")
+    assert voxelise(path, out, "--size", 1, "--unit", "mm") == 0
+    assert volumes(out) == {"box": 2}

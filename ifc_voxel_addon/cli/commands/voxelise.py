@@ -16,8 +16,10 @@ from ...model.site import Model
 from ...support.diagnostics import Diagnostic
 from ...support.errors import VoxelError
 from ..files import add_output, write_output
-from ..flags import Arguments, add_flag
+from ..flags import Arguments, add_flag, add_flags, values_of
 from ..output import report
+
+_READ_OPTIONS = {name: registry.READ_OPTIONS[name] for name in ("unit", "file_crs")}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -28,6 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help=f"{', '.join(registry.MESH_ENDINGS)}; each named object in them is a unit",
     )
     add_output(parser)
+    add_flags(parser, "reading", _READ_OPTIONS.values())
     add_flag(parser, voxelise.VOXEL_SIZE, required=True)
     parser.add_argument("--surfaces", action="store_true", help="fill the strata between them")
     parser.add_argument(
@@ -55,16 +58,16 @@ def _check_output(arguments: Arguments) -> None:
     check_output(arguments.out, (*registry.WRITTEN_ENDINGS, ".xml", ".zip"), arguments.meshes)
 
 
-def _meshes_in(path: Path) -> list[Mesh]:
+def _meshes_in(path: Path, arguments: Arguments) -> list[Mesh]:
     """By name, as in Blender. An OBJ's only object is named after the file; its own name is often "Cube"."""
-    meshes = sorted(read_meshes(path), key=lambda mesh: mesh.name)
+    meshes = sorted(read_meshes(path, **values_of(arguments, _READ_OPTIONS)), key=lambda mesh: mesh.name)
     is_lone_object = len(meshes) == 1 and path.suffix.lower() == ".obj"
     return [replace(meshes[0], name=path.stem)] if is_lone_object else meshes
 
 
-def _units(paths: list[str]) -> list[Mesh]:
+def _units(arguments: Arguments) -> list[Mesh]:
     """File by file. A name in several files gets its file's."""
-    files = [(path, _meshes_in(path)) for path in map(Path, paths)]
+    files = [(path, _meshes_in(path, arguments)) for path in map(Path, arguments.meshes)]
     uses = Counter(mesh.name for _, meshes in files for mesh in meshes)
     units = []
     for path, meshes in files:
@@ -77,7 +80,7 @@ def _units(paths: list[str]) -> list[Mesh]:
 
 def run(arguments: Arguments) -> None:
     _check_output(arguments)
-    meshes = _units(arguments.meshes)
+    meshes = _units(arguments)
     # These come first, since a unit taken wrongly may be why voxelising fails.
     report(warning for mesh in meshes for warning in mesh.warnings)
     warnings: list[Diagnostic] = []
