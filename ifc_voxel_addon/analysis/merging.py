@@ -14,7 +14,7 @@ from ..model.layer import Layer, unused_integer
 from ..model.legends.value_classes import class_names
 from ..support.arrays import Array, integer_type
 from ..support.errors import VoxelError
-from .comparing.pairing import LatticeFit
+from .comparing.pairing import LatticeOffset
 
 _ALIGNED = 1e-3  # of a cell; Blender's single precision may leave this much
 
@@ -28,7 +28,7 @@ class Merged(NamedTuple):
 
 def _offset(first: Grid, other: Grid) -> Array:
     """Of the other's corner, in the first's cells."""
-    offset, misfit = LatticeFit.of(other, first, _ALIGNED)
+    offset, misfit = LatticeOffset.of(other, first, _ALIGNED)
     if misfit:
         raise VoxelError(f"{first.name!r} and {other.name!r} {misfit}")
     return offset

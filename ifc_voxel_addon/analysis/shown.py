@@ -35,6 +35,7 @@ class Skin:
 
     @classmethod
     def of(cls, classes: Classes, view: View, merged: bool) -> Skin:
+        """Return the outside of what the view shows; see `skin`."""
         grid, surface = classes.grid, Surface(classes, view)
         surface.update(grid.box)
         patches = surface.patches(as_faces=True)
@@ -50,11 +51,11 @@ class Skin:
 
     @property
     def vertices(self) -> Array:
-        """In project coordinates."""
+        """Its points in project coordinates."""
         return transformed(self.grid.matrix, self.points)
 
     def mesh(self) -> Mesh:
-        """As triangles in project coordinates. Face n gives the triangles 2n and 2n + 1."""
+        """Return it as triangles in project coordinates. Face n gives the triangles 2n and 2n + 1."""
         is_mirrored = np.linalg.det(self.grid.matrix) < 0
         return Mesh(
             self.grid.name, self.vertices, self.quads[:, _HALVES[:, ::-1] if is_mirrored else _HALVES]
@@ -83,9 +84,13 @@ def _categories(classes: Classes, keys: Array) -> list[Category]:
 
 
 def skin(grid: Grid, view: View = EVERYTHING, by: str | Layer | None = None, merged: bool = False) -> Skin:
-    """Classed by the layer `by`, else the view's, else the one that is shown first; "" for none.
+    """Return the outside of the cells that a view shows, as faces with a class for each.
 
-    With a face for each cell it is closed. `merged` gives far fewer faces, whose edges do not all pair up.
+    Args:
+        grid: A grid, or a model of one.
+        view: Its sections and filters choose the cells.
+        by: The layer that gives the classes; "" for none. By default the view's, else the one shown first.
+        merged: Join faces into far fewer. Their edges then do not all pair up, so the mesh is not closed.
     """
     grid = as_grid(grid)
     grid.check()

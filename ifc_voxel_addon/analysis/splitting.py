@@ -92,7 +92,7 @@ def _piece(grid: Grid, box: Box) -> Grid:
 
 
 def split(grid: Grid) -> list[Grid]:
-    """The first piece stands for the grid in its source. A grid that is tight, or empty, stays as it is."""
+    """Return a grid as tight pieces, of which the first stands for it in its source; or whole, if tight."""
     progress.report("Splitting")
     boxes = tight_boxes(grid)
     if not boxes or boxes == [grid.box]:

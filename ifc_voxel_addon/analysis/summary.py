@@ -34,6 +34,7 @@ def _layer(grid: Grid, name: str, layer: Layer) -> dict[str, Any]:
 
 
 def summary(model: Model) -> dict[str, Any]:
+    """Return a model's CRS, grids, layers and warnings, as data that JSON can hold."""
     reference = model.project.georeference
     grids = [
         {
@@ -54,6 +55,8 @@ def summary(model: Model) -> dict[str, Any]:
 
 
 def as_text(facts: dict[str, Any]) -> str:
+    """Return a `summary` as lines for people."""
+
     def numbers(values: list[float], between: str) -> str:
         return between.join(f"{value:.12g}" for value in values)
 

@@ -24,14 +24,14 @@ Test = Callable[[Grid, Grid], bool]
 _TOLERANCE = 0.01  # of a cell
 
 
-class LatticeFit(NamedTuple):
+class LatticeOffset(NamedTuple):
     """How a grid lies on another's lattice."""
 
     offset: Array  # the index in the other of its first cell
     misfit: str  # why they are not on one lattice; empty if they are
 
     @classmethod
-    def of(cls, grid: Grid, other: Grid, tolerance: float = _TOLERANCE) -> LatticeFit:
+    def of(cls, grid: Grid, other: Grid, tolerance: float = _TOLERANCE) -> LatticeOffset:
         """Return how `grid` lies on the lattice of `other`. `tolerance` is a share of a cell."""
         to_other = np.linalg.solve(other.cell_matrix, grid.cell_matrix)
         offset = np.rint(to_other[:3, 3])
@@ -49,7 +49,7 @@ class LatticeFit(NamedTuple):
 
 def _offset_in(grid: Grid, other: Grid) -> Array | None:
     """The index in `other` of the grid's first cell; None if they are not on one lattice."""
-    offset, misfit = LatticeFit.of(grid, other)
+    offset, misfit = LatticeOffset.of(grid, other)
     return None if misfit else offset
 
 
@@ -57,7 +57,7 @@ class Counterpart:
     """Another grid on the same lattice, seen from a grid."""
 
     def __init__(self, grid: Grid, other: Grid) -> None:
-        offset, misfit = LatticeFit.of(grid, other)
+        offset, misfit = LatticeOffset.of(grid, other)
         if misfit:
             raise VoxelError(
                 f"grids {grid.name!r} and {other.name!r} are not on one lattice: they {misfit}, "

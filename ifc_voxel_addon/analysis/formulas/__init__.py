@@ -6,7 +6,6 @@ from .applying import (
     conditions,
     derive,
     derived_layers,
-    map_warnings,
     select,
     span_of,
 )
@@ -17,7 +16,6 @@ __all__ = [
     "conditions",
     "derive",
     "derived_layers",
-    "map_warnings",
     "select",
     "span_of",
 ]

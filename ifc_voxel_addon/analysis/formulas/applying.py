@@ -25,7 +25,7 @@ from ...support.diagnostics import Diagnostic, note, warning
 from ...support.errors import Cancelled, VoxelError, excerpt, wrong_type
 from ...support.parallel import in_order
 from ..jobs import as_site, for_suited, hand_over
-from .functions import INTEGERS_BELOW, Numbers
+from .functions import INTEGERS_BELOW, Computed
 from .meaning import AXES, MAP_AXES, Meaning
 from .terms import Batch, Term
 
@@ -51,10 +51,10 @@ def _quoting(formula: str) -> Iterator[None]:
         raise VoxelError(f"formula {excerpt(formula, 60)}: {error}") from None
 
 
-def _values(term: Term, grid: Grid, places: Array) -> Numbers:
+def _values(term: Term, grid: Grid, places: Array) -> Computed:
     with np.errstate(all="ignore"):  # which holds for one thread only
         floats, digits = term.evaluate(Batch(grid, places))
-    return Numbers(np.broadcast_to(floats, places.shape), digits)
+    return Computed(np.broadcast_to(floats, places.shape), digits)
 
 
 def span_of(grids: Sequence[Grid]) -> Array:
@@ -277,8 +277,3 @@ def select(
     region = condition.region(empty)
     hand_over(condition.placing if warnings is None else condition.warnings, warnings)
     return region
-
-
-def map_warnings(grid: Grid, formula: str | None, project: Frame) -> list[Diagnostic]:
-    """Return `Condition.placing` for a grid in this project."""
-    return Condition(replace(grid, frame=project), formula).placing if formula else []

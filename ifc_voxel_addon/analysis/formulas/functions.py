@@ -21,7 +21,7 @@ _CANCELLED = 1 / 16  # of an operand; in a smaller sum that error passes the tol
 _MOST_NOISE = 1e-3  # so that 1e14 + 0.5 is not taken for a whole number
 
 
-class Numbers(NamedTuple):
+class Computed(NamedTuple):
     """What a part of a formula gives: one number for each cell, or one for all."""
 
     floats: Array  # no value is NaN, true is 1 and false 0
@@ -43,25 +43,25 @@ class Function:
     on_integers: Callable[..., Array] | None = None  # exact, for arguments that are all whole
     needs_digits: bool = False  # whether the result is of no use if an argument has lost some
 
-    def of_reals(self, *arguments: Numbers) -> Numbers:
+    def of_reals(self, *arguments: Computed) -> Computed:
         """Return the result in double precision."""
-        return Numbers(_defined(self.compute, [argument.floats for argument in arguments]))
+        return Computed(_defined(self.compute, [argument.floats for argument in arguments]))
 
-    def of_integers(self, *arguments: Numbers) -> Numbers:
+    def of_integers(self, *arguments: Computed) -> Computed:
         """Return the result for whole numbers, with all its digits."""
         if self.on_integers is None:
             return self.of_reals(*arguments)
         rough = _defined(self.on_integers, [argument.floats for argument in arguments])
         sizes = [np.abs(floats) for floats in (rough, *(argument.floats for argument in arguments))]
         if not any((size >= EXACT_BELOW).any() for size in sizes):
-            return Numbers(rough)
+            return Computed(rough)
         digits = self.on_integers(*(argument.integers() for argument in arguments)).astype(np.int64)
         is_lost = reduce(np.logical_or, (size >= INTEGERS_BELOW for size in sizes[1:]))
         if self.needs_digits:
             rough = np.where(is_lost, np.nan, rough)
         is_exact = ~is_lost & (sizes[0] < INTEGERS_BELOW)
-        return Numbers(
-            np.where(is_exact, digits, rough), np.where(is_exact, digits, Numbers(rough).integers())
+        return Computed(
+            np.where(is_exact, digits, rough), np.where(is_exact, digits, Computed(rough).integers())
         )
 
 

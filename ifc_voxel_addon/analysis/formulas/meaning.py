@@ -13,7 +13,7 @@ from ...model.grid import Grid
 from ...support.errors import excerpt
 from ...support.single_precision import agree, beside
 from . import terms
-from .functions import CONNECTIVES, FUNCTIONS, INTEGERS_BELOW, Function, Numbers
+from .functions import CONNECTIVES, FUNCTIONS, INTEGERS_BELOW, Computed, Function
 from .syntax import COMPARISONS, Node, fault, parse
 from .terms import Batch, Term
 
@@ -45,13 +45,13 @@ def _compared(function: Function, first: Term, second: Term) -> Term:
     if "real" not in (first.kind, second.kind):
         return _applied(function, "logical", [first, second])
 
-    def evaluate(cells: Batch) -> Numbers:
+    def evaluate(cells: Batch) -> Computed:
         left, right = first.evaluate(cells).floats, second.evaluate(cells).floats
         if first.kind == "real" and np.ndim(right) == 0:
             left = beside(left, float(right))
         if second.kind == "real" and np.ndim(left) == 0:
             right = beside(right, float(left))
-        return function.of_reals(Numbers(np.where(agree(left, right), right, left)), Numbers(right))
+        return function.of_reals(Computed(np.where(agree(left, right), right, left)), Computed(right))
 
     return Term("logical", evaluate)
 
@@ -67,10 +67,10 @@ def _has_name(term: Term, keys: list[int]) -> Term:
     layer = term.layer
     asks_for_unknown = layer is not None and layer.kind == "logical" and terms.UNKNOWN in keys
 
-    def evaluate(cells: Batch) -> Numbers:
+    def evaluate(cells: Batch) -> Computed:
         found = terms.stored(layer, cells) if layer and asks_for_unknown else term.evaluate(cells)
         is_named = np.isin(found.floats if found.digits is None else found.digits, keys)
-        return Numbers(np.where(np.isnan(found.floats), np.nan, is_named))
+        return Computed(np.where(np.isnan(found.floats), np.nan, is_named))
 
     return Term("logical", evaluate)
 
@@ -154,7 +154,7 @@ class Meaning:
         if node.text == "has_value":
             _check_count(node, 1, 1)
             tested = self.term(node.parts[0])
-            return Term("logical", lambda cells: Numbers(1.0 - np.isnan(tested.evaluate(cells).floats)))
+            return Term("logical", lambda cells: Computed(1.0 - np.isnan(tested.evaluate(cells).floats)))
         if node.text in (*_BUILT_IN, *MAP_AXES):
             _check_count(node, 0, 0)
             return self._built_in(node.text)
@@ -176,7 +176,7 @@ class Meaning:
         tests = [self._comparison("==", subject, choice) for choice in choices]
         self._subjects.pop(key, None)
 
-        def evaluate(cells: Batch) -> Numbers:
+        def evaluate(cells: Batch) -> Computed:
             if computed:
                 cells.known[key] = computed.evaluate(cells)
             found = reduce(FUNCTIONS["or"].of_reals, (test.evaluate(cells) for test in tests))
@@ -321,7 +321,7 @@ class Meaning:
             raise fault(node.position, "where gives either texts or numbers, not one of each")
         kind = "real" if "real" in kinds else "integer" if "integer" in kinds else kinds.pop()
 
-        def evaluate(cells: Batch) -> Numbers:
+        def evaluate(cells: Batch) -> Computed:
             holds, one, other = (
                 condition.evaluate(cells).floats,
                 first.evaluate(cells),
@@ -329,8 +329,8 @@ class Meaning:
             )
             floats = np.where(np.isnan(holds), np.nan, np.where(holds, one.floats, other.floats))
             if kind == "real" or one.digits is None and other.digits is None:
-                return Numbers(floats)
-            return Numbers(floats, np.where(holds, one.integers(), other.integers()))
+                return Computed(floats)
+            return Computed(floats, np.where(holds, one.integers(), other.integers()))
 
         # Only a legend that holds for both choices names the result.
         legends = {term.layer for term in (first, second) if term.layer}

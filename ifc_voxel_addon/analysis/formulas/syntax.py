@@ -118,7 +118,7 @@ def _call(name: str, position: int, *parts: Node, kind: str = "call") -> Node:
     return Node(kind, name, position, parts, depth, size)
 
 
-class _Parser:
+class _FormulaParser:
     def __init__(self, tokens: list[_Word]) -> None:
         self._left = tokens[::-1]
 
@@ -219,4 +219,4 @@ class _Parser:
 
 def parse(formula: str, names: Collection[str]) -> Node:
     """Return a formula's tree. `names` are those of the layers and their values, which may hold spaces."""
-    return _Parser(_tokens(formula, names)).whole()
+    return _FormulaParser(_tokens(formula, names)).whole()

@@ -14,7 +14,7 @@ from ...model.slabs import indices_of
 from ...support.arrays import Array, flat
 from ...support.single_precision import as_decimals
 from ..ground.surface import depth_in
-from .functions import EXACT_BELOW, Numbers
+from .functions import EXACT_BELOW, Computed
 
 UNKNOWN = LOGICAL_NAMES.index("Unknown")
 _DECIMALS = 9  # of a metre, so that the centre at 0.35 is not 0.35000000000000003
@@ -25,7 +25,7 @@ class Batch:
 
     def __init__(self, grid: Grid, places: Array) -> None:
         self.grid, self.places = grid, places
-        self.known: dict[int, Numbers] = {}  # what several parts of a formula need, while they do
+        self.known: dict[int, Computed] = {}  # what several parts of a formula need, while they do
 
     @cached_property
     def empty(self) -> Array:
@@ -41,7 +41,7 @@ class Term:
     """A part of a formula, with its meaning in one grid."""
 
     kind: str  # as a layer's, but never "vector"
-    evaluate: Callable[[Batch], Numbers]
+    evaluate: Callable[[Batch], Computed]
     labels: tuple[str, ...] = ()  # which a label term's values are indices into
     layer: Layer | None = None  # whose legend names the values
 
@@ -49,26 +49,26 @@ class Term:
 def constant(kind: str, number: float, labels: tuple[str, ...] = ()) -> Term:
     """Return the term that is this number in every cell."""
     digits = np.array(number, np.int64) if kind == "integer" and abs(number) >= EXACT_BELOW else None
-    return Term(kind, lambda _: Numbers(np.array(number, np.float64), digits), labels)
+    return Term(kind, lambda _: Computed(np.array(number, np.float64), digits), labels)
 
 
-def stored(layer: Layer, cells: Batch, component: int | None = None) -> Numbers:
+def stored(layer: Layer, cells: Batch, component: int | None = None) -> Computed:
     """Return a layer's values, or one component's. An empty cell has none, whatever it once held."""
     data = flat(layer.data)[cells.places]
     data = data if layer.is_discrete else as_decimals(data)
     numbers = layer.scalars(data) if component is None else data[:, component]
     floats = np.where(layer.missing(data) | cells.empty, np.nan, numbers.astype(np.float64, copy=False))
     is_large = data.dtype == np.int64 and (np.abs(floats) >= EXACT_BELOW).any()
-    return Numbers(floats, data if is_large else None)
+    return Computed(floats, data if is_large else None)
 
 
 def of_layer(layer: Layer, component: int | None = None) -> Term:
     """Return the term for a layer, in which an unknown logical has no value."""
 
-    def evaluate(cells: Batch) -> Numbers:
+    def evaluate(cells: Batch) -> Computed:
         found = stored(layer, cells, component)
         if layer.kind == "logical":
-            return Numbers(np.where(found.floats == UNKNOWN, np.nan, found.floats))
+            return Computed(np.where(found.floats == UNKNOWN, np.nan, found.floats))
         return found
 
     if layer.is_discrete:
@@ -79,7 +79,7 @@ def of_layer(layer: Layer, component: int | None = None) -> Term:
 def of_depth(grid: Grid) -> Term:
     """Return the term for the depth of the cells' centres."""
     depths = depth_in(grid)
-    return Term("real", lambda cells: Numbers(depths(cells.indices).round(_DECIMALS)))
+    return Term("real", lambda cells: Computed(depths(cells.indices).round(_DECIMALS)))
 
 
 def of_axis(grid: Grid, axis: int, on_map: bool) -> Term:
@@ -87,9 +87,9 @@ def of_axis(grid: Grid, axis: int, on_map: bool) -> Term:
     matrix = grid.frame.to_map() @ grid.cell_matrix if on_map and grid.frame else grid.cell_matrix
     *steps, corner = matrix[axis]
 
-    def coordinate(cells: Batch) -> Numbers:
+    def coordinate(cells: Batch) -> Computed:
         along = sum(step * (index + 0.5) for step, index in zip(steps, cells.indices) if step)
-        return Numbers(np.round(corner + along, _DECIMALS))
+        return Computed(np.round(corner + along, _DECIMALS))
 
     return Term("real", coordinate)
 
@@ -116,7 +116,7 @@ def with_same_labels(first: Term, second: Term) -> tuple[Term, Term]:
     places = {label: place for place, label in enumerate(labels)}
     table = np.array([*(places[label] for label in second.labels), np.nan])
 
-    def translated(cells: Batch) -> Numbers:
-        return Numbers(table[np.nan_to_num(second.evaluate(cells).floats, nan=-1).astype(np.int64)])
+    def translated(cells: Batch) -> Computed:
+        return Computed(table[np.nan_to_num(second.evaluate(cells).floats, nan=-1).astype(np.int64)])
 
     return Term("label", first.evaluate, labels, first.layer), Term("label", translated, labels)

@@ -102,7 +102,7 @@ def _note(grid: Grid, volumes: Array, sources: Array, divisions: list[_Division]
 
 def _note_on_means(layers: Sequence[Layer], volumes: Array, sources: Array) -> str:
     changes = []
-    for layer in (own for own in layers if own.kind == "real"):
+    for layer in (layer for layer in layers if layer.kind == "real"):
         given, taken = ~np.isnan(layer.data), layer.data[sources]
         if len(taken := taken[~np.isnan(taken)]):
             with np.errstate(all="ignore"):
@@ -146,7 +146,9 @@ def resample_boxes(
     divisions, found = _divisions(layers), overlaps(first, last, counts)
     try:
         if len(found.cells):
-            found = chosen(found, [own.classes for own in divisions] or [np.zeros(len(low), np.int8)])
+            found = chosen(
+                found, [division.classes for division in divisions] or [np.zeros(len(low), np.int8)]
+            )
     except Overlapping as clash:
         raise VoxelError(f"{box_name(clash.second)} overlaps {box_name(clash.first)}") from None
     if not len(found.cells):
@@ -178,19 +180,19 @@ def resample_lattice(
 
     Even edges need no voxel size and ignore one: their cells stay as they are, and there is no warning.
     """
-    edges = [np.asarray(own, np.float64) for own in edges]
-    if not all(len(own) > 1 and np.isfinite(own).all() and (np.diff(own) > 0).all() for own in edges):
+    edges = [np.asarray(axis, np.float64) for axis in edges]
+    if not all(len(axis) > 1 and np.isfinite(axis).all() and (np.diff(axis) > 0).all() for axis in edges):
         raise VoxelError("the edges of the cells do not rise along each axis")
     if all(map(_is_even, edges)):
-        size = tuple(float(f"{np.ptp(own) / (len(own) - 1):.12g}") for own in edges)
+        size = tuple(float(f"{np.ptp(axis) / (len(axis) - 1):.12g}") for axis in edges)
         check_voxel_size(size)
-        placed = (np.eye(4) if matrix is None else matrix) @ translation([own[0] for own in edges])
+        placed = (np.eye(4) if matrix is None else matrix) @ translation([axis[0] for axis in edges])
         grid = Grid(name, occupancy, size, placed)
         for layer in layers:
             grid.add_layer(layer)
         return grid, None
     cells = np.flatnonzero(flat(occupancy))
     indices = np.unravel_index(cells, occupancy.shape, order="F")
-    low, high = (np.stack([own[index + end] for own, index in zip(edges, indices)], 1) for end in (0, 1))
+    low, high = (np.stack([axis[index + end] for axis, index in zip(edges, indices)], 1) for end in (0, 1))
     by_box = [layer.with_data(flat(layer.data)[cells]) for layer in layers]
     return resample_boxes(name, low, high, by_box, voxel_size, matrix)

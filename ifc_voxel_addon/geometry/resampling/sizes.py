@@ -25,6 +25,7 @@ class NeedsVoxelSize(VoxelError):
 
 
 def size_text(size: Sequence[float] | Array) -> str:
+    """Return a voxel size as a message gives it, such as "2 x 2 x 1 m"."""
     return " x ".join(f"{length:g}" for length in size) + " m"
 
 
@@ -42,7 +43,7 @@ def _axis_size(low: Array, high: Array) -> float:
 
 
 def suggested_size(low: Array, high: Array) -> tuple[float, ...]:
-    """For boxes between these corners, [box, axis]."""
+    """Return a voxel size that suits boxes between these corners, which are [box, axis]."""
     extent = high.max(0) - low.min(0)
     most_cells = max(_COMFORTABLE_CELLS, 2 * len(low))
     sample = slice(None, None, len(low) // _SAMPLE + 1)

@@ -21,7 +21,7 @@ class Steps(NamedTuple):
     """What pieces of surface do to columns of cells. Levels run from -1 to one past the top cell."""
 
     key: Array  # column * (levels + 2) + level + 1
-    own: Array  # added to that cell
+    within: Array  # added to that cell
     below: Array  # added to each cell under it
 
 
@@ -37,7 +37,7 @@ class Runs(NamedTuple):
         return Runs(*(values[chosen] for values in self))
 
 
-class _Pieces(NamedTuple):
+class _Triangles(NamedTuple):
     corners: Array
     column: Array
     upward: Array  # +1 or -1
@@ -53,13 +53,13 @@ def _at(start: Array, end: Array, axis: int, place: Array) -> Array:
     return start + (end - start) * ((place - start[:, axis]) / (end[:, axis] - start[:, axis]))[:, None]
 
 
-def _in_slabs(pieces: _Pieces, axis: int, count: int) -> Iterator[_Pieces]:
+def _in_slabs(pieces: _Triangles, axis: int, count: int) -> Iterator[_Triangles]:
     """Cut triangles at the cells' borders along an axis, and add that axis to their column numbers."""
     corners, column, upward = pieces
     slab = np.floor(corners[:, :, axis].min(1))
     uncut = corners[:, :, axis].max(1) <= slab + 1
     kept = uncut & (slab >= 0) & (slab < count)
-    yield _Pieces(corners[kept], column[kept] * count + slab[kept].astype(np.int64), upward[kept])
+    yield _Triangles(corners[kept], column[kept] * count + slab[kept].astype(np.int64), upward[kept])
 
     corners, column, upward = corners[~uncut], column[~uncut], upward[~uncut]
     order = np.argsort(corners[:, :, axis], axis=1)
@@ -70,16 +70,16 @@ def _in_slabs(pieces: _Pieces, axis: int, count: int) -> Iterator[_Pieces]:
         first = since.astype(np.int64)
         slab_counts = np.where(until > since, np.ceil(until).astype(np.int64) - first, 0)
         for batch in batches(slab_counts):
-            own, place = expand(slab_counts[batch])
-            own += batch.start
-            slab = first[own] + place
-            borders = np.maximum(slab, since[own]), np.minimum(slab + 1, until[own])
-            a, b = (_at(low[own], high[own], axis, border) for border in borders)
-            d, c = (_at(start[own], end[own], axis, border) for border in borders)
+            piece, place = expand(slab_counts[batch])
+            piece += batch.start
+            slab = first[piece] + place
+            borders = np.maximum(slab, since[piece]), np.minimum(slab + 1, until[piece])
+            a, b = (_at(low[piece], high[piece], axis, border) for border in borders)
+            d, c = (_at(start[piece], end[piece], axis, border) for border in borders)
             halves = np.concatenate([np.stack([a, b, c], 1), np.stack([a, c, d], 1)])
             kept = plan_areas(halves) != 0
-            yield _Pieces(
-                halves[kept], np.tile(column[own] * count + slab, 2)[kept], np.tile(upward[own], 2)[kept]
+            yield _Triangles(
+                halves[kept], np.tile(column[piece] * count + slab, 2)[kept], np.tile(upward[piece], 2)[kept]
             )
 
 
@@ -100,24 +100,24 @@ def merged(steps: Steps) -> Steps:
     return Steps(keys, *(np.bincount(place, values, len(keys)) for values in steps[1:]))
 
 
-def _steps(pieces: _Pieces, levels: int) -> Iterator[Steps]:
+def _steps(pieces: _Triangles, levels: int) -> Iterator[Steps]:
     area = np.abs(plan_areas(pieces.corners)) * pieces.upward
     heights = np.sort(pieces.corners[:, :, 2], 1).T
     first, last = np.clip(np.floor(heights[::2]), -1, levels).astype(np.int64)
     for batch in batches(last - first + 1):
-        own, place = expand((last - first + 1)[batch])
-        own += batch.start
-        level = first[own] + place
-        over_floor = heights[:, own] - level
+        piece, place = expand((last - first + 1)[batch])
+        piece += batch.start
+        level = first[piece] + place
+        over_floor = heights[:, piece] - level
         thickness = _mean_excess(over_floor) - _mean_excess(over_floor - 1)
-        key = pieces.column[own] * (levels + 2) + level + 1
-        yield merged(Steps(key, area[own] * thickness, area[own] * (place == 0)))
+        key = pieces.column[piece] * (levels + 2) + level + 1
+        yield merged(Steps(key, area[piece] * thickness, area[piece] * (place == 0)))
 
 
 def runs_of(parts: Iterable[Steps], levels: int) -> Runs:
     """Add up the steps of closed surfaces. Cells with nothing in them are left out."""
     none = Steps(np.zeros(0, np.int64), np.zeros(0), np.zeros(0))
-    key, own, below = merged(Steps(*map(np.concatenate, zip(none, *parts))))
+    key, within, below = merged(Steps(*map(np.concatenate, zip(none, *parts))))
     column, level = np.divmod(key, levels + 2)
     level -= 1
     starts = run_starts(column)
@@ -128,7 +128,10 @@ def runs_of(parts: Iterable[Steps], levels: int) -> Runs:
     gaps[starts + sizes - 1] = 0
     in_grid = (level >= 0) & (level < levels)
     runs = Runs(
-        np.tile(column, 2), np.r_[level, level + 1], np.r_[in_grid, gaps], np.r_[own + from_above, from_above]
+        np.tile(column, 2),
+        np.r_[level, level + 1],
+        np.r_[in_grid, gaps],
+        np.r_[within + from_above, from_above],
     )
     return runs.where((runs.length > 0) & (np.abs(runs.share) > NEGLIGIBLE))
 
@@ -139,7 +142,7 @@ def exact_runs(corners: Array, owners: Array, counts: Sequence[int]) -> Runs:
     seen = upward != 0
     steps = (
         step
-        for rows in _in_slabs(_Pieces(corners[seen], owners[seen], upward[seen]), 1, counts[1])
+        for rows in _in_slabs(_Triangles(corners[seen], owners[seen], upward[seen]), 1, counts[1])
         for columns in _in_slabs(rows, 0, counts[0])
         for step in _steps(columns, counts[2])
     )

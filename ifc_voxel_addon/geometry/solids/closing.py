@@ -163,9 +163,10 @@ def _mended(mesh: Mesh, given: Array) -> tuple[Array, list[Diagnostic]]:
 
 
 def closed(mesh: Mesh) -> Mesh:
-    """The mesh with no open edge and with normals that agree. What was guessed joins its warnings.
+    """Return the mesh with no open edge and with normals that agree; or raise VoxelError.
 
-    A point is inside where the faces wind around it, so parts that overlap count once.
+    What was mended joins its warnings. A point is inside where the faces wind around it, so parts that overlap
+    count once.
     """
     vertices, faces = mesh.vertices, mesh.triangles
     if not is_sealed(vertices, faces):
@@ -197,7 +198,7 @@ def _inner_rims(vertices: Array, faces: Array, edges: Edges) -> Array:
 
 
 def without_pinholes(surface: Mesh) -> Mesh:
-    """With the lone faces that it lacks. Those, and the holes that stay, join its warnings."""
+    """Return a surface with the lone faces that it lacks. Those, and the holes that stay, are warnings."""
     vertices = surface.vertices
     faces = _agreeing(vertices, distinct(welded(vertices, surface.triangles)))
     edges = Edges(faces)

@@ -23,6 +23,7 @@ class Crossings(NamedTuple):
 
 
 def in_cells(grid: Grid, points: Array) -> Array:
+    """Return points in project coordinates as places in a grid, counted in cells from its corner."""
     # The corner comes off first, which keeps the precision of map coordinates.
     return (points - grid.matrix[:3, 3]) @ np.linalg.inv(grid.cell_matrix[:3, :3]).T
 
@@ -78,9 +79,9 @@ def crossings(points: Array, triangles: Array, counts: Sequence[int]) -> Iterato
     for batch in batches(row_counts):
         chosen = met[batch]
         vertices, winding = _lowest_first(y, corners[:, chosen])
-        own, place = expand(row_counts[batch])
-        low, middle, high = (vertex[own] for vertex in vertices)
-        triangle = chosen[own]
+        owner, place = expand(row_counts[batch])
+        low, middle, high = (vertex[owner] for vertex in vertices)
+        triangle = chosen[owner]
         row = first_row[triangle] + place
         at = row + 0.5
         upper = at >= y[middle]
@@ -88,7 +89,7 @@ def crossings(points: Array, triangles: Array, counts: Sequence[int]) -> Iterato
         short_x, short_z = along(np.where(upper, middle, low), np.where(upper, high, middle), at)
         long_end, short_end = first_centre(long_x, counts[0]), first_centre(short_x, counts[0])
         start, widths = np.minimum(long_end, short_end), np.abs(long_end - short_end)
-        down = np.where(long_end > short_end, winding[own], -winding[own])
+        down = np.where(long_end > short_end, winding[owner], -winding[owner])
         for spans in batches(widths):
             span, place = expand(widths[spans])
             span += spans.start

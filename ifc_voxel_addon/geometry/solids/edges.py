@@ -78,7 +78,7 @@ class Edges:
 
 
 def first_alike(rows: Array) -> Array:
-    """For each row, the first one that equals it."""
+    """Return for each row the place of the first one that equals it."""
     order = np.lexsort(rows.T)
     starts = run_starts(*rows[order].T)
     first = np.empty(len(rows), np.int64)
@@ -87,10 +87,12 @@ def first_alike(rows: Array) -> Array:
 
 
 def distinct(faces: Array) -> Array:
+    """Return each face once, whichever way it faces."""
     return faces[np.unique(first_alike(np.sort(faces, 1)))]
 
 
 def not_collapsed(faces: Array) -> Array:
+    """Return the faces whose three corners are different vertices."""
     return faces[(faces != np.roll(faces, 1, 1)).all(1)]
 
 

@@ -23,22 +23,22 @@ class _Together:
         self.vertices = whole.vertices
         faces = first_alike(whole.vertices)[whole.triangles]
         owned = np.split(faces, np.cumsum([len(mesh.triangles) for mesh in meshes])[:-1])
-        self._owned = [not_collapsed(own) for own in owned]
+        self._owned = [not_collapsed(part) for part in owned]
         faces = np.concatenate(self._owned)
         once, place = np.unique(first_alike(np.sort(faces, 1)), return_inverse=True)
         self._faces = faces[once]
-        self._places = np.split(place, np.cumsum([len(own) for own in self._owned])[:-1])
+        self._places = np.split(place, np.cumsum([len(part) for part in self._owned])[:-1])
         self._room, self._held = rooms(self.vertices, self._faces)
 
     def around(self, index: int) -> Array | None:
         """The faces of the one room that all of an open mesh's faces bound, if there is such a room."""
-        own = self._places[index]
-        if not len(own) or not (Edges(self._owned[index]).uses == 1).any():
+        places = self._places[index]
+        if not len(places) or not (Edges(self._owned[index]).uses == 1).any():
             return None
         bounded = [
             room
-            for room in np.unique(self._room[own[0]])
-            if self._held[room] > 0 and (self._room[own] == room).any(1).all()
+            for room in np.unique(self._room[places[0]])
+            if self._held[room] > 0 and (self._room[places] == room).any(1).all()
         ]
         if len(bounded) != 1:
             return None

@@ -15,10 +15,10 @@ _TOUCHING = 1e-6  # of a cell
 
 def _facing_up(found: Crossings, ray: Array, sheet: Array) -> Array:
     """+1 or -1 for each crossing, with each sheet turned so that most of what is seen from above faces up."""
-    own = sheet[found.triangle]
-    _, highest = np.unique((ray * len(sheet) + own)[::-1], return_index=True)
-    votes = np.bincount(own[::-1][highest], found.down[::-1][highest])
-    return np.where(votes[own] > 0, 1, -1) * found.down
+    crossed = sheet[found.triangle]
+    _, highest = np.unique((ray * len(sheet) + crossed)[::-1], return_index=True)
+    votes = np.bincount(crossed[::-1][highest], found.down[::-1][highest])
+    return np.where(votes[crossed] > 0, 1, -1) * found.down
 
 
 class Sides:
@@ -76,7 +76,7 @@ class Sides:
     def has_gap(self) -> bool:
         """Whether it misses a column between others that it reaches."""
         reached = self.reached
-        before, after = (np.logical_or.accumulate(own) for own in (reached, reached[::-1]))
+        before, after = (np.logical_or.accumulate(rows) for rows in (reached, reached[::-1]))
         return bool((before & after[::-1] & ~reached).any())
 
     @property

@@ -72,7 +72,7 @@ def _are_inside(corners: Array, points: Array) -> Array:
     """Each point gets a ray of its own, with the triangles that may lie under it moved there."""
     (west, south), (east, north) = corners[:, :, :2].min(1).T, corners[:, :, :2].max(1).T
     near = [np.flatnonzero((west <= x) & (east >= x) & (south <= y) & (north >= y)) for x, y, _ in points]
-    point = np.repeat(np.arange(len(points)), [len(own) for own in near])
+    point = np.repeat(np.arange(len(points)), list(map(len, near)))
     moved = (corners[np.concatenate(near)] - points[point, None] + [0.5, 0.5, 0]).reshape(-1, 3)
     found = all_crossings(moved, np.arange(len(moved)).reshape(-1, 3), (1, 1))
     return np.bincount(point[found.triangle], found.down * (found.height < 0), len(points)) != 0
@@ -100,8 +100,8 @@ def _bodies(faces: Array) -> Array:
     """For each face, the first of its body. Bodies that touch along an edge are apart if each is closed."""
     edges = Edges(faces)
     sheet = edges.groups(edges.uses == 2)
-    _, own_edge = np.unique(edges.of_use * len(faces) + np.repeat(sheet, 3), return_inverse=True)
-    return edges.groups(edges.uses > 1) if np.bincount(own_edge, edges.forward - 0.5).any() else sheet
+    _, sheet_edge = np.unique(edges.of_use * len(faces) + np.repeat(sheet, 3), return_inverse=True)
+    return edges.groups(edges.uses > 1) if np.bincount(sheet_edge, edges.forward - 0.5).any() else sheet
 
 
 def facing_out(vertices: Array, faces: Array) -> Array:
