@@ -37,20 +37,23 @@ def test_compare_and_against_pair_grids_whatever_their_order(run, tmp_path):
     assert (tmp_path / "c.csv").read_text().splitlines()[2] == "Rock,changed,1,Value 1,2,Value 2,Value,1,8"
     assert figures(run("quantities", "c.ifc", "--json"), "name", "volume") == [("Removed", 8), ("Changed", 8)]
     done = run("quantities", "b.ifc", "--against", "a.ifc", "--json")
-    assert figures(done, "grid", "scope", "volume") == [("Rock", "cut", 8)] and "in 1 cells" in done[2]
+    assert figures(done, "grid", "scope", "volume") == [("Rock", "cut", 8)]
+    assert "in 1 cells" in done[2]
     assert "No cell differs" in run("compare", "a.ifc", "a.ifc")[2]
 
 
 def test_where_says_what_it_leaves_out(run):
     done = run("quantities", "a.ifc", "--where", "Vs > 300", "--json")
     assert figures(done, "value", "volume") == [("1", 8), ("2", 8)]
-    assert "Grid 'Soil' is left out" in done[2] and "no value in 1 of the cells" in done[2]
+    assert "Grid 'Soil' is left out" in done[2]
+    assert "no value in 1 of the cells" in done[2]
 
 
 def test_inside_counts_centres_and_says_so_or_counts_parts(run, tmp_path):
     (tmp_path / "t.obj").write_text(obj_text(box_mesh((-1, 0.5, 0.5), (3, 1.5, 1.5))))
     done = run("quantities", "a.ifc", "--inside", "t.obj", "--json")
-    assert figures(done, "scope", "volume") == [("inside", 8)] and "centres" in done[2]
+    assert figures(done, "scope", "volume") == [("inside", 8)]
+    assert "centres" in done[2]
     done = run("quantities", "a.ifc", "--inside", "t.obj", "--partial", "--json")
     assert figures(done, "scope", "volume") == [("parts inside", pytest.approx(2))]
 
@@ -58,7 +61,8 @@ def test_inside_counts_centres_and_says_so_or_counts_parts(run, tmp_path):
 def test_derive(run):
     assert run("derive", "a.ifc", "b.ifc", "Deep", "depth > 2", "Class", "where(Deep, Value, 9)")[0] == 0
     rock, soil = read("b.ifc").grids
-    assert rock.layers["Class"].data.ravel().tolist() == [1, 1, 2, 9] and "Class" in soil.layers
+    assert rock.layers["Class"].data.ravel().tolist() == [1, 1, 2, 9]
+    assert "Class" in soil.layers
 
 
 @pytest.mark.parametrize(
@@ -77,7 +81,8 @@ def test_a_failure_is_one_line_and_leaves_the_input(run, tmp_path, arguments, ca
     content = (tmp_path / "a.ifc").read_bytes()
     code, printed, error = run(*arguments)
     (failure,) = [line for line in error.splitlines() if not line.startswith("warning:")]
-    assert (code, printed) == (1, "") and cause in failure
+    assert (code, printed) == (1, "")
+    assert cause in failure
     assert (tmp_path / "a.ifc").read_bytes() == content
 
 

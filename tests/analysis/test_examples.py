@@ -28,4 +28,5 @@ def test_the_formula_example(examples):
 
 def test_the_quantity_examples(examples, tmp_path):
     assert {row.to_name for row in examples("quantities.md")["comparison"].rows} == {"Clay"}
-    assert ",where," in (tmp_path / "shallow.csv").read_text() and (tmp_path / "changes.ifc").exists()
+    assert ",where," in (tmp_path / "shallow.csv").read_text()
+    assert (tmp_path / "changes.ifc").exists()

@@ -271,7 +271,8 @@ def test_derived_layers_keep_their_legend_and_go_through_a_file(tmp_path):
     grid.remove_layer("Flow")
     for formula in ("where(Wet, 1, Stratum)", "Vs / 2", "Vs > 800", "where(Wet, 'a', 'b')"):
         derive(Model([grid]), "New", formula)
-    assert grid.layers["New"].legend.names[1] == "Soft clay" and "New (4)" in grid.layers
+    assert grid.layers["New"].legend.names[1] == "Soft clay"
+    assert "New (4)" in grid.layers
     write(Model([grid]), tmp_path / "a.ifc")
     again = read(tmp_path / "a.ifc").grids[0]
     for name in ("New", "New (2)", "New (3)", "New (4)"):
@@ -405,5 +406,6 @@ def test_any_text_gives_a_sound_layer_or_one_line(formula):
     try:
         derive(grid, "New", formula)
     except VoxelError as error:
-        assert "\n" not in str(error) and "New" not in grid.layers
+        assert "\n" not in str(error)
+        assert "New" not in grid.layers
     grid.check()

@@ -61,7 +61,9 @@ def run(out, capsys):
 )
 def test_a_mesh(low, high, volume, warning, run, saved):
     found, warnings = run("--inside", saved(obj_text(box_mesh(low, high)), "pit.obj"), "--partial")
-    assert found == pytest.approx(volume) and warning in warnings and bool(warning) == bool(warnings)
+    assert found == pytest.approx(volume)
+    assert warning in warnings
+    assert bool(warning) == bool(warnings)
 
 
 @pytest.mark.parametrize(
@@ -76,7 +78,9 @@ def test_a_mesh(low, high, volume, warning, run, saved):
 def test_an_earlier_revision(matrix, project, volume, warning, run, tmp_path):
     write(Model([block(matrix)], project), earlier := tmp_path / "earlier.ifc")
     found, warnings = run("--against", earlier)
-    assert found == pytest.approx(volume) and warning in warnings and bool(warning) == bool(warnings)
+    assert found == pytest.approx(volume)
+    assert warning in warnings
+    assert bool(warning) == bool(warnings)
 
 
 @pytest.mark.parametrize(

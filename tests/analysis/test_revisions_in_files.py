@@ -31,7 +31,8 @@ def test_global_ids_outweigh_names_and_order(schema, later_schema, tmp_path, cap
     assert main(["quantities", str(later), "--against", str(earlier), "--json"]) == 0
     printed = capsys.readouterr()
     rows = [(row["grid"], row["scope"], row["value"], row["volume"]) for row in json.loads(printed.out)]
-    assert rows == [("Variant", "cut", "1", 8.0)] and not printed.err
+    assert rows == [("Variant", "cut", "1", 8.0)]
+    assert not printed.err
 
 
 def test_a_missing_label_is_the_same_after_ifc(out):

@@ -52,7 +52,8 @@ def test_scattered_cells_gain_nothing_and_stay_one_grid():
 def test_a_split_export_reads_as_the_same_cells_with_one_colour_range(schema, again):
     grid = corridor(100)
     pieces = again(Model([grid]), schema=schema, alternate="blocks", split=True).grids
-    assert len(pieces) > 3 and cells_of(pieces, grid) == cells_of([grid], grid)
+    assert len(pieces) > 3
+    assert cells_of(pieces, grid) == cells_of([grid], grid)
     assert len({piece.layers["Vs"].legend.range for piece in pieces} - {None}) == 1
     assert grid.layers["Vs"].legend.range is None
 

@@ -32,7 +32,8 @@ def test_a_formula_makes_a_layer_in_true_coordinates_which_is_exported_and_undon
     ops.derive(name="Level", formula="z + x - 500000", unit="m")
     bpy.ops.ed.undo_push(message="Derive")
     layer = exported().grids[0].layers["Level"]
-    assert layer.data.ravel().tolist() == [112, 114, 116, 118] and layer.unit == "m"
+    assert layer.data.ravel().tolist() == [112, 114, 116, 118]
+    assert layer.unit == "m"
     assert ground.data.ifc_voxel.layer_index == 2
     with pytest.raises(RuntimeError, match="no layer 'Vp'"):
         ops.derive(formula="Vp")
@@ -66,7 +67,8 @@ def test_inside_a_mesh_says_how_it_counts(add):
     ops.quantities(scope="INSIDE", object="Tunnel", partial=True)
     assert shown() == [("parts inside", "Value 1", 40)]
     ops.quantities(scope="INSIDE", object="Tunnel")
-    assert shown() == [("inside", "Value 1", 1000)] and "centres" in obj.data.ifc_voxel_report.caption
+    assert shown() == [("inside", "Value 1", 1000)]
+    assert "centres" in obj.data.ifc_voxel_report.caption
 
 
 def test_repainted_cells_are_found_under_the_present_names(ground, tmp_path):
@@ -75,7 +77,8 @@ def test_repainted_cells_are_found_under_the_present_names(ground, tmp_path):
     ops.rename_layer(name="Stratum")
     ground.data.ifc_voxel.legend[0].name = "Sand"
     ops.quantities(scope="IMPORT")
-    assert shown() == [("cut", "Sand", 8)] and "2 cells" in ground.data.ifc_voxel_report.caption
+    assert shown() == [("cut", "Sand", 8)]
+    assert "2 cells" in ground.data.ifc_voxel_report.caption
     ops.compare(scope="IMPORT")
     assert shown() == [("removed", "Sand", 8), ("changed", "Stratum 1 → Sand", 16)]
     ops.save_comparison(scope="IMPORT", filepath=str(tmp_path / "c.csv"))
@@ -94,7 +97,8 @@ def test_a_comparison_makes_a_layer_or_a_grid_in_the_same_place(ground):
 
     ops.compare(scope="OTHER", object=ground.name, result="GRID")
     changes = scene.placed_grid(bpy.context.object)
-    assert changes.occupancy.ravel().tolist() == [True, False, True] and later.hide_get()
+    assert changes.occupancy.ravel().tolist() == [True, False, True]
+    assert later.hide_get()
     assert changes.matrix[:3, 3].tolist() == [500_000, 6_000_000, 102]
     assert np.allclose(np.subtract(bpy.context.object.location, ground.location), (0, 0, 2))
 

@@ -72,11 +72,15 @@ def test_the_mesh_is_at_the_true_place_of_what_is_shown(exaggeration, ground):
     bpy.ops.ifc_voxel.set_exaggeration(factor=exaggeration)
     bpy.ops.ifc_voxel.make_mesh()
     made = bpy.context.view_layer.objects.active
-    assert scene.grid_objects(bpy.context.scene) == [ground] and ground.hide_get() and not made.modifiers
-    assert np.allclose(made.matrix_world, ground.matrix_world) and bpy.ops.ifc_voxel.make_mesh.poll()
+    assert scene.grid_objects(bpy.context.scene) == [ground]
+    assert ground.hide_get()
+    assert not made.modifiers
+    assert np.allclose(made.matrix_world, ground.matrix_world)
+    assert bpy.ops.ifc_voxel.make_mesh.poll()
     mesh = scene.mesh_of(made, Place.of(ground).to_world)
     own = transformed(np.linalg.inv(turned(25, (5e5, 6e6, 40))), mesh.vertices)
-    assert np.allclose([own.min(0), own.max(0)], [(2, 0, 0), (8, 2, 1)], atol=1e-5) and mesh.faces_one_way()
+    assert np.allclose([own.min(0), own.max(0)], [(2, 0, 0), (8, 2, 1)], atol=1e-5)
+    assert mesh.faces_one_way()
 
 
 def test_a_second_mesh_has_the_same_materials(ground):
@@ -92,4 +96,5 @@ def test_too_many_classes_leave_the_scene_alone(ground, monkeypatch):
     before = datablocks()
     with pytest.raises(RuntimeError, match="2 values are shown"):
         bpy.ops.ifc_voxel.make_mesh()
-    assert datablocks() == before and not ground.hide_get()
+    assert datablocks() == before
+    assert not ground.hide_get()

@@ -28,7 +28,8 @@ def test_the_note_names_the_value_that_changes_most():
     low, high = np.array([[0, 0, 0], [0, 0, 1.25]]), np.array([[1, 1, 1.25], [1, 1, 4]])
     layer = Layer("Unit", "label", np.array([0, 1]), ["marl", "tuff"])
     _, note = resample_boxes("g", low, high, [layer], (1, 1, 1))
-    assert "stays 4 m³" in note and "'marl' of 'Unit', which goes from 1.25 to 1 m³ (-20%)" in note
+    assert "stays 4 m³" in note
+    assert "'marl' of 'Unit', which goes from 1.25 to 1 m³ (-20%)" in note
 
 
 def test_the_note_gives_a_mean_that_changes():
@@ -79,7 +80,9 @@ def test_each_value_keeps_its_volume_within_a_cell_and_stays_in_its_place(seed, 
     assert np.abs(volumes(grid) - true).max() < within
     assert abs(volumes(grid).sum() - true.sum()) < within
     sources = np.unravel_index(grid.layers["Number"].data[grid.occupancy], units.shape)
-    assert occupancy[sources].all() and (units[sources] == grid.layers["Unit"].data[grid.occupancy]).all()
+    assert occupancy[sources].all()
+    assert (units[sources] == grid.layers["Unit"].data[grid.occupancy]).all()
     corners = np.argwhere(grid.occupancy) * size + grid.matrix[:3, 3]
     for own, index, corner in zip(edges, sources, corners.T):
-        assert (own[index] < corner + size).all() and (own[index + 1] > corner).all()
+        assert (own[index] < corner + size).all()
+        assert (own[index + 1] > corner).all()

@@ -73,9 +73,8 @@ def test_an_open_mesh_is_reported_by_name():
 def test_strata_between_surfaces_in_any_order_with_a_pinch_out():
     surfaces = [plane("Base", 0), plane("Clay", 8), plane("Rock", 2, slope=1), plane("Lens", 5, extent=2)]
     found = volumes(voxelise.from_surfaces(surfaces, (0.1, 1, 0.05), warnings=[]))
-    assert found == pytest.approx({"Clay": 140, "Lens": 40, "Rock": 620}, rel=0.01) and sum(
-        found.values()
-    ) == pytest.approx(800)
+    assert found == pytest.approx({"Clay": 140, "Lens": 40, "Rock": 620}, rel=0.01)
+    assert sum(found.values()) == pytest.approx(800)
 
 
 @pytest.mark.parametrize("matrix", [np.eye(4), [[0, 1, 0, 0], [0, 0, -1, 6], [-1, 0, 0, 6], [0, 0, 0, 1]]])
@@ -83,9 +82,8 @@ def test_above_and_below_follow_the_true_vertical(matrix):
     grid, surface = Grid("G", np.ones((6, 6, 6), bool), matrix=matrix), plane("S", 2, extent=3)
     for above, count in ((True, 72), (False, 36)):
         cells = np.argwhere(voxelise.beyond(grid, surface, above).over(grid))
-        assert (
-            len(cells) == count and ((np.c_[cells + 0.5, np.ones(count)] @ grid.matrix[2] > 2) == above).all()
-        )
+        assert len(cells) == count
+        assert ((np.c_[cells + 0.5, np.ones(count)] @ grid.matrix[2] > 2) == above).all()
 
 
 def swept(name, section):
@@ -110,7 +108,8 @@ def test_an_overturned_contact_with_any_normals_and_its_hinges_on_centres(seed):
             lower ^= ((z0 < z) != (z1 < z)) & (x < x0 + (z - z0) * (x1 - x0) / (z1 - z0))
     warnings = []
     grid = voxelise.from_surfaces([BASE, fold, TOP], (1, 1, 0.5), warnings=warnings)
-    assert np.array_equal(grid.layers["Stratum"].data[:, 0], 1 + lower) and not warnings
+    assert np.array_equal(grid.layers["Stratum"].data[:, 0], 1 + lower)
+    assert not warnings
     for above in (False, True):
         assert np.array_equal(voxelise.beyond(grid, fold, above).over(grid)[:, 1], lower != above)
 
@@ -145,7 +144,8 @@ def test_contacts_that_only_one_of_two_bodies_holds():
     meshes = [boxes[0], *(with_faces(box, np.delete(box.triangles, [8, 9], 0)) for box in boxes[1:])]
     warnings = []
     assert volumes(voxelise.from_solids(meshes, 1, warnings=warnings)) == {"A": 32, "B": 16, "C": 48}
-    assert len(warnings) == 2 and "neighbours" in warnings[0]
+    assert len(warnings) == 2
+    assert "neighbours" in warnings[0]
 
 
 def test_a_mesh_that_gets_no_cell_is_named_whatever_the_order():
@@ -161,7 +161,8 @@ def test_single_precision_does_not_move_a_face_across_the_centres(low):
     mesh = box_mesh(np.array(low) / 10 + 0.05, np.array(low) / 10 + 0.35)
     rounded = Mesh("Box", mesh.vertices.astype(np.float32), mesh.triangles)
     exact, single = (voxelise.from_solids(own, 0.1) for own in (mesh, rounded))
-    assert exact.occupied == 27 and np.array_equal(exact.occupancy, single.occupancy)
+    assert exact.occupied == 27
+    assert np.array_equal(exact.occupancy, single.occupancy)
 
 
 @pytest.mark.parametrize(

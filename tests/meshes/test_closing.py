@@ -26,9 +26,8 @@ def mended(mesh):
 def test_any_one_triangle_may_be_missing_and_the_warning_says_where(missing, seed):
     held, (warning,) = mended(scrambled(with_faces(BOX, np.delete(BOX.triangles, missing, 0)), seed))
     place = warning.rpartition(" at ")[2].rstrip(".")
-    assert held == 48 and np.allclose(
-        np.array(place.split(","), float), BOX.corners[missing].mean(0), atol=1e-3
-    )
+    assert held == 48
+    assert np.allclose(np.array(place.split(","), float), BOX.corners[missing].mean(0), atol=1e-3)
 
 
 @given(st.integers(0, 2**32))
@@ -36,7 +35,8 @@ def test_many_holes_with_doubled_and_turned_faces(seed):
     mesh, random = torus(30, 16), np.random.default_rng(seed)
     faces = random.permutation(mesh.triangles)
     solid = closed(scrambled(with_faces(mesh, np.r_[faces[20:], faces[-(seed % 4) or len(faces) :]]), seed))
-    assert is_sealed(solid.vertices, solid.triangles) and "holes" in solid.warnings[0]
+    assert is_sealed(solid.vertices, solid.triangles)
+    assert "holes" in solid.warnings[0]
     assert volume(solid) == pytest.approx(volume(mesh), rel=0.004)
 
 
@@ -60,7 +60,8 @@ def test_cracks_from_rounding_and_from_a_finer_lid_are_no_holes():
 @pytest.mark.parametrize("flap", [[(0, 0, 0), (4, 0, 0), (2, -1, 0)], [(9, 0, 0), (9, 1, 0), (9, 0, 1)]])
 def test_a_stray_face_adds_nothing(flap):
     held, (warning,) = mended(joined("Box", [BOX, Mesh("Flap", flap, [0, 1, 2])]))
-    assert held == 48 and "enclose nothing" in warning
+    assert held == 48
+    assert "enclose nothing" in warning
 
 
 @given(st.integers(0, 2**32))
@@ -72,7 +73,8 @@ def test_without_normals_a_body_within_another_is_a_hollow(seed):
 def test_a_long_tube_is_capped_but_a_curve_is_told_to_get_caps():
     pipe = tube((0, 0, 0), (200, 0, 0), caps=False)
     held, (warning,) = mended(pipe)
-    assert held == volume(tube((0, 0, 0), (200, 0, 0))) and "at 200, 0, 0" in warning
+    assert held == volume(tube((0, 0, 0), (200, 0, 0)))
+    assert "at 200, 0, 0" in warning
     with pytest.raises(VoxelError, match="curve 'Tube' is not closed.*bevel and Fill Caps"):
         closed(replace(pipe, is_curve=True))
 

@@ -30,14 +30,16 @@ def test_formats_mix_and_the_map_comes_along(saved, out):
     top = saved(landxml(METRIC + '<CoordinateSystem epsgCode="25832"/>', POINTS, "<F>7 8 9 3</F>"), "top.xml")
     base = saved("v 100 2000 0\nv 110 2000 0\nv 110 2010 0\nv 100 2010 0\nf 1 2 3 4\n", "base.obj")
     assert voxelise(top, base, out, "--size", 1, "--surfaces") == 0
-    assert volumes(out) == {"Löss": 550} and read(out).project.georeference.name == "EPSG:25832"
+    assert volumes(out) == {"Löss": 550}
+    assert read(out).project.georeference.name == "EPSG:25832"
 
 
 @pytest.mark.parametrize("names", [("Cube", "Cube"), ("Cube", "Cube.001")])
 def test_lone_objects_are_named_after_their_files(names, saved, out):
     boxes = {x: obj_text(box_mesh((x, 0, 0), (2 * x, 1, 1))) for x in (1, 2)}
     paths = [saved(f"o {name}\n{boxes[x]}", f"at{x}.obj") for x, name in zip(boxes, names)]
-    assert voxelise(*paths, out, "--size", 1) == 0 and volumes(out) == {"at1": 1, "at2": 2}
+    assert voxelise(*paths, out, "--size", 1) == 0
+    assert volumes(out) == {"at1": 1, "at2": 2}
 
 
 @pytest.mark.parametrize(
@@ -46,14 +48,16 @@ def test_lone_objects_are_named_after_their_files(names, saved, out):
 def test_a_mesh_in_the_place_of_the_output_is_kept(saved, capsys, text, name):
     last = saved(text, name)
     assert voxelise(CASES / "two_units.obj", last, "--size", 1) != 0
-    assert last.read_bytes() == text.encode() and "holds meshes" in capsys.readouterr().err
+    assert last.read_bytes() == text.encode()
+    assert "holds meshes" in capsys.readouterr().err
 
 
 def test_the_manuals_example_prints_what_it_says(capsys):
     example = (ROOT / "docs" / "meshes.md").read_text("utf-8").split("```python")[1].split("```")[0]
     exec(example, {})
     warnings, volume = capsys.readouterr().out.splitlines()
-    assert f"# {warnings}" in example and float(volume) == pytest.approx(12**3 / 6, rel=0.01)
+    assert f"# {warnings}" in example
+    assert float(volume) == pytest.approx(12**3 / 6, rel=0.01)
 
 
 def test_a_contact_that_ends_inside_the_model(out, capsys):

@@ -26,7 +26,8 @@ def strata(**without):
 @pytest.mark.parametrize(("name", "height"), [("Marl", 4), ("Tuff", 2), ("Base", 0)])
 def test_a_missing_face_of_a_surface_is_added(name, height):
     volumes, (warning,) = strata(**{name: (28, 29)})
-    assert volumes == [288, 288] and f"4 m² at 5, 5, {height}" in warning
+    assert volumes == [288, 288]
+    assert f"4 m² at 5, 5, {height}" in warning
 
 
 def test_a_window_in_a_surface_stays():
@@ -48,7 +49,8 @@ def test_a_surface_that_ends_short_is_reported_with_the_area_that_it_lacks(name,
 def test_an_edit_by_surface_does_not_leak():
     grid, warnings = Grid.blank("a", (12, 12, 4), (1, 1, 1)), []
     region = voxelise.beyond(grid, level("Tuff", 2, [28]), above=True, warnings=warnings)
-    assert region.within(region.box).sum() == 288 and "were added" in warnings[0]
+    assert region.within(region.box).sum() == 288
+    assert "were added" in warnings[0]
 
 
 def test_a_size_too_coarse_for_a_body_is_reported():

@@ -28,13 +28,15 @@ def volumes(grid):
 
 def test_an_unclear_order_is_reported():
     voxelise.from_surfaces(VALLEY, 1, warnings=(warnings := []))
-    assert len(warnings) == 1 and "'Terrain' rises through 'Rock' in 20%" in warnings[0]
+    assert len(warnings) == 1
+    assert "'Terrain' rises through 'Rock' in 20%" in warnings[0]
 
 
 @pytest.mark.parametrize("order", ["Terrain", ["Terrain", "Rock"], ("Terrain", "Rock", "Base")])
 def test_a_stated_order(order):
     grid = voxelise.from_surfaces(VALLEY, 1, warnings=(warnings := []), order=order)
-    assert volumes(grid) == ERODED and not warnings
+    assert volumes(grid) == ERODED
+    assert not warnings
 
 
 def test_an_unknown_name():

@@ -19,7 +19,8 @@ def ground(counts, size=(1, 1, 1), matrix=None):
 def dense(grid, mesh):
     found = shares.in_solid(grid, closed(mesh))
     cells = found.whole.over(grid).astype(float)
-    assert not flat(cells)[found.cut].any() and len(set(found.cut)) == len(found.cut)
+    assert not flat(cells)[found.cut].any()
+    assert len(set(found.cut)) == len(found.cut)
     flat(cells)[found.cut] = found.share
     return cells
 

@@ -40,12 +40,14 @@ def test_the_scale_is_stored_and_divides_solids(tmp_path, schema):
     write(Model([grid]), tmp_path / "a.ifc", schema=schema, alternate="blocks", by="Vs")
     assert read(tmp_path / "a.ifc").grids[0].layers["Vs"].legend == grid.layers["Vs"].legend
     text = (tmp_path / "a.ifc").read_text()
-    assert text.count("IFCBLOCK(") == 3 and "Vs 180 to 760" in text
+    assert text.count("IFCBLOCK(") == 3
+    assert "Vs 180 to 760" in text
 
 
 def test_a_legend_of_format_1_stays_as_it_was():
     stored = {"names": {}, "colours": {}, "range": None, "steps": 8}
-    assert Legend.from_json(stored) == Legend() and Legend().to_json() == stored
+    assert Legend.from_json(stored) == Legend()
+    assert Legend().to_json() == stored
 
 
 @pytest.mark.parametrize("text", ["0.5, 180", "180 0.5", "0,5; 180", "180,0.5,180"])

@@ -18,15 +18,15 @@ def test_the_first_values_differ_clearly():
 def test_distinct_values_never_share_a_colour_and_small_ones_keep_theirs(values):
     keys = np.array(sorted(values))
     table, small = colours.distinct(keys), (keys >= 0) & (keys < 251)
-    assert closest(table) > 0.02 and np.array_equal(
-        table[small], colours.distinct(np.arange(251))[keys[small]]
-    )
+    assert closest(table) > 0.02
+    assert np.array_equal(table[small], colours.distinct(np.arange(251))[keys[small]])
 
 
 @given(st.lists(st.text(), min_size=2, max_size=17, unique=True))
 def test_label_colours_differ_and_do_not_depend_on_order(labels):
     table = colours.for_labels(tuple(labels))
-    assert closest(table) > 0.08 and np.array_equal(table, colours.for_labels(tuple(labels[::-1]))[::-1])
+    assert closest(table) > 0.08
+    assert np.array_equal(table, colours.for_labels(tuple(labels[::-1]))[::-1])
 
 
 def test_the_ramp_gets_evenly_lighter():
