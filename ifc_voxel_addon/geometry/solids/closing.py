@@ -165,8 +165,8 @@ def _mended(mesh: Mesh, given: Array) -> tuple[Array, list[Diagnostic]]:
 def closed(mesh: Mesh) -> Mesh:
     """Return the mesh with no open edge and with normals that agree; or raise VoxelError.
 
-    What was mended joins its warnings. A point is inside where the faces wind around it, so parts that overlap
-    count once.
+    What was mended joins its warnings. A point is inside where the faces wind around it, so parts that
+    overlap count once.
     """
     vertices, faces = mesh.vertices, mesh.triangles
     if not is_sealed(vertices, faces):
