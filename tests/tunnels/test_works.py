@@ -64,6 +64,7 @@ def test_an_axis_in_a_contact_is_announced(shift):
     assert "For 100.0 m between chainages 0.0 and 100.0" in runs.warnings[0]
     assert "Clay" in runs.warnings[0]
     assert "Granite" in runs.warnings[0]
+    assert codes(tunnel.survey(beds(), line, 10)) == ["axis-in-contact"]
     assert codes(tunnel.volumes(beds(), line, 10)) == []
 
 

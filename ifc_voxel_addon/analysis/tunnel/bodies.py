@@ -29,6 +29,7 @@ _STRETCHES_A_BATCH = 200
 _LONGEST_BATCH = 400.0  # metres
 _MOST_PROBES = 200_000
 _ARC_STEP = np.radians(3)
+_NO_PASSES: tuple[Array, Array] = np.zeros(0), np.zeros(0)
 
 
 def placed(model: Model, work: Work, warnings: list[Diagnostic]) -> Work:
@@ -85,7 +86,7 @@ class TunnelBody:
         self._skins = Skins(tube, coarseness=0.001) if for_digging else Skins(tube, _LEAST_SIDES)
         self._ground, self._near = ground, _spans_near(ground, tube)
         self._spacing = max(tube.radius / 2, np.ptp(self._near, axis=0).sum() / _MOST_PROBES)
-        self._later, self._earlier = (np.zeros(0), np.zeros(0)) if for_digging else self._passes()
+        self._later, self._earlier = self._passes() if not for_digging else _NO_PASSES
 
     def _passes(self) -> tuple[Array, Array]:
         """Pairs of distances, the later ones in order, where the tube comes back near itself."""

@@ -213,7 +213,7 @@ def survey(
     )
     progress.report("Measuring the face")
     measured = measure_stretches(ground, tunnel, limits)
-    warnings += [*line.warnings, *ground.warnings(_WHERE), *measured.warnings]
+    warnings += [*line.warnings, *ground.warnings(_WHERE), *measured.warnings, *on_axis.warnings]
     stretches = _stretches(line, limits, measured)
     return Survey(
         line,
@@ -223,7 +223,7 @@ def survey(
         stretches,
         ground.units,
         warnings,
-        [*measured.remarks, *on_axis.warnings],
+        measured.remarks,
         ground.most_met,
         measured.sums.removed,
     )
