@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -116,10 +116,7 @@ def joined(name: str, meshes: Sequence[Mesh]) -> Mesh:
 
 def as_meshes(given: object) -> list[Mesh]:
     """Return a script's mesh, or several, as a list."""
-    meshes = list(given) if isinstance(given, Iterable) else [given]
-    if not all(isinstance(mesh, Mesh) for mesh in meshes):
-        raise wrong_type("a Mesh or a list of them", given)
-    return meshes
+    return as_list(given, Mesh, "a Mesh or a list of them")
 
 
 def as_mesh(given: object) -> Mesh:

@@ -112,7 +112,7 @@ def _to_whole(compute: Callable[[Array], Array]) -> Function:
     return Function(lambda number: compute(_snapped(number)), "integer", on_integers=np.positive)
 
 
-_COMPARING = {
+_COMPARING: dict[str, Callable[..., Array]] = {
     "==": np.equal,
     "!=": np.not_equal,
     "<": np.less,

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import bpy
 from bpy.props import EnumProperty, StringProperty
@@ -39,6 +40,12 @@ RESULTS = [
 
 
 class Reports(OnGrid, Job):
+    if TYPE_CHECKING:  # Blender would take these annotations for properties
+        scope: str
+        object: str
+        where: str
+        partial: bool
+
     def dividing_name(self, context: Context) -> str:
         """Return the name of the layer that divides the rows: `by`, or else the active layer's."""
         by, layer = value_of(self, OPTIONS["by"]), self.session(context).layer
