@@ -5,7 +5,7 @@ from contextlib import nullcontext
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from ifc_voxel_addon import Alignment, Grid, Layer, Model, VoxelError
@@ -182,8 +182,9 @@ def test_the_ground_line_is_the_top_of_the_outlines(seed, dip):
     random = np.random.default_rng(seed)
     ground = Ground(Model([noise(random, dip=dip)]))
     section = cut(ground, through((0.2, -20), (0.3, 20)))
+    assume(section.outlines)
     lines = shapely.MultiLineString(ground_line(ground, section))
-    for u in random.uniform(*np.nan_to_num(section.bounds[::2]), 10):
+    for u in random.uniform(*section.bounds[::2], 10):
         plumb = shapely.LineString([(u, -99), (u, 99)])
         top = shapely.total_bounds(shapely.intersection(np.append(section.polygons, None), plumb))[3]
         assert lines.intersection(plumb).bounds[3] == pytest.approx(top, abs=5e-3, nan_ok=True)

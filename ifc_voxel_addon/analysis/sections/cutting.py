@@ -111,7 +111,7 @@ def ground_line(ground: Ground, section: Section) -> list[Array]:
     """Return the ground's surface in an upright section, as a polyline of U and V for each stretch of it."""
     import shapely
 
-    if not section.grids:
+    if not (section.outlines and section.grids):
         return []
     surface, (low, high), step = section.surface, section.span, 10 * _resolution(section.grids)
     # The surface can bend only at the outlines' highest corners, where there is air above them.
