@@ -12,6 +12,7 @@ from .formats.writing import write, write_quantities
 from .geometry import voxelise
 from .model import edits, regions
 from .model.alignment import Alignment, Profile
+from .model.boreholes import Borehole, Interval, Readings
 from .model.frame import Frame
 from .model.grid import Grid
 from .model.layer import Layer
@@ -26,11 +27,13 @@ from .support.version import VERSION as __version__
 
 __all__ = [
     "Alignment",
+    "Borehole",
     "Change",
     "Comparison",
     "Diagnostic",
     "Frame",
     "Grid",
+    "Interval",
     "Layer",
     "Legend",
     "Mesh",
@@ -39,6 +42,7 @@ __all__ = [
     "Plane",
     "Profile",
     "Quantity",
+    "Readings",
     "Shaft",
     "Skin",
     "Tunnel",

@@ -216,8 +216,7 @@ def _joined(named: list[tuple[str, Model]], crs: str | int | None, grid_files: S
         placed[model] = things, found
     for name, model in named:
         things, found = placed[model]
-        for kind, holds in KINDS.items():
-            getattr(site, kind).extend(thing for thing in things if isinstance(thing, holds))
+        site.add(things)
         site.works += model.works
         site.warnings += [
             *(each.in_file(name) if len(named) > 1 else each for each in model.warnings),

@@ -7,13 +7,15 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..support.arguments import as_list, as_one
-from ..support.arrays import Array, box_corners
+from ..support.arrays import Array, box_corners, rows_of
 from ..support.diagnostics import Diagnostic
 from ..support.errors import VoxelError, wrong_type
 from ..support.limits import MAX_LENGTH
 from .frame import Frame, Georeference
+from .heights import TriangleHeights
 from .placing import Conversion, gathered
 
 
@@ -74,6 +76,17 @@ class Mesh:
     def corners(self) -> Array:
         """Each triangle's points, as [triangle, corner, axis]."""
         return self.vertices[self.triangles]
+
+    def heights(self, xy: ArrayLike) -> Array:
+        """Return the height of its highest face over each of [n, 2] points; NaN where it has none."""
+        cached = vars(self).get("_lookup")
+        if cached is None or not np.array_equal(cached[0], self.vertices) or cached[1] is not self.triangles:
+            cached = vars(self)["_lookup"] = (
+                self.vertices.copy(),
+                self.triangles,
+                TriangleHeights(self.corners),
+            )
+        return cached[2](rows_of(xy, 2, "points in plan are two numbers each"))
 
     def extent(self) -> Array:
         """Return the corners of the box around it."""

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+
+import numpy as np
 
 from ..support.arguments import as_list, as_one
 from ..support.arrays import Array
-from ..support.diagnostics import Diagnostic, deliver
+from ..support.diagnostics import Diagnostic, deliver, warning
 from . import placing
 from .alignment import Alignment
+from .boreholes import Borehole
 from .frame import Frame, Project
-from .grid import Grid
+from .grid import Grid, unique_name
 from .mesh import Mesh
 from .placing import Placed, Thing
 from .source import Source
@@ -25,7 +28,7 @@ KINDS: dict[str, type] = {"grids": Grid, "surfaces": Mesh, "alignments": Alignme
 
 @dataclass(eq=False)
 class Model:
-    """The grids, surfaces, alignments and works of one site, in one frame.
+    """The grids, surfaces, alignments, boreholes and works of one site, in one frame.
 
     A thing from another frame is brought into the model's by the placing rule. The model then holds a twin of
     it, and the thing itself is not changed.
@@ -39,6 +42,7 @@ class Model:
         surfaces: Surfaces and solids, in file order.
         alignments: In file order.
         works: Named tunnels, shafts and pits.
+        boreholes: By name, or as a list.
         grid_files: Grid files of datum shifts and geoids, for things that come from another CRS.
     """
 
@@ -50,6 +54,7 @@ class Model:
     surfaces: list[Mesh] = field(default_factory=list)
     alignments: list[Alignment] = field(default_factory=list)
     works: list[Work] = field(default_factory=list)
+    boreholes: dict[str, Borehole] = field(default_factory=dict)
     grid_files: Sequence[Path] = ()
 
     def __post_init__(self) -> None:
@@ -57,6 +62,10 @@ class Model:
             listed = as_list(getattr(self, name), kind, f"a list of {name}")
             if not isinstance(getattr(self, name), list):
                 setattr(self, name, listed)
+        if not isinstance(self.boreholes, dict):
+            holes, self.boreholes = as_list(self.boreholes, Borehole, "boreholes by name"), {}
+            self.add(holes)
+        as_list(self.boreholes.values(), Borehole, "boreholes by name")
         if self.source is not None:
             as_one(self.source, Source, "the source of a model that was read")
         if self.project is _OF_ITS_THINGS:
@@ -66,8 +75,8 @@ class Model:
         if not self.is_in_one_frame:
             self.warnings = list(self.warnings)
             placed, _ = placing.gathered(self.things, self.frame, self.warnings, self.grid_files)
-            for name, kind in KINDS.items():
-                setattr(self, name, [thing for thing in placed if isinstance(thing, kind)])
+            self.grids, self.surfaces, self.alignments, self.boreholes = [], [], [], {}
+            self.add(placed)
 
     @property
     def frame(self) -> Frame:
@@ -76,8 +85,20 @@ class Model:
 
     @property
     def things(self) -> list[Thing]:
-        """Its grids, then its surfaces, then its alignments."""
-        return [thing for name in KINDS for thing in getattr(self, name)]
+        """Its grids, surfaces, alignments and boreholes."""
+        return [*self.grids, *self.surfaces, *self.alignments, *self.boreholes.values()]
+
+    def add(self, things: Iterable[Thing]) -> None:
+        """Put each of `things` with its kind, as it is. A hole whose name is taken gets a number after it."""
+        for thing in things:
+            if not isinstance(thing, Borehole):
+                name = next(name for name, kind in KINDS.items() if isinstance(thing, kind))
+                getattr(self, name).append(thing)
+                continue
+            if (name := unique_name(thing.name, self.boreholes)) != thing.name:
+                text = f"Two holes are called {thing.name!r}; the later one is now {name!r}."
+                self.warnings.append(warning("hole-name-repeated", text, thing.name))
+            self.boreholes[name] = thing if name == thing.name else replace(thing, name=name)
 
     @property
     def is_in_one_frame(self) -> bool:
@@ -86,7 +107,9 @@ class Model:
 
     def landmarks(self) -> list[Array]:
         """Return, for each of its things, points that span it."""
-        return [thing.extent() for thing in self.things]
+        spans = [thing.extent() for thing in self.things]
+        holes = len(self.boreholes)  # they count as one, since the ground between them is the site too
+        return [*spans[:-holes], np.concatenate(spans[-holes:])] if holes else spans
 
     def place(self, thing: Placed, warnings: list[Diagnostic] | None = None) -> Placed:
         """Return a thing in the model's coordinates, by the placing rule. Neither of the two is changed.

@@ -190,3 +190,14 @@ def flags(given: Any, what: str) -> Array:
     if found.ndim != 3 or found.dtype.kind not in "biuf":
         raise VoxelError(f"{what} is an array of booleans with three axes, [x, y, z]")
     return np.asarray(found, bool)
+
+
+def rows_of(given: object, width: int, what: str) -> Array:
+    """Return a script's row, or rows, of `width` numbers as [n, width]; `what` says what they must be."""
+    try:
+        found = np.asarray(given, np.float64)
+    except (TypeError, ValueError):
+        raise VoxelError(f"{what}, not {excerpt(repr(given))}") from None
+    if width > 1 and found.size and found.shape[-1:] != (width,):
+        raise VoxelError(f"{what}, not an array of the shape {found.shape}")
+    return found.reshape(-1, width)
