@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from ifc_voxel_addon import VoxelError, read_alignments, read_site, tunnel
+from ifc_voxel_addon.formats.reading import read_file
 from tests.kit.places import CASES
 
 
@@ -106,3 +107,9 @@ def test_a_row_that_turns_back_is_named():
     (warning,) = read_alignments(CASES / "line_turns_back.csv").warnings
     assert warning.code == "line-turns-back"
     assert "row 3" in warning
+
+
+@pytest.mark.parametrize("options", [{"voxel_size": (1, 1, 1)}, {"turn": 0}])
+def test_an_option_of_blocks_settles_the_kind(options, saved):
+    model = read_file(saved(rows(np.ndindex(3, 1, 1)), "a.csv"), **options)
+    assert (len(model.grids), model.alignments) == (1, [])

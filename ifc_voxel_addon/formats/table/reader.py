@@ -78,10 +78,12 @@ class TableReading:
 
     @property
     def states_blocks(self) -> bool:
-        """Whether it gives sizes, faces, indices or counts, which only blocks have."""
-        roles, facts = self.roles, self.facts
-        in_columns = len(roles.columns) != 3 or roles.are_indices
-        return in_columns or facts.size is not None or facts.counts is not None
+        """Whether the table or the user gives what only blocks have, such as sizes, indices or counts."""
+        facts, options = self.facts, self._options
+        given = (facts.size, facts.counts, options.voxel_size, options.turn, options.ground)
+        return (
+            len(self.roles.columns) != 3 or self.roles.are_indices or any(fact is not None for fact in given)
+        )
 
     def row_name(self, row: int) -> str:
         """Return what a spreadsheet calls the row with this index."""
