@@ -11,7 +11,7 @@ from bpy.props import StringProperty
 
 from ....support.errors import VoxelError
 from ...display import readouts, units
-from ..property_updates import FIXED, answering, complaining
+from ..property_updates import FIXED, complaining, on_change
 from .coordinates import Coordinates, object_of
 
 ENDS = ("from", "to")
@@ -98,5 +98,5 @@ def typed_limit(axis: int, end: str) -> object:
         get=read,
         set=write,
         options=FIXED,
-        update=answering(),
+        update=on_change(),
     )

@@ -9,7 +9,7 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProp
 
 from ....support.errors import VoxelError
 from ...display import units
-from ..property_updates import FIXED, answering, complaining
+from ..property_updates import FIXED, complaining, on_change
 from .coordinates import object_of
 from .plane import SectionPlane
 
@@ -37,7 +37,7 @@ def _derived(
         with complaining():
             write(SectionPlane(object_of(stored.id_data)), value)
 
-    return {"get": getter, "set": setter, "update": answering(), "options": FIXED}
+    return {"get": getter, "set": setter, "update": on_change(), "options": FIXED}
 
 
 def _coordinate(axis: int, name: str) -> object:
@@ -84,7 +84,7 @@ class PlaneSettings(bpy.types.PropertyGroup):
         description="How a plane cuts the grid. Hidden cells are not edited, but are exported",
         items=[*MODES, _ALONG_A_LINE],
         options=FIXED,
-        update=answering(_start, stores=False),
+        update=on_change(_start, stores=False),
     )
     x: _coordinate(0, "X")
     y: _coordinate(1, "Y")
