@@ -3,6 +3,7 @@
 from . import drawings
 from .analysis import tunnel
 from .analysis.comparing import Change, Comparison, compare
+from .analysis.fitting import GroundModel, Validation, fit
 from .analysis.formulas import derive, select
 from .analysis.quantities import Quantity, cut_and_fill, quantities
 from .analysis.shown import Skin, skin
@@ -33,6 +34,7 @@ __all__ = [
     "Diagnostic",
     "Frame",
     "Grid",
+    "GroundModel",
     "Interval",
     "Layer",
     "Legend",
@@ -46,6 +48,7 @@ __all__ = [
     "Shaft",
     "Skin",
     "Tunnel",
+    "Validation",
     "ValueFilter",
     "View",
     "VoxelError",
@@ -56,6 +59,7 @@ __all__ = [
     "derive",
     "drawings",
     "edits",
+    "fit",
     "quantities",
     "read",
     "read_alignments",
