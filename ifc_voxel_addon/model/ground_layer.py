@@ -43,12 +43,11 @@ class Claim(IntEnum):
 
     GROUND = 0
     CLASSES = 1
-    NAMED_VALUES = 2
-    NUMBERS = 3
-    CONSTANT_CLASS = 4
-    MEASURE = 5
-    CONSTANT = 6
-    INDEX = 7
+    OTHER = 2
+    CONSTANT_CLASS = 3
+    MEASURE = 4
+    CONSTANT = 5
+    INDEX = 6
 
 
 def _has_word(pattern: re.Pattern[str], name: str) -> bool:
@@ -83,7 +82,7 @@ def claim(layer: Layer, occupancy: Array) -> Claim:
         return Claim.GROUND if _has_word(_GROUND, layer.name) else Claim.CLASSES
     if is_measure_name(layer.name) or count > _MOST_CLASSES:
         return Claim.MEASURE
-    return Claim.NAMED_VALUES if layer.labels or layer.legend.names else Claim.NUMBERS
+    return Claim.OTHER
 
 
 def ground_layer(layers: Iterable[Layer], occupancy: Array) -> Layer | None:

@@ -20,7 +20,7 @@ def read_columns(saved):
         ({"bench": [1, 2], "LITH_CODE": [7, 8]}, "LITH_CODE"),
         ({"project": ["a", "a"], "k": [0, 1], "Art": ["b", "c"]}, "Art"),
         ({"UnitWeight": [18, 21], "rock": [1.0, 2.0]}, "rock"),
-        ({"A": [1, 2], "B": [3, 4]}, "A"),
+        ({"A": [1, 2], "B": ["x", "y"]}, "A"),
         ({"i": [0, 1], "volume": [1, 1], "version": [3, 3], "Zn": [0.5, 0.7]}, None),
         ({"IJK": [0, 0, 1], "Zn": [0.5, 0.7, 0.1]}, None),
         ({"IJK_NUM": [0, 0, 1], "PARENT_ID": [4, 4, 5], "Zn": [0.5, 0.7, 0.1]}, None),
@@ -67,7 +67,7 @@ def test_the_ground_is_the_same_in_another_format(read_columns, tmp_path):
     model = read_columns({"Zone": [1, 2, 2], "Stratum": [5, 5, 6]})
     write(model, tmp_path / "a.vti")
     for grid in (model.grids[0], read(tmp_path / "a.vti").grids[0]):
-        assert (list(grid.layers), grid.dividing_layer().name) == (["Zone", "Stratum"], "Stratum")
+        assert (list(grid.layers), grid.dividing_layer().name) == (["Stratum", "Zone"], "Stratum")
 
 
 @pytest.mark.parametrize(

@@ -182,6 +182,8 @@ class TableReading:
             maker.make_ground(wanted)
         elif not self.layout.is_literal:
             maker.settle_kinds()
+        if wanted is not None or not self.layout.is_literal:
+            maker.put_ground_first()
         return maker.with_vectors()
 
     def _hints(self, blocks: Blocks, volumes: Volumes | None) -> tuple[Hints, Array | None]:

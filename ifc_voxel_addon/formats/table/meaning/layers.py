@@ -282,14 +282,18 @@ class LayerMaker:
         return next((place for place, layer in classes.items() if layer is chosen), -1)
 
     def make_ground(self, place: int) -> None:
-        """Mark the user's choice, and put it first among the classes."""
+        """Mark the user's choice."""
         layer = self.layers.get(place)
         if layer and layer.kind == "real" and _are_nearly_whole(layer.data):
             self._to_classes(place)
         if place not in self._classes():
             cause = "it is no layer of codes or labels"
             raise VoxelError(f"column {self._name(place)!r} cannot name the ground: {cause}")
-        self.layers[place].is_ground, first = True, min(self._classes())
+        self.layers[place].is_ground = True
+
+    def put_ground_first(self) -> None:
+        """Move the ground before the other classes."""
+        place, first = self.ground, min(self._classes(), default=0)
         order = sorted(self.layers, key=lambda column: first - 0.5 if column == place else column)
         self.layers = {column: self.layers[column] for column in order}
 
