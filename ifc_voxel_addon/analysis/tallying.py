@@ -117,9 +117,3 @@ class Sums:
                 if weight:
                     row.statistics[name] = Statistics(total / weight, least, greatest)
         return rows
-
-
-def weighted(classes: Classes, places: Array, shares: Array, scope: str) -> list[Quantity]:
-    """A row for each class among cells of which a share, from 0 to 1, counts. Empty cells are left out."""
-    counted = flat(classes.grid.occupancy)[places] & (shares > 0)
-    return Sums.of(classes, places[counted], shares[counted]).rows(classes, scope)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from argparse import ArgumentParser
 from dataclasses import replace
 from pathlib import Path
@@ -14,7 +15,7 @@ from ..formats.reading import read_alignments
 from ..model.alignment import Alignment, Profile
 from ..model.site import Model
 from ..model.works import Work
-from ..support.diagnostics import Diagnostic, Rows, note, warning
+from ..support.diagnostics import Diagnostic, Rows, warning
 from ..support.errors import VoxelError, naming
 from ..support.options import Option
 from .flags import Arguments, add_flag, add_flags
@@ -98,9 +99,7 @@ def dig(model: Model, work: Work, arguments: Arguments, said: list[Diagnostic]) 
     report(more)
     said += more
     if dug.changed:
-        report(
-            [note("cells-changed", f"{'Painted' if arguments.paint else 'Removed'} {dug.changed:,} cells.")]
-        )
+        print(f"{'Painted' if arguments.paint else 'Removed'} {dug.changed:,} cells.", file=sys.stderr)
     return dug
 
 

@@ -17,7 +17,6 @@ def say(kind: str, messages: Sequence[str]) -> None:
 def report(diagnostics: Iterable[Diagnostic]) -> None:
     """Print each diagnostic once on standard error, with its level and its code."""
     for diagnostic in dict.fromkeys(diagnostics):
-        diagnostic = diagnostic if isinstance(diagnostic, Diagnostic) else Diagnostic(diagnostic, "uncoded")
         print(f"{diagnostic.level}: {diagnostic.with_code}", file=sys.stderr)
 
 

@@ -67,9 +67,6 @@ class Outline(NamedTuple):
 class Written(NamedTuple):
     pieces: Pieces  # the file's content, which may be made as it is consumed
     notes: list[Diagnostic]  # what was changed in form or left out
-    # What the file that is now at the path holds and the new one lacks; None if the format cannot tell.
-    losses: Callable[[], list[str]] | None = None
-    contents: frozenset[str] = frozenset()  # names for what the new file holds beside the model's grids
 
 
 @dataclass(frozen=True)

@@ -148,15 +148,6 @@ class Frame:
         matrix[:3, 3] = np.array(origin) * map_unit
         return matrix @ np.linalg.inv(np.array(self.world_system))
 
-    def shares_map_with(self, other: Frame) -> bool:
-        mine, theirs = self.georeference, other.georeference
-        return bool(mine and theirs and mine.name.casefold() == theirs.name.casefold())
-
-    def to_coordinates_of(self, other: Frame) -> Array:
-        if not self.shares_map_with(other) or np.array_equal(self.to_map(), other.to_map()):
-            return np.eye(4)
-        return np.linalg.inv(other.to_map()) @ self.to_map()
-
     def agrees_with(self, other: Frame) -> bool:
         """Return whether a point has the same coordinates in `other`, by all that the two state."""
         return self is other or (

@@ -204,15 +204,16 @@ def test_a_tunnels_table(crs, files, ways):
     ways.operator(bpy.ops.ifc_voxel.save_tunnel_table, filepath=files.out("c.csv"))
     assert sum(row.volume for row in survey.totals) == pytest.approx(80 * 16 * np.pi, rel=0.005)
     assert_same_volumes(volumes_in(files.out("a.csv")), files.out("b.csv"), files.out("c.csv"))
-    ways.agree_on(*CONVERTED[crs])
+    ways.agree_on("ground-at-grid-top", *CONVERTED[crs])
 
 
 def test_excavating_a_tunnel(files, ways):
     line, model = files.line(25832), read(files.ground)
     work = voxel.Tunnel("Main", voxel.read_alignments(line)[0], 8, start=2420, end=2500)
-    ways.python(tunnel.excavate(model, work).warnings)
+    ways.python(tunnel.survey(model, work).warnings, tunnel.excavate(model, work).warnings)
     ways.command("tunnel", files.ground, "--alignment", line, *TUNNEL, "--excavate", files.out("a.vti"))
     tunnel_in_scene(ways, files, line)
+    ways.operator(bpy.ops.ifc_voxel.measure_tunnel)  # the command prints the table too
     ways.operator(bpy.ops.ifc_voxel.excavate)
     ways.operator(bpy.ops.export_scene.ifc_voxel, filepath=files.out("b.vti"))
     ways.python(write(model, files.out("c.vti")))

@@ -58,6 +58,3 @@ def on_change(
                 Session.of(mesh).redraw()
 
     return update
-
-
-answering = on_change

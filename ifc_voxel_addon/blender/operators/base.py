@@ -46,10 +46,7 @@ class Attempting:
 
     def warn(self, diagnostics: Iterable[Diagnostic]) -> None:
         """Report each diagnostic once, with its code. Scripts find them all in `scene.last_diagnostics`."""
-        found = [
-            each if isinstance(each, Diagnostic) else Diagnostic(each, "uncoded")
-            for each in dict.fromkeys(diagnostics)
-        ]
+        found = list(dict.fromkeys(diagnostics))
         notices.reported.extend(found)
         for diagnostic in found[:_MOST_REPORTS]:
             self.report({"WARNING" if diagnostic.level == "warning" else "INFO"}, diagnostic.with_code)
