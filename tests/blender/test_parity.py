@@ -210,7 +210,8 @@ def test_a_tunnels_table(crs, files, ways):
 def test_excavating_a_tunnel(files, ways):
     line, model = files.line(25832), read(files.ground)
     work = voxel.Tunnel("Main", voxel.read_alignments(line)[0], 8, start=2420, end=2500)
-    ways.python(tunnel.survey(model, work).warnings, tunnel.excavate(model, work).warnings)
+    survey = tunnel.survey(model, work)
+    ways.python(survey.warnings, survey.remarks, tunnel.excavate(model, work).warnings)
     ways.command("tunnel", files.ground, "--alignment", line, *TUNNEL, "--excavate", files.out("a.vti"))
     tunnel_in_scene(ways, files, line)
     ways.operator(bpy.ops.ifc_voxel.measure_tunnel)  # the command prints the table too

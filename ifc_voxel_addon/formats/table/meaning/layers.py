@@ -293,8 +293,10 @@ class LayerMaker:
 
     def put_ground_first(self) -> None:
         """Move the ground before the other classes."""
-        place, first = self.ground, min(self._classes(), default=0)
-        order = sorted(self.layers, key=lambda column: first - 0.5 if column == place else column)
+        order = list(self.layers)
+        if (place := self.ground) >= 0:
+            first = order.index(next(iter(self._classes())))
+            order.insert(first, order.pop(order.index(place)))
         self.layers = {column: self.layers[column] for column in order}
 
     def with_vectors(self) -> list[Layer]:
