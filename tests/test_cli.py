@@ -39,7 +39,8 @@ def test_validate(run, saved):
     code, listed, _ = run(
         "validate", saved(ifc(layer(50, "REAL", "(1.,2.)"), without=[31]).replace("'IfcInteger'", "'Whole'"))
     )
-    assert code == 1 and [line.split()[0] for line in listed.splitlines()] == ["#30", "#30", "#50"]
+    assert code == 1
+    assert [line.split()[0] for line in listed.splitlines()] == ["#30", "#30", "#50"]
 
 
 def test_convert(run, saved, out):
@@ -82,11 +83,14 @@ def test_a_failure_is_one_line(arguments, saved, tmp_path):
     done = subprocess.run(
         [sys.executable, "-c", code, *arguments], capture_output=True, text=True, cwd=tmp_path
     )
-    assert done.returncode and not done.stdout and len(done.stderr.splitlines()) == 1
+    assert done.returncode
+    assert not done.stdout
+    assert len(done.stderr.splitlines()) == 1
 
 
 @pytest.mark.parametrize("is_against", [False, True])
 def test_quantities_say_that_a_formulas_heights_are_not_the_maps(is_against, run, saved):
     path = saved(ifc(on_map("500000.,6000000.,100.,1.,0.,1.")))
     code, _, said = run("quantities", path, "--where", "z < 131", *["--against", path] * is_against)
-    assert code == 0 and "z = 30 and the elevation 130" in said
+    assert code == 0
+    assert "z = 30 and the elevation 130" in said

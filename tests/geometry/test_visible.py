@@ -129,4 +129,5 @@ def test_rows_of_many_bytes_have_the_faces_that_comparing_neighbours_finds(start
         if not padded[tuple(np.add(cell, side) + 1)]
     ]
     patches = surface.patches(as_faces=True).by_side()
-    assert unpacked(patches) == sorted(faces) and list(patches.sides) == sorted(patches.sides)
+    assert unpacked(patches) == sorted(faces)
+    assert list(patches.sides) == sorted(patches.sides)

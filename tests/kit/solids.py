@@ -91,7 +91,8 @@ def _brep_cells(found, text, size):
             for axis, step in itertools.product(range(3), (-1, 1)):
                 beside = tuple(index + step * (n == axis) for n, index in enumerate(cell))
                 met.add((cell, beside)) if (cell, beside) in walls else todo.append(beside)
-    assert met == walls and is_manifold(cells)
+    assert met == walls
+    assert is_manifold(cells)
     return cells
 
 

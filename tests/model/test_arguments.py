@@ -59,7 +59,8 @@ def test_lists_serve_for_arrays_after_the_grid_is_made(grid):
 def test_other_misuse_is_refused_and_changes_nothing(misuse, grid):
     with pytest.raises(VoxelError):
         misuse(grid)
-    assert grid.occupied == 8 and (grid.layers["Code"].data == 1).all()
+    assert grid.occupied == 8
+    assert (grid.layers["Code"].data == 1).all()
 
 
 @pytest.mark.parametrize("kind", ["integer", "real", "label", "logical"])

@@ -58,7 +58,8 @@ def test_a_box_edit_does_what_a_loop_over_cells_does(codes, start, end, action, 
             )
     view = View(box_between((cut, 0, 0), codes.shape), filters=(ValueFilter(layer.name, frozenset(hidden)),))
     assert edits.edit(grid, regions.box(start, end), action, layer, value, view) == count
-    assert np.array_equal(grid.occupancy, occupancy) and np.array_equal(layer.values, values)
+    assert np.array_equal(grid.occupancy, occupancy)
+    assert np.array_equal(layer.values, values)
 
 
 @given(noise())
@@ -162,7 +163,8 @@ def test_a_labels_legend_name_is_a_value():
     layer = grid.add_layer(Layer("Rock", "label", [[[0, 1]]], ["GRN", "CLY"]))
     layer.legend.names = {0: "Granite", 1: "GRN"}
     edits.edit(grid, regions.with_value(layer, "CLY"), "PAINT", layer, "granite")
-    assert layer.labels == ["GRN", "CLY"] and layer.data.ravel().tolist() == [0, 0]
+    assert layer.labels == ["GRN", "CLY"]
+    assert layer.data.ravel().tolist() == [0, 0]
     assert layer.parse("GRN") == 0
 
 

@@ -34,7 +34,9 @@ def test_a_corridor_is_measured_without_arrays_of_its_box():
         (500, 599, 100, 1098),
         (500, 600, 101, 1099),
     ]
-    assert span == (100, 1099) and peak < grid.occupancy.size / 4
+    assert span == (100, 1099)
+    assert peak < grid.occupancy.size / 4
     classes = Classes.of(grid, code)
     codes = classes.codes(classes.tally().keys)
-    assert np.count_nonzero(codes) == 1000 and np.array_equal(codes[cells], code.data[cells])
+    assert np.count_nonzero(codes) == 1000
+    assert np.array_equal(codes[cells], code.data[cells])
