@@ -14,6 +14,7 @@ from ..support.arguments import as_list, as_one, as_switch
 from ..support.arrays import Array, copied, flags, numbers, transformed, translation, whole_numbers, zeros
 from ..support.errors import VoxelError, wrong_type
 from ..support.limits import check_counts, check_voxel_size
+from .fit_report import FitReport
 from .frame import Frame
 from .ground_layer import ground_layer
 from .layer import Layer
@@ -84,6 +85,7 @@ _CONVERSIONS: dict[str, Callable[[object], object]] = {
     "link": lambda given: None if given is None else as_one(given, Link, "the link of a grid that was read"),
     "frame": lambda given: None if given is None else as_one(given, Frame, "a frame, such as model.frame,"),
     "identity": lambda given: as_one(given, str, "a text for the grid's identity"),
+    "report": lambda given: None if given is None else as_one(given, FitReport, "a fitted grid's report"),
 }
 
 
@@ -104,6 +106,7 @@ class Grid:
         identity: Tells it from other grids, and keeps its GlobalIds the same from export to export.
         excavated: The cells that a tunnel or a pit has removed, as booleans. Files do not hold it.
         frame: What its coordinates mean. With None they are those of its model.
+        report: For a grid that is fitted to boreholes: how, and how often it is right.
     """
 
     name: str
@@ -118,6 +121,7 @@ class Grid:
     identity: str = field(default_factory=lambda: uuid.uuid4().hex)
     excavated: Array | None = None
     frame: Frame | None = None
+    report: FitReport | None = None
 
     def __setattr__(self, name: str, value: object) -> None:
         convert = _CONVERSIONS.get(name)
@@ -221,6 +225,8 @@ class Grid:
         layer.name = new
         self.layers = {new if name == old else name: other for name, other in self.layers.items()}
         self.colour_map_layer = new if self.colour_map_layer == old else self.colour_map_layer
+        if self.report and self.report.layer == old:
+            self.report = replace(self.report, layer=new)
 
     def remove_layer(self, name: str) -> None:
         """Remove the layer of this name."""

@@ -6,6 +6,7 @@ import math
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import asdict
 from functools import lru_cache, partial
 from typing import Any
 
@@ -15,6 +16,7 @@ from ..support.arrays import Array, flat, narrow, zeros
 from ..support.errors import VoxelError
 from ..support.limits import Budget, check_counts
 from ..support.parallel import in_order, slices
+from .fit_report import FitReport
 from .grid import Box, Grid
 from .layer import Layer
 from .legends.colours import as_colour
@@ -161,7 +163,7 @@ def describe(grid: Grid) -> dict[str, Any]:
             | {field: getattr(layer, field) for field in _PLAIN_FIELDS}
             for name, layer in grid.layers.items()
         ],
-    }
+    } | ({"report": asdict(grid.report)} if grid.report else {})
 
 
 @contextmanager
@@ -223,6 +225,7 @@ def rebuild(
         collections=list(description["collections"]),
         colour_map_layer=description["colour_map_layer"],
         identity=description["identity"],
+        report=FitReport(**description["report"]) if "report" in description else None,
     )
     _texts(grid.name, grid.identity, grid.colour_map_layer or "", *grid.collections)
     for array, entry in enumerate(description["layers"], 1):

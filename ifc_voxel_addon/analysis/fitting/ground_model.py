@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ...model.alignment import Alignment
 from ...model.arguments import as_model
+from ...model.fit_report import DISTANCE, PROBABILITY, PROBABILITY_OF, FitReport, fingerprint_of
 from ...model.grid import Grid
 from ...model.layer import Layer
 from ...model.legends.legend import Legend
@@ -20,13 +21,14 @@ from ...support.arguments import as_list, as_one, as_switch
 from ...support.arrays import Array, numbers, rows_of
 from ...support.diagnostics import Diagnostic, deliver, warning
 from ...support.errors import VoxelError
+from ...support.version import VERSION
 from .cells import fitted_cells
 from .lattice import ground_under
-from .logs import Heights, Logs, Unit, found_order, hole_names, logs_of, unit_text
+from .logs import Groups, Heights, Logs, Unit, found_order, hole_names, logs_of, unit_text
 from .predictor import Predictor, continued, surface_through
-from .validation import Validation, validated
+from .validation import HitRate, Validation, validated
 
-PROBABILITY, DISTANCE = "Probability", "Distance to log"
+_METHOD = "a cross-validated blend of distance-weighted logs"
 _FEW_HOLES = 10
 _OFF_A_CONTACT = 0.02  # the share of the logged length that may lie on its wrong side unremarked
 
@@ -42,6 +44,7 @@ class GroundModel:
         holes: The names of the holes that it rests on.
         validation: How often it is right in holes that are left out.
         warnings: What to beware of.
+        method: How it was fitted, in words.
     """
 
     by: str
@@ -50,6 +53,7 @@ class GroundModel:
     holes: list[str]
     validation: Validation
     warnings: list[Diagnostic]
+    method: str
     _site: Model = field(repr=False)
     _logs: Logs = field(repr=False)
     _terrain: Heights = field(repr=False)
@@ -66,6 +70,32 @@ class GroundModel:
         if not np.isfinite(asked).all():
             raise VoxelError("a point has a coordinate that is not a number")
         return self._predictor(asked).T
+
+    def _report(self, grid: Grid) -> FitReport:
+        found = self.validation
+
+        def figure(value: float) -> float | None:
+            return None if np.isnan(value) else round(value, 4)
+
+        def lines(rows: list[HitRate]) -> list[str]:
+            return [f"{unit_text(row.name)}: {row.hit_rate:.0%} of {row.length:,.1f} m" for row in rows]
+
+        return FitReport(
+            self.method,
+            self.by,
+            list(map(unit_text, self.units)),
+            list(self.holes),
+            round(float(self.spacing), 1),
+            *map(figure, (found.hit_rate, found.nearest_hole, found.brier, found.calibration_error)),
+            lines(found.by_unit),
+            lines(found.by_hole),
+            [
+                f"Stated {row.stated:.0%}: {row.hit_rate:.0%} of {row.length:,.1f} m"
+                for row in found.calibration
+            ],
+            [str(text) for text in self.warnings if text.level == "warning"],
+            fingerprint_of(grid, self.by),
+        )
 
     def _cover(self, box: ArrayLike | None, warnings: list[Diagnostic]) -> tuple[Array, float, float | None]:
         """Two corners in plan, and the lowest and highest level."""
@@ -107,7 +137,8 @@ class GroundModel:
 
         Returns:
             A grid with the likeliest unit as named classes under the log's name, and the layers "Probability"
-            and "Distance to log". A cell that a hole passes through has that hole's log.
+            and "Distance to log". A cell that a hole passes through has that hole's log. Its `report`
+            has the method and the hit rate.
         """
         found: list[Diagnostic] = []
         if box is not None and along is not None:
@@ -133,8 +164,8 @@ class GroundModel:
         grid.add_layer(Layer(PROBABILITY, "real", cells.probability))
         grid.add_layer(Layer(DISTANCE, "real", cells.distance, unit="m"))
         for unit, chances in zip(names.values(), cells.chances):
-            grid.add_layer(Layer(f"{PROBABILITY} of {unit}", "real", chances))
-        grid.frame = self._site.frame
+            grid.add_layer(Layer(PROBABILITY_OF + unit, "real", chances))
+        grid.frame, grid.report = self._site.frame, self._report(grid)
         deliver(found, warnings)
         return grid
 
@@ -193,6 +224,17 @@ def _verdict(validation: Validation, holes: int) -> list[Diagnostic]:
         )
         found.append(warning("fit-no-better", text))
     return found
+
+
+def _method(
+    groups: Groups, order: Sequence[Unit] | None, terrain: Mesh | None, contacts: Mapping[Unit, Mesh]
+) -> str:
+    """All that it takes, beside the holes, to fit the model again."""
+    given = [f"the terrain is {terrain.name}" if terrain else "the terrain runs through the collars"]
+    given += [f"the top of {unit_text(unit)} is {surface.name}" for unit, surface in contacts.items()]
+    given += [f"the order is {', '.join(map(unit_text, order))}"] if order else []
+    given += [f"{unit or 'not logged'} = {', '.join(codes)}" for unit, codes in groups.items()]
+    return f"Method: {_METHOD}, by IFC Voxel {VERSION}; {'; '.join(given)}."
 
 
 def _as_mapping(given: object, needed: str) -> Mapping[object, object]:
@@ -257,4 +299,7 @@ def fit(
     warnings += [*_contact_warnings(logs, known), *_verdict(validation, len(logs.boreholes))]
     progress.report("Fitting")
     names, predictor = [hole.name for hole in logs.boreholes], Predictor(logs, everywhere, known)
-    return GroundModel(by, logs.units, is_ordered, names, validation, warnings, site, logs, ground, predictor)
+    method = _method(grouped, None if order is None else logs.units, terrain, contacts or {})
+    return GroundModel(
+        by, logs.units, is_ordered, names, validation, warnings, method, site, logs, ground, predictor
+    )
