@@ -7,7 +7,7 @@ from .analysis.fitting import GroundModel, Validation, fit
 from .analysis.formulas import derive, select
 from .analysis.quantities import Quantity, cut_and_fill, quantities
 from .analysis.shown import Skin, skin
-from .formats.reading import read, read_alignments, read_mesh, read_meshes, read_site
+from .formats.reading import read, read_alignments, read_boreholes, read_mesh, read_meshes, read_site
 from .formats.tunnels import write_survey, write_tunnel
 from .formats.writing import write, write_quantities
 from .geometry import voxelise
@@ -63,6 +63,7 @@ __all__ = [
     "quantities",
     "read",
     "read_alignments",
+    "read_boreholes",
     "read_mesh",
     "read_meshes",
     "read_site",

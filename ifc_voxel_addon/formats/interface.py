@@ -37,7 +37,7 @@ VOXEL_SIZE = Option(
 )
 
 
-GRIDS, SURFACES, ALIGNMENTS = "grids", "surfaces", "alignments"
+GRIDS, SURFACES, ALIGNMENTS, BOREHOLES = "grids", "surfaces", "alignments", "boreholes"
 
 
 class Wanted(NamedTuple):
@@ -47,13 +47,15 @@ class Wanted(NamedTuple):
     surfaces: bool
     alignments: bool
     unit: float | None = None  # the metres in the file's unit of length, where the user overrides it
+    boreholes: bool = False
 
 
 class Holds(NamedTuple):
-    """What one file holds, of a format that may hold both."""
+    """What one file holds, of a format that may hold several kinds."""
 
     grids: bool
     meshes: bool
+    boreholes: bool = False
 
 
 class Outline(NamedTuple):
@@ -75,14 +77,15 @@ class Format:
 
     name: str
     endings: tuple[str, ...]
-    kinds: frozenset[str]  # which of GRIDS, SURFACES and ALIGNMENTS it may hold
+    kinds: frozenset[str]  # which of GRIDS, SURFACES, ALIGNMENTS and BOREHOLES it may hold
     read: Callable[..., Model]  # gets the path and a `Wanted` first
     # Whether a file's first bytes show beyond doubt that it is of this format, whatever its ending.
     recognises: Callable[[bytes], bool] = lambda _: False
     read_options: tuple[Option, ...] = ()
+    hole_options: tuple[Option, ...] = ()  # those of `read` that apply to boreholes; it gets these too
     selects: bool = False  # `read` also gets `selection`, so that it can skip what is not asked for
     outline: Callable[[Path], Outline | None] | None = None
-    holds: Callable[[Path], Holds] | None = None  # for a format with both grids and surfaces
+    holds: Callable[[Path], Holds] | None = None  # for a format with several kinds
     write: Callable[..., Written] | None = None  # gets the model first
     write_options: tuple[Option, ...] = ()
     written_endings: tuple[str, ...] = ()

@@ -14,6 +14,8 @@ import numpy as np
 from ..model import crs as maps
 from ..model import placing
 from ..model.alignment import Alignment
+from ..model.boreholes import Borehole
+from ..model.collars import Faults, is_same_hole, merged, on_terrain
 from ..model.frame import Frame, Georeference, Project
 from ..model.mesh import Mesh, joined
 from ..model.site import KINDS, Model
@@ -28,13 +30,16 @@ from . import registry
 from .common import selection
 from .common.crs import georeference_described
 from .common.selection import Selection
-from .interface import ALIGNMENTS, GRIDS, SURFACES, Format, Holds, Outline, Wanted
+from .interface import ALIGNMENTS, BOREHOLES, GRIDS, SURFACES, Format, Holds, Outline, Wanted
+from .table.holes import reader as hole_tables
+from .table.holes.options import HoleOptions
 
 # Spares loading PROJ for the many files that are on a projected map.
 _MAY_BE_IN_DEGREES = re.compile(
     r"\s*(?:GEO[DG]|\+proj=(?:longlat|latlong)|(?:EPSG\W*)?4\d{3}\b|.*WGS\W*84\s*$|.*CRS84)", re.I
 )
 _WIDEST_SITE = 2.0  # degrees
+_OPTIONS = {**registry.HOLE_OPTIONS, **registry.READ_OPTIONS}
 
 
 class Contents(NamedTuple):
@@ -44,6 +49,7 @@ class Contents(NamedTuple):
     grids: bool  # whether `read` suits the file
     meshes: bool  # whether `read_meshes` does
     options: Options  # those of `read` that apply to it
+    boreholes: bool = False  # whether `read_boreholes` does; `options` then has those that it takes
 
 
 @contextmanager
@@ -57,9 +63,13 @@ def _opening(path: FileName) -> Iterator[Format]:
 def contents(path: FileName) -> Contents:
     """Return what a file holds, found without reading its cells or faces."""
     with _opening(path) as form:
-        holds = form.holds(Path(path)) if form.holds else Holds(GRIDS in form.kinds, SURFACES in form.kinds)
+        holds = Holds(*(kind in form.kinds for kind in (GRIDS, SURFACES, BOREHOLES)))
+        holds = form.holds(Path(path)) if form.holds else holds
         options = (*selection.OPTIONS, *form.read_options) if holds.grids else ()
-        return Contents(form, holds.grids, holds.meshes, declared(*options, *registry.FRAME_OPTIONS))
+        options = (*options, *form.hole_options) if holds.boreholes else options
+        return Contents(
+            form, holds.grids, holds.meshes, declared(*options, *registry.FRAME_OPTIONS), holds.boreholes
+        )
 
 
 def outline(path: FileName) -> Outline | None:
@@ -78,6 +88,12 @@ def _metres(unit: str | float | None) -> float | None:
 
 
 def _refusal(form: Format, kind: str) -> VoxelError:
+    if kind == BOREHOLES:
+        return NothingFound("boreholes must come from AGS, GEF, BRO XML, IFC or tables")
+    if kind == GRIDS and form is registry.EXCEL:
+        return NothingFound("a spreadsheet is read for boreholes only; save the sheet of blocks as CSV")
+    if kind == GRIDS and form.kinds == {BOREHOLES}:
+        return NothingFound(f"this {form.name} file holds boreholes, not cells; fit a model to them first")
     if kind == GRIDS:
         return NothingFound(f"this {form.name} file holds surfaces or solids, not cells; voxelise it first")
     if kind == SURFACES:
@@ -94,6 +110,8 @@ def _stamped(model: Model, project: Project) -> Model:
         mesh.frame = project
         mesh.crs = project.crs_name if np.array_equal(project.to_map(), np.eye(4)) else None
     model.alignments = [replace(line, frame=project) for line in model.alignments]
+    for name, hole in model.boreholes.items():
+        model.boreholes[name] = hole if hole.frame is project else replace(hole, frame=project)
     model.project = project
     return model
 
@@ -116,21 +134,23 @@ def _is_plainly_in_metres(model: Model) -> bool:
     return bool(model.grids or model.alignments or is_off_the_globe)
 
 
-def read_file(path: FileName, kinds: Sequence[str] = tuple(KINDS), /, **options: object) -> Model:
+def read_file(path: FileName, kinds: Sequence[str] = (*KINDS, BOREHOLES), /, **options: object) -> Model:
     """Return what one file holds, in its own frame. Every reader of the package is a view of this.
 
     Args:
         path: The file.
-        kinds: Which of "grids", "surfaces" and "alignments" to read. It is an error if it holds none of them.
-        options: Those of `read`, but for `crs` and `grid_files`.
+        kinds: Which of "grids", "surfaces", "alignments" and "boreholes" to read. The file must hold one.
+        options: Those of `read` and `read_boreholes`, but for `crs` and `grid_files`.
     """
     with _opening(path) as form:
-        given = registry.checked(registry.READ_OPTIONS, options)
+        given = registry.checked(_OPTIONS, options)
         if not (held := form.kinds.intersection(kinds)):
             raise _refusal(form, kinds[0])
-        wanted = Wanted(GRIDS in held, SURFACES in held, ALIGNMENTS in held, _metres(given["unit"]))
+        wanted = Wanted(
+            GRIDS in held, SURFACES in held, ALIGNMENTS in held, _metres(given["unit"]), BOREHOLES in held
+        )
         part = Selection.of(given["window"], given["layers"])
-        arguments = {option.name: given[option.name] for option in form.read_options}
+        arguments = {option.name: given[option.name] for option in (*form.read_options, *form.hole_options)}
         model = form.read(Path(path), wanted, **arguments | ({"selection": part} if form.selects else {}))
         if model.grids:
             part.apply(model)
@@ -184,6 +204,17 @@ def _project_of(models: list[Model], crs: str | int | None) -> Project:
     return on_a_map[0] if on_a_map else first
 
 
+def _is_merged(thing: placing.Thing, site: Model, file: str, twice: Faults) -> bool:
+    """Whether it is a hole that the site has from another file; the site's then gets what it lacks."""
+    if not isinstance(thing, Borehole) or not (known := site.boreholes.get(thing.name)):
+        return False
+    if is_same := is_same_hole(known, thing):
+        site.boreholes[thing.name] = merged(known, thing)
+        text = "These holes are in two files. The first file counts, and the later adds only what that lacks"
+        twice.add(warning("hole-in-two-files", text), thing.name, file)
+    return is_same
+
+
 def _joined(named: list[tuple[str, Model]], crs: str | int | None, grid_files: Sequence[FileName]) -> Model:
     files = [as_path(file) for file in as_list(grid_files, FileName, "a list of grid files")]
     for file in files:
@@ -201,6 +232,7 @@ def _joined(named: list[tuple[str, Model]], crs: str | int | None, grid_files: S
     )
     landmarks: list[np.ndarray] = []
     placed: dict[Model, tuple[list[placing.Thing], list[Diagnostic]]] = {}
+    spans: dict[Model, list[np.ndarray]] = {}
     # Those that state a CRS go first, since they settle where the others are.
     for name, model in sorted(
         named, key=lambda pair: (pair[1].project is not project, not pair[1].frame.crs)
@@ -212,17 +244,30 @@ def _joined(named: list[tuple[str, Model]], crs: str | int | None, grid_files: S
             raise VoxelError(unknown.replace(", so nothing is converted", "").rstrip("."))
         if model.source and source is None:
             found.append(_not_written_back(name))
-        landmarks += [thing.extent() for thing in things]
+        part = Model(project=site.project)
+        part.add(things)
+        spans[model] = part.landmarks()
+        landmarks += spans[model]
         placed[model] = things, found
+    twice = Faults()
     for name, model in named:
         things, found = placed[model]
-        site.add(things)
+        if model.boreholes and any(each.code == "far-from-site" for each in found):
+            # The file that lies between these holes and the others may have come later.
+            others = [span for other, own in spans.items() if other is not model for span in own]
+            if placing.gap(np.concatenate(spans[model]), others) <= placing.FAR:
+                found = [each for each in found if each.code != "far-from-site"]
+        site.add([thing for thing in things if not _is_merged(thing, site, name, twice)])
         site.works += model.works
         site.warnings += [
             *(each.in_file(name) if len(named) > 1 else each for each in model.warnings),
             *found,
         ]
         site.remarks += model.remarks
+    site.warnings = [*(each for each in site.warnings if each.code != "hole-without-level"), *twice.summary()]
+    site.boreholes = {
+        hole.name: hole for hole in on_terrain(site.boreholes.values(), site.surfaces, site.warnings)
+    }
     return site
 
 
@@ -232,6 +277,45 @@ def with_own_warnings(model: Model) -> Model:
     found = [*model.warnings, *(warning for thing in things for warning in thing.warnings)]
     model.warnings = list(dict.fromkeys(found))
     return model
+
+
+def together(files: Sequence[FileName | Model], **options: object) -> list[list[FileName | Model]]:
+    """Return the files in sets that are read as one. A table of collars is read with those that need it.
+
+    Args:
+        files: Each is a set of its own, but for tables of boreholes of which some give no positions.
+        options: As for `read_boreholes`. Give the rest of a set to `read_file` as `hole_tables`.
+    """
+    given = HoleOptions(options.get("hole_columns") or (), encoding=options.get("encoding"))  # type: ignore[arg-type]
+    has_positions: dict[int, bool] = {}
+    for index, file in enumerate(files if len(files) > 1 else ()):
+        if not isinstance(file, Model):
+            with _opening(file) as form:
+                if tables := form.hole_options and hole_tables.plain_tables(Path(file), given):
+                    has_positions[index] = any("x" in table.roles for table in tables)
+    if all(has_positions.values()):
+        return [[file] for file in files]
+    one = [files[index] for index in sorted(has_positions, key=lambda index: not has_positions[index])]
+    first = min(has_positions)
+    return [
+        one if index == first else [file]
+        for index, file in enumerate(files)
+        if index == first or index not in has_positions
+    ]
+
+
+def _named(
+    files: Sequence[FileName | Model], kinds: Sequence[str], **options: object
+) -> list[tuple[str, Model]]:
+    """The model of each set of files, with its name for diagnostics."""
+    if not files:
+        raise VoxelError("a site needs at least one file")
+    return [
+        (f"Model {number}", replace(file))
+        if isinstance(file, Model)
+        else (as_path(file).name, with_own_warnings(read_file(file, kinds, **options, hole_tables=more)))
+        for number, (file, *more) in enumerate(together(files, **options), 1)
+    ]
 
 
 def read_site(
@@ -248,20 +332,58 @@ def read_site(
     Returns:
         The site. Its `warnings` say which transformations were used, and what had to be assumed.
     """
-    if not files:
-        raise VoxelError("a site needs at least one file")
-    named = [
-        (f"Model {number}", replace(file))
-        if isinstance(file, Model)
-        else (as_path(file).name, with_own_warnings(read_file(file)))
-        for number, file in enumerate(files, 1)
-    ]
-    return _joined(named, crs, grid_files)
+    return _joined(_named(files, (*KINDS, BOREHOLES)), crs, grid_files)
+
+
+def read_boreholes(
+    *files: FileName,
+    hole_columns: Mapping[str, str] | Sequence[str] = (),
+    dip: str | None = None,
+    unit: str | float | None = None,
+    file_crs: str | None = None,
+    no_data: str | float | Sequence[str | float] | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Model:
+    """Read only the boreholes of files that need options. Pass the result to `read_site` to add a terrain.
+
+    Args:
+        files: Of any format. Tables of collars, surveys and intervals are joined by the holes' names.
+        hole_columns: The roles of a table's columns, such as {"Ref": "hole", "Z1": "from"}.
+        dip: How a table gives dips: "negative-down", "positive-down" or "from-vertical".
+        unit: The files' unit of length, in place of the one that they state.
+        file_crs: Their CRS, likewise.
+        no_data: The value, or values, that stand for a missing one in a table.
+        decimal: A table's decimal mark.
+        encoding: A table's encoding, such as "cp1250".
+
+    Returns:
+        A model with the holes. Its `warnings` name the holes and rows that have faults.
+    """
+    options = {name: value for name, value in locals().items() if name != "files"}
+    named = _named(files, [BOREHOLES], **options)
+    if len(named) > 1:
+        return _joined(named, None, ())
+    model = named[0][1]  # which may still be in degrees
+    on_terrain(model.boreholes.values(), [], model.warnings)
+    return model
+
+
+def hole_columns_of(
+    path: FileName, *, hole_columns: Mapping[str, str] | Sequence[str] = (), encoding: str | None = None
+) -> list[hole_tables.ColumnPreview]:
+    """Return the sheet, name, role and first value of each column of a table of boreholes, for a preview.
+
+    Only its first rows are read. The arguments are those of `read_boreholes`.
+    """
+    with _opening(path) as form:
+        options = HoleOptions(hole_columns, encoding=encoding)
+        return hole_tables.preview(path, options) if form.hole_options else []
 
 
 def read_converted(path: FileName, kinds: Sequence[str], /, **options: object) -> Model:
     """Return what `read_file` does, in the CRS of the option `crs` where that is given."""
-    model, given = read_file(path, kinds, **options), registry.checked(registry.READ_OPTIONS, options)
+    model, given = read_file(path, kinds, **options), registry.checked(_OPTIONS, options)
     crs, grid_files = given["crs"], given["grid_files"]
     return model if crs is None and not grid_files else _joined([(Path(path).name, model)], crs, grid_files)
 

@@ -10,14 +10,15 @@ from ..support.errors import VoxelError
 from ..support.options import Option, Options, declared
 from ..support.text.encodings import wide_encoding
 from . import unread
+from .boreholes.format import AGS
 from .common import selection
 from .ifc.format import IFC
-from .interface import ALIGNMENTS, GRIDS, SURFACES, Format
+from .interface import ALIGNMENTS, BOREHOLES, GRIDS, SURFACES, Format
 from .landxml.format import LANDXML
 from .meshes.format import DXF, GOCAD, OBJ, STL
 from .netcdf.format import NETCDF
 from .omf.format import OMF
-from .table.format import TABLE
+from .table.format import EXCEL, TABLE
 from .vtk.format import VTK
 
 FORMATS = (
@@ -31,6 +32,8 @@ FORMATS = (
     STL,
     DXF,
     GOCAD,
+    AGS,
+    EXCEL,
 )
 _HEAD_BYTES = 4096
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19]")
@@ -73,10 +76,11 @@ FRAME_OPTIONS = (
 READ_OPTIONS = declared(
     *selection.OPTIONS, *(option for form in FORMATS for option in form.read_options), *FRAME_OPTIONS
 )
+HOLE_OPTIONS = declared(*(option for form in FORMATS for option in form.hole_options))
 WRITE_OPTIONS = declared(*(option for form in FORMATS for option in form.write_options))
-GRID_ENDINGS, MESH_ENDINGS, ALIGNMENT_ENDINGS = (
+GRID_ENDINGS, MESH_ENDINGS, ALIGNMENT_ENDINGS, HOLE_ENDINGS = (
     tuple(ending for form in FORMATS if kind in form.kinds for ending in form.endings)
-    for kind in (GRIDS, SURFACES, ALIGNMENTS)
+    for kind in (GRIDS, SURFACES, ALIGNMENTS, BOREHOLES)
 )
 WRITTEN_ENDINGS = tuple(ending for form in FORMATS for ending in form.written_endings)
 

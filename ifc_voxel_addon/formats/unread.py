@@ -51,7 +51,7 @@ _UNREAD = (
     ),
     _Unread("a 2D raster (Surfer grid)", ADVICE_ON_A_RASTER, start=rb"DSAA\s|DSBB|DSRB"),
     _Unread("a 2D raster (iMOD)", ADVICE_ON_A_RASTER, ".idf"),
-    _Unread("a spreadsheet", "save the sheet of blocks as CSV", ".xlsx .xls .ods"),
+    _Unread("a spreadsheet", "save its sheet as CSV, or boreholes as .xlsx", ".xls .ods"),
     _Unread("a VTKHDF file", "save it as .vti or .vtu", ".vtkhdf"),
     _Unread("an HDF4 file", "convert it to NetCDF", start=rb"\x0e\x03\x13\x01"),
 )

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -17,6 +19,9 @@ from .frame import Frame
 from .placing import Conversion
 
 _DOWN = ((0.0, 0.0, 90.0),)
+_NAMES_STRATA = re.compile(r"geol_geol|unit|formation|strat|^geology$", re.I)
+_NAMES_MATERIAL = re.compile(r"leg\b|legend|lith|soil|rock", re.I)
+_IS_PROSE = re.compile(r"desc|rem\b|remark|comment|note", re.I)
 
 
 class Interval(NamedTuple):
@@ -134,3 +139,22 @@ class Borehole:
         turn = np.degrees(np.arctan2(conversion.matrix[0, 1], conversion.matrix[1, 1]))
         collar = conversion.points(self.collar[None])[0]
         return replace(self, collar=collar, survey=self.survey + (0, turn, 0), frame=conversion.frame)
+
+
+def default_log(holes: Iterable[Borehole]) -> str | None:
+    """Return the name of the log that is likeliest to name the strata, or None if no log holds names.
+
+    Of those that cover at least half as much as the longest, units come before materials, and prose last.
+    """
+    lengths: dict[str, float] = defaultdict(float)
+    for hole in holes:
+        for name, log in hole.logs.items():
+            if log and isinstance(log[0].value, str):
+                lengths[name] += log[-1].base - log[0].top
+
+    def rank(name: str) -> tuple[bool, ...]:
+        is_short = 2 * lengths[name] < max(lengths.values())
+        return bool(_IS_PROSE.search(name)), is_short, *(not each.search(name) for each in patterns)
+
+    patterns = _NAMES_STRATA, _NAMES_MATERIAL
+    return min(lengths, key=rank, default=None)

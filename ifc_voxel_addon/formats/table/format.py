@@ -5,15 +5,44 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...model.site import Model
 from ...support.diagnostics import note, warning
-from ...support.errors import VoxelError
-from ..interface import ALIGNMENTS, GRIDS, Format, Wanted, Written
+from ...support.errors import NothingFound, VoxelError
+from ..interface import ALIGNMENTS, BOREHOLES, GRIDS, NO_DATA, Format, Holds, Wanted, Written
+from .holes.options import HOLE_OPTIONS, HoleOptions
+from .holes.reader import plain_tables, read_holes
+from .holes.sheets import WORKBOOK_ENDINGS
 from .lines import MOST_POINTS, has_chainages, is_stacked, is_winding, read_lines
 from .options import READ_OPTIONS, TableOptions
 from .reader import TableReading
 from .text.layout import opened
 from .writer import block_table
+
+_TEXT_OPTIONS = ("no_data", "decimal", "encoding")  # which apply to boreholes too
+_OF_BLOCKS = ("columns", "voxel_size", "turn", "counts", "ground")
+
+
+def _holds(path: Path) -> Holds:
+    are_holes = bool(plain_tables(path, HoleOptions()))
+    return Holds(not are_holes, False, are_holes)
+
+
+def _are_holes(path: Path, wanted: Wanted, options: HoleOptions, given: dict[str, Any]) -> bool:
+    """Whether the rows are about boreholes. The header tells, before any row is read as a block or point."""
+    if wanted.boreholes and (
+        options.hole_columns or not (wanted.grids or wanted.surfaces or wanted.alignments)
+    ):
+        return True
+    if any(given[name] is not None and np.size(given[name]) for name in _OF_BLOCKS):
+        return False
+    tables = plain_tables(path, options)
+    if not wanted.boreholes and any({"from", "to"} <= set(table.roles) for table in tables):
+        raise NothingFound(
+            "this table holds boreholes; fit a model to them, or name its X, Y and Z as Columns"
+        )
+    return wanted.boreholes and bool(tables)
 
 
 def _kind_of(table: TableReading) -> str:
@@ -39,6 +68,10 @@ def _kind_of(table: TableReading) -> str:
 
 
 def _read(path: Path, wanted: Wanted, **given: Any) -> Model:
+    own = {option.name: given.pop(option.name) for option in HOLE_OPTIONS}
+    of_holes = HoleOptions(**own, **{name: given[name] for name in _TEXT_OPTIONS}, unit=wanted.unit)
+    if _are_holes(path, wanted, of_holes, given):
+        return read_holes(path, of_holes)
     options = TableOptions(**given, unit=wanted.unit)
     with opened(path, options.encoding) as file:
         table = TableReading(path, file, options)
@@ -62,10 +95,19 @@ def _write(model: Model, path: Path) -> Written:
 TABLE = Format(
     "Block-model table",
     (".csv", ".tsv", ".txt", ".out", ".gslib", ".sgems", ".xyz", ".blocks"),
-    frozenset([GRIDS, ALIGNMENTS]),
+    frozenset([GRIDS, ALIGNMENTS, BOREHOLES]),
     _read,
     read_options=READ_OPTIONS,
+    hole_options=(*HOLE_OPTIONS, *(option for option in READ_OPTIONS if option.name in _TEXT_OPTIONS)),
+    holds=_holds,
     write=_write,
     written_endings=(".csv",),
     holds_one_grid=True,
+)
+EXCEL = Format(
+    "Excel",
+    WORKBOOK_ENDINGS,
+    frozenset([BOREHOLES]),
+    lambda path, wanted, **given: read_holes(path, HoleOptions(**given, unit=wanted.unit)),
+    hole_options=(*HOLE_OPTIONS, NO_DATA),
 )

@@ -1,0 +1,1 @@
+"""Tables of boreholes, as text or in a workbook: collars, surveys and intervals, apart or in one."""
