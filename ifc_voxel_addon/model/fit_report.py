@@ -17,9 +17,7 @@ if TYPE_CHECKING:
 # The layers that a fitted grid has beside its units.
 PROBABILITY, DISTANCE = "Probability", "Distance to log"
 PROBABILITY_OF = f"{PROBABILITY} of "  # then a unit's name
-EDITED = (
-    "The grid has been edited since it was fitted; its report and its probabilities are those of the fit."
-)
+EDITED = "The grid has been edited or split since the fit, which its report and probabilities still describe."
 _TYPES: dict[str, Any] = {
     "str": str,
     "list[str]": list,

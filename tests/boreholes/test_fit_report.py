@@ -3,10 +3,13 @@
 import json
 from dataclasses import replace
 
+import ifcopenshell
+import ifcopenshell.util.element
+import ifcopenshell.validate
 import numpy as np
 import pytest
 
-from ifc_voxel_addon import Model, Shaft, VoxelError, fit, tunnel
+from ifc_voxel_addon import Model, Shaft, VoxelError, fit, read, tunnel, write
 from ifc_voxel_addon.model import packing
 from ifc_voxel_addon.model.fit_report import EDITED
 from ifc_voxel_addon.support.limits import Budget
@@ -66,7 +69,41 @@ def test_it_is_packed_with_the_grid_and_damage_is_refused(grid):
         rebuilt(grid, description)
 
 
-def test_one_hole_has_no_hit_rate():
+def test_one_hole_has_no_hit_rate(again):
     grid = fit(site_of(1), by="Unit").grid(2)
     assert grid.report.hit_rate is None
     assert "no hit rate" in grid.report.lines(grid)[0]
+    assert again(grid).grids[0].report == grid.report
+
+
+@pytest.mark.parametrize("schema", ["IFC4X4", "IFC4X3", "IFC4"])
+def test_it_reads_back_from_ifc_and_follows_edits(grid, schema, again, out):
+    model = again(grid, schema=schema)
+    (back,), first = model.grids, out.read_bytes()
+    assert (back.report, back.report.is_edited(back), model.warnings) == (grid.report, False, [])
+    write(model, out, schema=schema)
+    assert out.read_bytes() == first
+    paint(back)
+    (edited,) = again(model, schema=schema).grids
+    assert edited.report.is_edited(edited)
+    assert [out.read_text().count(words) for words in ("IFCVoxel_Fit", EDITED, "'Summary'")] == [1, 1, 1]
+    model = read(out)
+    model.grids[0].report = None
+    assert again(model, schema=schema).grids[0].report is None
+
+
+@pytest.mark.parametrize("schema", ["IFC4X3", "IFC4"])
+def test_another_reader_finds_it_in_a_valid_file(grid, schema, out):
+    write(grid, out, schema=schema, carrier=False)
+    file, log = ifcopenshell.open(out), ifcopenshell.validate.json_logger()
+    ifcopenshell.validate.validate(file, log)
+    (host,) = (each for each in file.by_type("IfcProduct") if each.Name == grid.name)
+    found = ifcopenshell.util.element.get_pset(host, "IFCVoxel_Fit")
+    assert (found["HitRate"], found["Holes"], log.statements) == (grid.report.hit_rate, grid.report.holes, [])
+
+
+def test_a_damaged_report_costs_only_itself(grid, out):
+    write(grid, out)
+    out.write_text(out.read_text().replace("'ByUnit'", "'Other'"))
+    model = read(out)
+    assert (model.grids[0].report, [each.code for each in model.warnings]) == (None, ["not-loaded"])

@@ -17,7 +17,7 @@ from ...step.record import Record
 from ...step.values import Ref
 from .. import index_cache, labels
 from ..kernel.process import Kernel
-from ..properties import carrier, density, legends, property_sets
+from ..properties import carrier, density, legends, property_sets, reports
 from ..records import appearance, grid_uses, placement, voxel_grid
 from ..records.attributes import IfcProduct, IfcRelDefinesByProperties, IfcRoot
 from ..records.entries import GridEntry, as_memos, identities, occupancy_fingerprint
@@ -43,6 +43,9 @@ class _GridReader:
         check_grid_count(len(self.found) + 1)
         grid = grid.unscaled()
         grid.check()
+        if entry.host and not grid.report:
+            with self.findings.refusing(entry.host, "its report"):
+                grid.report = reports.read(self.document, entry.host, self.unit)
         entry.name, entry.matrix, entry.voxel_size = grid.name, grid.matrix.tolist(), list(grid.voxel_size)
         self.found.append(FoundGrid(grid, entry))
 

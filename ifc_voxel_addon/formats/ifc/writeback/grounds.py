@@ -13,7 +13,7 @@ from ...step.document import Document
 from ...step.values import Ref
 from .. import labels
 from ..destination import Destination
-from ..properties import carrier, property_sets
+from ..properties import carrier, property_sets, reports
 from ..records.attributes import IfcProduct, IfcRelAggregates, IfcRoot, IfcShapeRepresentation
 from ..records.entries import entries_of, global_id
 from ..writing import released, solids
@@ -91,6 +91,7 @@ class _Ground:
         with destination.guids.seeded(grid.identity):
             if moved or not is_unchanged or not self._has_solids_as_asked(grid, options):
                 strata.update(destination, self.host, grid, self.strata, options)
+            reports.write(destination, self.host, grid)
             if texts is None:
                 self._drop_carrier()
                 released.note_uncarried(destination, grid)

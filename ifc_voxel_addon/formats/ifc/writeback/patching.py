@@ -12,7 +12,7 @@ from ....model.source import Source
 from ....support.diagnostics import note, warning
 from ...step.values import Ref
 from ..destination import Destination
-from ..properties import property_sets
+from ..properties import property_sets, reports
 from ..records.attributes import IfcProduct, IfcProductDefinitionShape, IfcRoot, IfcShapeRepresentation
 from ..records.entries import GridEntry, entries_of
 from ..writing import layer_writing, products
@@ -88,6 +88,7 @@ class _WriteBack:
         self._write_known_layers(edited)
         self._note(edited)
         if chain:
+            reports.write(self.destination, chain.host, edited.grid)
             self.chain_of[index] = chain
             self.on_host.setdefault(chain.host, []).append((edited, chain))
             if edited.reshaped:

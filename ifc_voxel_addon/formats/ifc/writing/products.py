@@ -10,6 +10,7 @@ from ....support.arrays import Array
 from ...step import list_writing
 from ...step.values import Ref
 from ..destination import Destination
+from ..properties import reports
 from ..records import appearance, placement, voxel_grid
 from ..records.attributes import IfcProduct, IfcProductDefinitionShape, IfcShapeRepresentation, IfcStyledItem
 from ..records.grid_uses import identifier_of
@@ -131,6 +132,7 @@ def add_shape(
         patch.add(appearance.PRESENTATION_LAYERS[0], destination.label(name), None, [body], None)
     for name in data_layers(grid):
         layer_writing.add(destination, grid, name, host, (earlier or {}).get(name))
+    reports.write(destination, host, grid)
 
 
 def add_product(

@@ -12,7 +12,7 @@ from ...step import list_writing
 from ...step.values import Enum, Ref, Typed
 from .. import labels
 from ..destination import Destination
-from ..properties import carrier, property_sets
+from ..properties import carrier, property_sets, reports
 from ..records import placement
 from ..records.attributes import IfcProduct, IfcRoot
 from . import solids
@@ -114,6 +114,7 @@ def add_product(destination: Destination, grid: Grid, options: Options, earlier:
     with destination.guids.seeded(grid.identity):
         parts = solids.add(destination, grid, options)
         aggregate(destination, host, [add_element(destination, host, grid, part, options) for part in parts])
+        reports.write(destination, host, grid)
         if options.carrier:
             carrier.write(destination, host, grid)
         else:
