@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from ...geometry.voxelise import VOXEL_SIZE
 from ...model.alignment import Alignment
 from ...model.boreholes import Borehole
+from ...model.collars import OFF_THE_TERRAIN, terrain_among
 from ...model.grid import Grid
 from ...model.mesh import Mesh
 from ...model.site import Model
@@ -23,7 +24,6 @@ from .ground_model import GroundModel, fit
 from .logs import Groups, Unit, unit_text
 
 Named = TypeVar("Named", Mesh, Alignment)
-_ON_THE_TERRAIN = 1.0  # metres that a typical collar may lie off it
 
 FIT_OPTIONS = declared(
     Option("by", "text", "Log", "The log to model, such as GEOL_GEOL", metavar="LOG"),
@@ -125,14 +125,14 @@ def _named(given: Named | str | None, things: list[Named], kind: str) -> Named |
 
 def _terrain_of(site: Model, contact: Mesh | None, found: list[Diagnostic]) -> Mesh | None:
     """The site's surface that the collars lie on, if there is one."""
-    surfaces = [mesh for mesh in site.surfaces if mesh is not contact]
+    surfaces = [mesh for mesh in terrain_among(site.surfaces) if mesh is not contact]
     if not surfaces or not site.boreholes:
         return None
     collars = np.array([hole.collar for hole in site.boreholes.values()])
     gaps = [np.abs(mesh.heights(collars[:, :2]) - collars[:, 2]) for mesh in surfaces]
     typical = [np.nanmedian(gap) if np.isfinite(gap).any() else np.inf for gap in gaps]
     best = surfaces[int(np.argmin(typical))]
-    if min(typical) <= _ON_THE_TERRAIN:
+    if min(typical) <= OFF_THE_TERRAIN:
         found.append(note("fit-terrain-found", f"The collars lie on {best.name!r}, so it is the terrain."))
         return best
     text = (
