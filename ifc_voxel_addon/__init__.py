@@ -2,13 +2,15 @@
 
 from . import drawings
 from .analysis import tunnel
+from .analysis.billing import Bill, bill
 from .analysis.comparing import Change, Comparison, compare
 from .analysis.fitting import GroundModel, Validation, fit
 from .analysis.formulas import derive, select
 from .analysis.quantities import Quantity, cut_and_fill, quantities
 from .analysis.shown import Skin, skin
 from .formats.reading import read, read_alignments, read_boreholes, read_mesh, read_meshes, read_site
-from .formats.tunnels import write_survey, write_tunnel
+from .formats.spreadsheets import read_parameters
+from .formats.tunnels import write_bill, write_comparison, write_faces, write_survey, write_tunnel
 from .formats.writing import write, write_quantities
 from .geometry import voxelise
 from .model import edits, regions
@@ -28,7 +30,13 @@ from .support.version import VERSION as __version__
 
 __all__ = [
     "Alignment",
+    "Bill",
     "Borehole",
+    "bill",
+    "read_parameters",
+    "write_bill",
+    "write_comparison",
+    "write_faces",
     "Change",
     "Comparison",
     "Diagnostic",

@@ -1,18 +1,20 @@
-"""Save the ground along a tunnel as CSV, or with its model as IFC."""
+"""Save the ground along a tunnel as CSV or Excel, or with its model as IFC."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..analysis.tunnel import Survey, tables
+from ..analysis import billing
+from ..analysis.tunnel import Difference, Faces, Survey, tables
 from ..model.grid import Grid
 from ..model.layer import Layer
 from ..model.site import Model
-from ..support.arguments import as_one, as_switch
+from ..support.arguments import as_list, as_one, as_switch
 from ..support.diagnostics import Diagnostic
 from ..support.errors import VoxelError
 from . import registry, writing
 from .ifc.alignments.tunnel_writing import TunnelProducts
+from .spreadsheets import save_tables
 from .table.writer import report_table
 from .writing import Name
 
@@ -34,6 +36,36 @@ def write_survey(
     as_one(survey, Survey, "what tunnel.survey returns")
     table = tables.run_table(survey.runs) if as_switch(runs, "runs") else tables.volume_table(survey)
     return writing.save(report_table(table), path, writing.REPORT_ENDINGS, inputs)
+
+
+def write_bill(bill: billing.Bill, path: Name, inputs: Iterable[Name | None] = ()) -> list[Diagnostic]:
+    """Write a bill as CSV, or as Excel with further sheets for its deductions, totals and warnings.
+
+    Args:
+        bill: What `bill` returns.
+        path: A .csv or .xlsx file.
+        inputs: Files that it must not replace.
+
+    Returns:
+        A warning that names the old file's backup, if one is kept.
+    """
+    sheets = billing.sheets(as_one(bill, billing.Bill, "what bill returns"))
+    return save_tables(sheets, bill.warnings, path, inputs)
+
+
+def write_faces(faces: Faces, path: Name, inputs: Iterable[Name | None] = ()) -> list[Diagnostic]:
+    """Write what `tunnel.faces` returns as CSV, or as Excel with their lengths summed; see `write_bill`."""
+    as_one(faces, Faces, "what tunnel.faces returns")
+    sheets = {"Reaches": tables.face_table(faces), "Lengths": tables.face_length_table(faces)}
+    return save_tables(sheets, faces.warnings, path, inputs)
+
+
+def write_comparison(
+    differences: Iterable[Difference], path: Name, inputs: Iterable[Name | None] = ()
+) -> list[Diagnostic]:
+    """Write what `tunnel.compare` returns as CSV or Excel; the rest is as for `write_bill`."""
+    table = tables.comparison_table(as_list(differences, Difference, "what tunnel.compare returns"))
+    return save_tables({"Changes": table}, getattr(differences, "warnings", []), path, inputs)
 
 
 def write_tunnel(

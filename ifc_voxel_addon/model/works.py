@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..support.arguments import as_one
 from ..support.arrays import Array, numbers
-from ..support.errors import VoxelError
+from ..support.errors import VoxelError, wrong_type
 from ..support.limits import MAX_LENGTH
 from .alignment import Alignment, Profile
 from .alignment.profiles import closed_outline
@@ -41,6 +42,14 @@ def _check_number(number: float, what: str, least: float = -MAX_LENGTH, most: fl
         raise VoxelError(f"{what} must be a number{limits}, not {number!r}")
 
 
+class ProfileSpan(NamedTuple):
+    """A part of a tunnel that has one profile, between two distances from the start of its line."""
+
+    first: float
+    last: float
+    profile: Profile
+
+
 @dataclass(frozen=True, eq=False)
 class Tunnel:
     """A profile that is driven along a line.
@@ -52,9 +61,11 @@ class Tunnel:
         profile: Any other profile, or the corners of its outline.
         start: The first chainage, as 2500 or "2+500"; by default the line's.
         end: The last chainage; by default the line's.
+        changes: Pairs of a chainage and the profile, or the diameter, that holds from there on.
 
     Attributes:
-        shape: The Profile, however it was given.
+        shape: The Profile at its start, however it was given.
+        sections: Its parts that each have one profile, in order.
         distances: Of its two ends, from the start of the line.
     """
 
@@ -65,13 +76,46 @@ class Tunnel:
     profile: Profile | ArrayLike | None = None
     start: float | str | None = None
     end: float | str | None = None
+    changes: Sequence[tuple[float | str, Profile | ArrayLike]] = ()
     shape: Profile = field(init=False, repr=False)
+    sections: list[ProfileSpan] = field(init=False, repr=False)
     distances: tuple[float, float] = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         as_one(self.name, str, "a text for the tunnel's name")
-        object.__setattr__(self, "shape", as_profile(self.diameter, self.profile))
-        object.__setattr__(self, "distances", as_line(self.line).between(self.start, self.end))
+        shapes = {-np.inf: as_profile(self.diameter, self.profile)}
+        first, last = as_line(self.line).between(self.start, self.end)
+        shapes |= sorted(self._changed_shapes().items())
+        limits = np.clip([*shapes, np.inf], first, last).tolist()
+        spans = map(ProfileSpan, limits, limits[1:], shapes.values())
+        sections = [span for span in spans if span.first < span.last]
+        object.__setattr__(self, "distances", (first, last))
+        object.__setattr__(self, "sections", sections)
+        object.__setattr__(self, "shape", sections[0].profile)
+
+    def _changed_shapes(self) -> dict[float, Profile]:
+        """By the distance from which each holds."""
+        shapes, needed = {}, "a list of pairs of a chainage and a profile for `changes`"
+        if not isinstance(self.changes, list | tuple):
+            raise wrong_type(needed, self.changes)
+        for change in self.changes:
+            if not isinstance(change, list | tuple) or len(change) != 2:
+                raise wrong_type(needed, change)
+            chainage, shape = change
+            if (distance := self.line.distance(chainage)) in shapes:
+                raise VoxelError(f"tunnel {self.name!r} changes its profile twice at chainage {chainage}")
+            is_diameter = isinstance(shape, Real)
+            shapes[distance] = as_profile(shape, None) if is_diameter else as_profile(None, shape)
+        return shapes
+
+    def shapes_at(self, distances: Array) -> list[tuple[Profile, Array]]:
+        """Return each profile, with which of these distances have it. Those at its ends hold beyond."""
+        which = np.searchsorted([span.first for span in self.sections[1:]], distances, "right")
+        return [(self.sections[index].profile, which == index) for index in np.unique(which).tolist()]
+
+    def shape_at(self, distance: float) -> Profile:
+        """Return the profile at a distance from the start of the line; at a change, the one that follows."""
+        return self.shapes_at(np.array([distance]))[0][0]
 
 
 @dataclass(frozen=True, eq=False)

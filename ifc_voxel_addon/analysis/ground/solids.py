@@ -7,7 +7,7 @@ there, it is measured with a bundle of slanting rays instead, which are themselv
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,10 +19,12 @@ from ...support import progress
 from ...support.arrays import Array, flat
 from ...support.parallel import in_order, slices
 from ..tallying import Statistics
+from .overlaps import Dug
 from .sampler import NOWHERE, Ground, Samples
 
 TRACE = 1e-7  # of a solid or a cell: less only touches it
 _LEAST_OVERLAP = 1e-5  # of a solid
+_OWN = -1
 _RAYS = 10_000
 _CUTS_A_BATCH = 200_000
 _GOLDEN = (5**0.5 - 1) / 2
@@ -37,6 +39,8 @@ class Solid(NamedTuple):
     triangles: Array
     # Where it may overlap, the solids whose ground is not its to count. Without any, it may overlap itself.
     earlier: Sequence[Array] | None = None
+    # The earlier works that it may overlap, in order: each one's number and its triangles nearby.
+    others: Sequence[tuple[int, Array]] = ()
 
 
 def enclosed_volume(triangles: Array) -> float:
@@ -61,11 +65,12 @@ def inside_spans(solids: Sequence[Array], counts: Sequence[int]) -> tuple[Array,
 
 
 class _Bundle(NamedTuple):
-    """The rays through the part of a solid that is its own."""
+    """The rays through a solid, but for where its work has been before."""
 
     starts: Array
     ends: Array
     volumes: Array
+    works: Array  # the earlier work that each lies in, or _OWN
     twice: float  # the volume in which it overlaps itself
     taken: float  # and earlier solids
 
@@ -83,13 +88,17 @@ def _bundle(ground: Ground, solid: Solid) -> _Bundle:
     turned = (corners - origin) @ axes.T / spacing
     low = turned.min(0) - _GOLDEN
     counts = np.ceil(turned.max(0) - low).astype(np.int64)
+    own = [solid.triangles, *(solid.earlier or ())]
     solids = [
         (triangles - origin) @ axes.T / spacing - low
-        for triangles in (solid.triangles, *(solid.earlier or ()))
+        for triangles in (*own, *(triangles for _, triangles in solid.others))
     ]
     ray, bottom, top, windings = inside_spans(solids, counts.tolist())
     volumes = (top - bottom) * enclosed_volume(solid.triangles) / max((top - bottom) @ windings[0], TRACE)
-    is_taken = (windings[0] > 0) & (windings[1:].sum(0) > 0)
+    is_taken = (windings[0] > 0) & (windings[1 : len(own)].sum(0) > 0)
+    works = np.full(len(ray), _OWN)
+    for (work, _), winding in zip(solid.others[::-1], windings[::-1]):
+        works[winding > 0] = work
     kept = (windings[0] > 0) & ~is_taken
     y, x = np.divmod(ray[kept], counts[0])
     starts, ends = (
@@ -97,24 +106,27 @@ def _bundle(ground: Ground, solid: Solid) -> _Bundle:
         for heights in (bottom, top)
     )
     twice = volumes @ (windings[0] - (windings[0] > 0))
-    return _Bundle(starts, ends, volumes[kept], float(twice), float(volumes[is_taken].sum()))
+    return _Bundle(starts, ends, volumes[kept], works[kept], float(twice), float(volumes[is_taken].sum()))
 
 
 class GroundSums:
     """What `measure` finds in each group of solids; all in cubic metres.
 
     Attributes:
-        whole: All that the solids enclose, overlaps included. It is the sum of the next four.
+        whole: All that the solids enclose, overlaps included. It is the sum of the next five.
         in_ground: What counts.
         hollow: In empty cells.
         overlap: Counted before, by an earlier solid or by the same.
+        ceded: In earlier works.
         outside: In no grid.
         removed: Of `in_ground`, what an excavation has already removed.
+        deducted: The ground in `ceded`, with each earlier work as a group; None without earlier works.
     """
 
-    def __init__(self, ground: Ground, groups: int) -> None:
+    def __init__(self, ground: Ground, groups: int, earlier_works: int = 0) -> None:
         self._ground = ground
-        self.whole, self.in_ground, self.hollow, self.overlap = np.zeros((4, groups))
+        self.whole, self.in_ground, self.hollow, self.overlap, self.ceded = np.zeros((5, groups))
+        self.deducted = GroundSums(ground, earlier_works) if earlier_works else None
         self.removed = 0.0
         self._volumes: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))
         # By layer, group and code: the volume with a value, the sum of value times volume, the extremes.
@@ -124,7 +136,12 @@ class GroundSums:
 
     @property
     def outside(self) -> Array:
-        return self.whole - self.in_ground - self.hollow - self.overlap
+        return self.whole - self.in_ground - self.hollow - self.overlap - self.ceded
+
+    @property
+    def meets_ground(self) -> bool:
+        """Whether there is any, if only in earlier works."""
+        return bool(self.values(*range(len(self.whole))) or self.deducted and self.deducted.meets_ground)
 
     def add(self, groups: Array, volumes: Array, samples: Samples) -> None:
         """Add pieces that each lie in one cell, or in none."""
@@ -186,9 +203,10 @@ class _CutSolids(NamedTuple):
 def _cut(ground: Ground, solids: list[Solid]) -> _CutSolids:
     volumes, overlapping = np.array([enclosed_volume(solid.triangles) for solid in solids]), {}
     for place, solid in enumerate(solids):
-        if solid.earlier is not None:
+        if solid.earlier is not None or solid.others:
             bundle = _bundle(ground, solid)
-            if abs(bundle.twice) + bundle.taken > _LEAST_OVERLAP * abs(volumes[place]):
+            ceded = bundle.volumes[bundle.works != _OWN].sum()
+            if abs(bundle.twice) + bundle.taken + ceded > _LEAST_OVERLAP * abs(volumes[place]):
                 overlapping[place] = bundle
     owners = np.repeat(np.arange(len(solids)), [len(solid.triangles) for solid in solids])
     is_whole, cells = ~np.isin(owners, list(overlapping)), {}
@@ -220,29 +238,44 @@ def _add_cells(ground: Ground, cut: _CutSolids, groups: Array, sums: GroundSums)
     return np.flatnonzero(is_shared)
 
 
-def _pieces(ground: Ground, bundle: _Bundle) -> Iterator[tuple[Array, Samples]]:
-    longest = np.linalg.norm(bundle.ends - bundle.starts, axis=1).max(initial=0)
-    for batch in slices(len(bundle.volumes), int(_CUTS_A_BATCH / min(2 + longest / ground.finest, 1000))):
+def _add_rays(ground: Ground, bundle: _Bundle, rays: Array, groups: Array, sums: GroundSums) -> None:
+    """Add the rays at these places in a bundle, each to its group."""
+    starts, ends, volumes = bundle.starts[rays], bundle.ends[rays], bundle.volumes[rays]
+    longest = np.linalg.norm(ends - starts, axis=1).max(initial=0)
+    for batch in slices(len(rays), int(_CUTS_A_BATCH / min(2 + longest / ground.finest, 1000))):
         progress.report()
-        segment, start, end, samples = ground.crossed(bundle.starts[batch], bundle.ends[batch])
-        yield bundle.volumes[batch][segment] * (end - start), samples
+        segment, start, end, samples = ground.crossed(starts[batch], ends[batch])
+        sums.add(groups[batch][segment], volumes[batch][segment] * (end - start), samples)
 
 
-def measure(ground: Ground, batches: Sequence[Callable[[], list[Solid]]], groups: int) -> GroundSums:
+def measure(
+    ground: Ground, batches: Sequence[Callable[[], list[Solid]]], groups: int, dug: Dug | None = None
+) -> GroundSums:
     """Return the ground in solids.
 
     Args:
         ground: Notes the grids that are met.
         batches: Each makes a few solids when their turn comes, so that memory stays low.
         groups: How many the solids are summed in.
+        dug: The works measured before, which keep the ground that they share. These solids are added.
     """
-    sums = GroundSums(ground, groups)
-    for cut in in_order(lambda solids: _cut(ground, solids()), batches):
+    sums, measured = GroundSums(ground, groups, dug.works if dug else 0), []
+
+    def cut_batch(batch: Callable[[], list[Solid]]) -> _CutSolids:
+        return _cut(ground, [s._replace(others=dug.near(s.triangles)) if dug else s for s in batch()])
+
+    for cut in in_order(cut_batch, batches):
         owners = np.array([solid.group for solid in cut.solids])
         np.add.at(sums.whole, owners, cut.volumes)
+        measured += [solid.triangles for solid in cut.solids if dug]
         for place in [*cut.overlapping, *_add_cells(ground, cut, owners, sums).tolist()]:
-            bundle = cut.overlapping.get(place) or _bundle(ground, cut.solids[place])
-            sums.overlap[owners[place]] += bundle.twice + bundle.taken
-            for volumes, samples in _pieces(ground, bundle):
-                sums.add(np.full(len(volumes), owners[place]), volumes, samples)
+            bundle, group = cut.overlapping.get(place) or _bundle(ground, cut.solids[place]), owners[place]
+            own, ceded = np.flatnonzero(bundle.works == _OWN), np.flatnonzero(bundle.works != _OWN)
+            sums.overlap[group] += bundle.twice + bundle.taken
+            _add_rays(ground, bundle, own, np.full(len(own), group), sums)
+            if sums.deducted:
+                sums.ceded[group] += bundle.volumes[ceded].sum()
+                _add_rays(ground, bundle, ceded, bundle.works[ceded], sums.deducted)
+    if dug:
+        dug.add(measured)
     return sums

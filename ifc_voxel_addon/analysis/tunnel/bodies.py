@@ -8,14 +8,17 @@ from functools import partial
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...geometry.rays import clipped
 from ...geometry.tube import Tube
 from ...geometry.tube_meshes import Skins
+from ...model import placing
+from ...model.alignment import Alignment, Profile
 from ...model.site import Model
 from ...model.works import Pit, Shaft, Tunnel, Work
 from ...support.arrays import Array, expand, headings, run_starts, transformed
-from ...support.diagnostics import Diagnostic
+from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import wrong_type
 from ..ground.sampler import Ground
 from ..ground.solids import Solid
@@ -27,6 +30,7 @@ _LEAST_SIDES = 24
 _CELLS_A_BATCH = 1 << 19
 _STRETCHES_A_BATCH = 200
 _LONGEST_BATCH = 400.0  # metres
+_SHORTEST = 1e-4  # metres; a remainder below this joins the stretch before it
 _MOST_PROBES = 200_000
 _ARC_STEP = np.radians(3)
 _NO_PASSES: tuple[Array, Array] = np.zeros(0), np.zeros(0)
@@ -46,6 +50,28 @@ def placed(model: Model, work: Work, warnings: list[Diagnostic]) -> Work:
         top, bottom = model.place_points(f"Shaft {work.name!r}", ends, warnings).tolist()
         return replace(work, centre=top[:2], top=top[2], bottom=bottom[2])
     raise wrong_type("a Tunnel, a Shaft or a Pit", work)
+
+
+def stretch_limits(tunnel: Tunnel, marks: ArrayLike = ()) -> tuple[Array, Array]:
+    """Return the two distances of each stretch. One ends at a mark, equation, gap or change of profile."""
+    starts, ends, marks = [np.zeros(0)], [np.zeros(0)], np.unique(marks)
+    breaks = np.append(tunnel.line.stationing.starts, [span.first for span in tunnel.sections])
+    for low, high in tunnel.line.spans(*tunnel.distances):
+        fixed = np.union1d([low, high], breaks[(breaks > low) & (breaks < high)])
+        inner = marks[(marks > low) & (marks < high)]
+        after = np.searchsorted(fixed, inner)
+        room = np.minimum(fixed[after] - inner, inner - fixed[after - 1])
+        limits = np.union1d(fixed, inner[(room > _SHORTEST) & (np.diff(inner, prepend=-1) > _SHORTEST)])
+        starts.append(limits[:-1])
+        ends.append(limits[1:])
+    return np.concatenate(starts), np.concatenate(ends)
+
+
+def meets_no_ground(ground: Ground, line: Alignment, first: float, last: float) -> Diagnostic:
+    """Return the warning that a line, between two distances, misses the ground, and by how far."""
+    apart = placing.gap(line.at(np.linspace(first, last, 1000)), [grid.extent() for grid in ground.grids])
+    where = f": it passes {apart:,.0f} m from the nearest grid" if apart >= 1 else ""
+    return warning("wholly-outside", f"Alignment {line.name!r} meets no ground{where}.", line.name)
 
 
 def _joined(starts: Array, ends: Array) -> tuple[Array, Array]:
@@ -70,6 +96,14 @@ def _spans_near(ground: Ground, tube: Tube) -> tuple[Array, Array]:
     return _joined(np.concatenate(starts), np.concatenate(ends))
 
 
+def _envelope(tunnel: Tunnel) -> Profile:
+    """A profile that holds all of the tunnel's."""
+    if len(tunnel.sections) == 1:
+        return tunnel.shape
+    corners = np.concatenate([span.profile.outline for span in tunnel.sections])
+    return Profile.box(*np.ptp(corners, axis=0)).shifted(*(corners.min(0) + corners.max(0)) / 2)
+
+
 class TunnelBody:
     """The parts of a placed tunnel that are near the ground.
 
@@ -80,10 +114,12 @@ class TunnelBody:
     """
 
     def __init__(self, ground: Ground, tunnel: Tunnel, for_digging: bool = False) -> None:
-        tolerance = _TOLERANCE * np.ptp(tunnel.shape.outline, axis=0).min()
+        tolerance = _TOLERANCE * min(np.ptp(span.profile.outline, axis=0).min() for span in tunnel.sections)
         tolerance = min(tolerance, _DIGGING_TOLERANCE) if for_digging else tolerance
-        self.tube = tube = Tube.along(tunnel.line, tunnel.shape, *tunnel.distances, tolerance)
-        self._skins = Skins(tube, coarseness=0.001) if for_digging else Skins(tube, _LEAST_SIDES)
+        self.tube = tube = Tube.along(tunnel.line, _envelope(tunnel), *tunnel.distances, tolerance)
+        skins = partial(Skins, coarseness=0.001) if for_digging else partial(Skins, least_sides=_LEAST_SIDES)
+        self._sections = tunnel.sections
+        self._skins = [skins(replace(tube, profile=span.profile)) for span in tunnel.sections]
         self._ground, self._near = ground, _spans_near(ground, tube)
         self._spacing = max(tube.radius / 2, np.ptp(self._near, axis=0).sum() / _MOST_PROBES)
         self._later, self._earlier = self._passes() if not for_digging else _NO_PASSES
@@ -106,10 +142,22 @@ class TunnelBody:
         passes = (apart < reach) & (along[later] - along[earlier] - apart > 0.02 * tube.radius)
         return distances[later[passes]], distances[earlier[passes]]
 
+    def folds(self) -> Array:
+        """Return the distances at which the line bends more tightly than the profile can follow."""
+        found = []
+        for first, last, profile in self._sections:
+            folds = replace(self.tube, profile=profile).folds()
+            found.append(folds[(folds >= first) & (folds < last)])
+        return np.concatenate(found)
+
     def _triangles(self, start: float, end: float) -> Array:
-        return np.concatenate(
-            [vertices[triangles] for vertices, triangles in self._skins.between(start, end)]
-        )
+        meshes = [
+            mesh
+            for (first, last, _), skins in zip(self._sections, self._skins)
+            if max(start, first) < min(end, last)
+            for mesh in skins.between(max(start, first), min(end, last))
+        ]
+        return np.concatenate([vertices[triangles] for vertices, triangles in meshes])
 
     def _solid(self, group: int, start: float, end: float) -> Solid:
         margin = 2 * self._spacing

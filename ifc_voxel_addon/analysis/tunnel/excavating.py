@@ -24,14 +24,17 @@ from ...support.diagnostics import Diagnostic, Rows, deliver, warning
 from ...support.errors import wrong_type
 from ...support.parallel import in_order
 from ..ground import solids
+from ..ground.overlaps import Dug
 from ..ground.sampler import Ground
 from . import surveying
-from .bodies import Batches, TunnelBody, placed, upright_batches
+from .bodies import Batches, TunnelBody, placed, stretch_limits, upright_batches
 from .results import GroundVolume
 
 _NUDGE = np.array([1.1e-7, 2.3e-7, 3.7e-7])  # of a cell; a centre exactly on a face falls to one side of it
 _FAR_OFF = 0.1  # of the measured volume
 _BANDS = 16
+_PIECE = 20.0  # metres
+_MOST_PIECES = 20_000
 
 
 @dataclass(frozen=True)
@@ -65,12 +68,15 @@ def _title(work: Work) -> str:
     return kind.lower() + f" {work.name!r}" * (work.name != kind)
 
 
-def _upright_sums(ground: Ground, work: Pit | Shaft) -> tuple[solids.GroundSums, list[Diagnostic]]:
-    sums = solids.measure(ground, upright_batches(ground, work), 1)
+def _upright_sums(
+    ground: Ground, work: Pit | Shaft, dug: Dug | None
+) -> tuple[solids.GroundSums, list[Diagnostic]]:
+    sums = solids.measure(ground, upright_batches(ground, work), 1, dug)
     outside, title = float(sums.outside[0]), _title(work)
-    if not sums.values(0):
+    if not sums.meets_ground:
         return sums, [warning("wholly-outside", f"The {title} meets no ground; check its place.", work.name)]
-    if isinstance(work, Pit) and outside > surveying.NOTABLE * sums.in_ground[0]:
+    in_ground = sums.in_ground[0] + (sums.deducted.in_ground.sum() if sums.deducted else 0)
+    if isinstance(work, Pit) and outside > surveying.NOTABLE * in_ground:
         # Above the highest ground that it meets, a pit is only air.
         bands = solids.measure(ground, upright_batches(ground, work, _BANDS), _BANDS)
         outside = bands.outside[: np.flatnonzero(bands.in_ground)[-1] + 1].sum()
@@ -78,17 +84,25 @@ def _upright_sums(ground: Ground, work: Pit | Shaft) -> tuple[solids.GroundSums,
         f"About {outside:,.0f} m3 of the {title} is outside every grid; any ground there is not counted. "
         "Extend the model to measure all of it."
     )
-    is_notable = outside > surveying.NOTABLE * sums.in_ground[0]
+    is_notable = outside > surveying.NOTABLE * in_ground
     return sums, [warning("partly-outside", text, work.name)] if is_notable else []
+
+
+def sums_in(ground: Ground, work: Work, dug: Dug | None = None) -> tuple[solids.GroundSums, list[Diagnostic]]:
+    """Return the ground in a placed work, and what to beware of. `dug` is as for `solids.measure`."""
+    if not isinstance(work, Tunnel):
+        return _upright_sums(ground, work, dug)
+    # In short pieces, only those that come near another work need rays.
+    first, last = work.distances
+    marks = np.arange(first, last, max(_PIECE, (last - first) / _MOST_PIECES)) if dug else ()
+    found = surveying.measure_stretches(ground, work, stretch_limits(work, marks), dug)
+    return found.sums, found.warnings
 
 
 def _measured(ground: Ground, work: Work) -> Rows[GroundVolume]:
     progress.report("Measuring the excavation")
-    if isinstance(work, Tunnel):
-        found = surveying.measure_stretches(ground, work, surveying.stretch_limits(work))
-        sums, warnings, groups = found.sums, found.warnings, range(len(found.sums.whole))
-    else:
-        (sums, warnings), groups = _upright_sums(ground, work), range(1)
+    sums, warnings = sums_in(ground, work)
+    groups = range(len(sums.whole))
     rows = [
         GroundVolume(work.name, kind.value, kind.name, volume, kind.colour, sums.statistics(groups, [code]))
         for code, kind, volume in sums.values(*groups)
@@ -169,7 +183,7 @@ def excavation(model: Model, work: Work, by: str | None = None) -> Excavation:
     rows = _measured(ground, work)
     progress.report("Finding its cells")
     if isinstance(work, Tunnel):
-        batches = TunnelBody(ground, work, for_digging=True).batches(*surveying.stretch_limits(work))
+        batches = TunnelBody(ground, work, for_digging=True).batches(*stretch_limits(work))
     else:
         batches = upright_batches(ground, work)
     regions = _regions(ground, batches)

@@ -12,6 +12,7 @@ from ...support.arrays import numbers
 from ...support.options import Choice, Option, declared
 
 DEFAULT_STEP = 20.0
+DEFAULT_THRESHOLD = 0.05
 _SHAPES = (
     Choice("circle", "CIRCLE", "Circle", "A round tunnel with the line at its centre"),
     Choice(
@@ -74,6 +75,46 @@ PIT_OPTIONS = declared(
     Option("level", "length", "Level", "The floor's true height, in metres", metavar="Z", remembered=False),
     Option("slope", "length", "Side Slope", "Metres out for each metre up; 0 is upright", 0.0, least=0),
 )
+FACE_OPTIONS = declared(
+    Option(
+        "threshold",
+        "length",
+        "Threshold",
+        "The share of the face, from 0 to 0.5, from which a unit counts",
+        DEFAULT_THRESHOLD,
+        metavar="SHARE",
+        least=0,
+    ),
+    Option(
+        "reaches",
+        "chainages",
+        "Reaches",
+        "Reaches of your own, as the chainages at which they start and end",
+        metavar="CHAINAGE",
+        count="+",
+    ),
+)
+BILL_OPTIONS = declared(
+    Option("by", "layer", "By", "The layer that divides the ground", metavar="LAYER"),
+    Option(
+        "parameters",
+        "text",
+        "Parameters",
+        "A CSV or Excel table with a row for each unit: its unit weight, bulking and whatever else you have",
+        metavar="TABLE",
+    ),
+)
+COLUMN_OPTIONS = declared(
+    Option(
+        "column",
+        "chainage",
+        "Column At",
+        "Give the soil column and the stresses at this chainage",
+        metavar="CHAINAGE",
+    ),
+    BILL_OPTIONS["parameters"],
+    Option("water", "text", "Water", "The water's level, or its surface", metavar="LEVEL|SURFACE"),
+)
 
 
 def profile_from(
@@ -105,10 +146,11 @@ def tunnel_from(
     offset: Sequence[float] = (0.0, 0.0),
     start: float | str | None = None,
     end: float | str | None = None,
+    changes: Sequence[tuple[float | str, Profile]] = (),
 ) -> Tunnel:
     """Return the tunnel on a line, and of its name, that values of `TUNNEL_OPTIONS` describe."""
     profile = profile_from(shape, diameter, width, height, outline, offset)
-    return Tunnel(as_line(line).name, line, profile=profile, start=start, end=end)
+    return Tunnel(as_line(line).name, line, profile=profile, start=start, end=end, changes=changes)
 
 
 def stretches_from(stretches: str = "step", step: float = DEFAULT_STEP) -> tuple[float | None, bool]:

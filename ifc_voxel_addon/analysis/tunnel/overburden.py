@@ -12,7 +12,7 @@ from ...model.alignment import Alignment, Profile
 from ...model.alignment.line import as_numbers
 from ...model.arguments import as_model
 from ...model.site import Model
-from ...model.works import as_profile
+from ...model.works import Tunnel, as_profile
 from ...support.arguments import as_one
 from ...support.arrays import Array, expand
 from ..ground.sampler import Ground
@@ -46,13 +46,23 @@ class StretchCover(NamedTuple):
 
 
 def cover_over(
-    ground: Ground, line: Alignment, profile: Profile | None, distances: Array, with_removed: bool = True
+    ground: Ground,
+    line: Alignment,
+    profile: Profile | Tunnel | None,
+    distances: Array,
+    with_removed: bool = True,
 ) -> Cover:
-    """Return the levels at distances along a placed line. With no profile, crown and invert are the line."""
+    """Return the levels at distances along a placed line.
+
+    A Tunnel in place of the profile gives its own at each distance. With none, crown and invert are the line.
+    """
     points, tangents = line.frames(distances)
     rings = square_rings(points, tangents)
-    right, top, bottom = (profile.middle[0], profile.top, profile.bottom) if profile else (0, 0, 0)
-    surface = ground.surface(rings[:, CENTRE] + right * rings[:, RIGHT], with_removed)
+    right, top, bottom = np.zeros((3, len(points)))
+    for shape, chosen in profile.shapes_at(distances) if isinstance(profile, Tunnel) else [(profile, ...)]:
+        if shape:
+            right[chosen], top[chosen], bottom[chosen] = shape.middle[0], shape.top, shape.bottom
+    surface = ground.surface(rings[:, CENTRE] + right[:, None] * rings[:, RIGHT], with_removed)
     # A sloping tunnel is higher, measured plumb, than its profile.
     plumb = 1 / np.hypot(tangents[:, 0], tangents[:, 1])
     return Cover(points[:, 2] + top * plumb, points[:, 2] + bottom * plumb, surface)
@@ -73,10 +83,10 @@ def cover(model: Model, line: Alignment, profile: Profile, distances: ArrayLike)
 
 
 def by_stretch(
-    ground: Ground, line: Alignment, profile: Profile, stretch: Array, starts: Array, ends: Array, count: int
+    ground: Ground, tunnel: Tunnel, stretch: Array, starts: Array, ends: Array, count: int
 ) -> StretchCover:
     """Return the cover of so many stretches, from their parts: each one's stretch and two distances."""
-    lengths = ends - starts
+    line, lengths = tunnel.line, ends - starts
     finest = min(min(grid.voxel_size[:2]) for grid in ground.grids)
     spacing = max(min(finest / _SAMPLES_A_CELL, 0.5), lengths.sum() / _MOST_SAMPLES)
     counts = np.maximum(np.ceil(lengths / spacing), _LEAST_SAMPLES).astype(np.int64)
@@ -84,11 +94,11 @@ def by_stretch(
     part, place = expand(counts + 2)
     distances = starts[part] + np.clip((place - 0.5) / counts[part], 1e-6, 1 - 1e-6) * lengths[part]
     weights, group = (lengths / counts)[part] * ((place > 0) & (place <= counts[part])), stretch[part]
-    levels = cover_over(ground, line, profile, distances)
+    levels = cover_over(ground, line, tunnel, distances)
     depths, is_stripped = levels.overburden, np.zeros(len(part), bool)
     if any(grid.excavated is not None for grid in ground.grids):
         # The cells that the tunnel itself takes do not count as stripped.
-        left = np.fmax(cover_over(ground, line, profile, distances, with_removed=False).surface, levels.crown)
+        left = np.fmax(cover_over(ground, line, tunnel, distances, with_removed=False).surface, levels.crown)
         is_stripped = levels.surface - left > max(
             np.abs(grid.cell_matrix[2, :3]).sum() for grid in ground.grids
         )

@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 
 from ...model.alignment import Alignment, Profile
 from ...model.legends.colours import Colour
+from ...model.mesh import Mesh
+from ...model.site import Model
+from ...model.works import Tunnel
 from ...support.diagnostics import Diagnostic
+from ..ground.parameters import Parameters
 from ..tallying import Statistics
+from . import face_conditions, stresses
+from .options import DEFAULT_THRESHOLD
 
 
 @dataclass(frozen=True)
@@ -76,7 +82,7 @@ class Survey:
     """All figures of one tunnel, as `survey` returns them."""
 
     line: Alignment  # in the model's coordinates
-    profile: Profile
+    profile: Profile  # at its start
     layer: str | None  # that divides the ground
     runs: list[Run]
     stretches: list[Stretch]  # those that meet ground
@@ -85,6 +91,21 @@ class Survey:
     remarks: list[Diagnostic] = field(default_factory=list)  # what the model leaves open about the overburden
     main_grid: int = 0  # the place in the model of the grid that it meets most often
     removed: float = 0.0  # the volume, within its figures, of cells that have been removed
+    _: KW_ONLY
+    tunnel: Tunnel = field(repr=False, compare=False)  # in the model's coordinates
+    model: Model = field(repr=False, compare=False)
+
+    def faces(
+        self, threshold: float = DEFAULT_THRESHOLD, reaches: face_conditions.GivenReaches | None = None
+    ) -> face_conditions.Faces:
+        """Return the reaches of full and mixed face, in the model as it now is; see `tunnel.faces`."""
+        return face_conditions.faces(self.model, self.tunnel, threshold, self.layer or "", reaches=reaches)
+
+    def column(
+        self, chainage: float | str, parameters: Parameters | None = None, water: Mesh | float | None = None
+    ) -> stresses.Column:
+        """Return the soil column and the vertical stresses at a chainage; see `tunnel.column`."""
+        return stresses.column(self.model, self.tunnel, chainage, parameters, water, self.layer or "")
 
     @property
     def volumes(self) -> list[Volume]:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import chain
 from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...model import placing
 from ...model.alignment import Alignment, Profile
 from ...model.arguments import as_model
 from ...model.site import Model
@@ -20,17 +20,17 @@ from ...support.arrays import Array
 from ...support.diagnostics import Diagnostic, Rows, note, warning
 from ...support.errors import VoxelError
 from ..ground import solids
+from ..ground.overlaps import Dug
 from ..ground.sampler import Ground
 from . import overburden
 from .axis import runs_along
-from .bodies import TunnelBody
+from .bodies import TunnelBody, meets_no_ground, stretch_limits
 from .options import DEFAULT_STEP
 from .results import Run, Stretch, Survey, Volume
 
 NOTABLE = 1e-3  # of a stretch or a work
 _NOTABLE_AT_A_PORTAL = 0.05
 _MOST_STRETCHES = 100_000
-_SHORTEST = 1e-4  # metres; a remainder below this joins the stretch before it
 _WHERE = "along the tunnel"
 
 
@@ -49,28 +49,6 @@ def _marks(tunnel: Tunnel, step: float, rounded: bool) -> Array:
     return np.concatenate([np.arange(start, end, step) for start, end in parts])
 
 
-def stretch_limits(tunnel: Tunnel, marks: ArrayLike = ()) -> tuple[Array, Array]:
-    """Return the first and last distances of stretches, which end at marks, equations and gaps."""
-    starts, ends, equations = [np.zeros(0)], [np.zeros(0)], tunnel.line.stationing.starts
-    marks = np.unique(marks)
-    for low, high in tunnel.line.spans(*tunnel.distances):
-        fixed = np.union1d([low, high], equations[(equations > low) & (equations < high)])
-        inner = marks[(marks > low) & (marks < high)]
-        after = np.searchsorted(fixed, inner)
-        room = np.minimum(fixed[after] - inner, inner - fixed[after - 1])
-        limits = np.union1d(fixed, inner[(room > _SHORTEST) & (np.diff(inner, prepend=-1) > _SHORTEST)])
-        starts.append(limits[:-1])
-        ends.append(limits[1:])
-    return np.concatenate(starts), np.concatenate(ends)
-
-
-def meets_no_ground(ground: Ground, line: Alignment, first: float, last: float) -> Diagnostic:
-    """Return the warning that a line, between two distances, misses the ground, and by how far."""
-    apart = placing.gap(line.at(np.linspace(first, last, 1000)), [grid.extent() for grid in ground.grids])
-    where = f": it passes {apart:,.0f} m from the nearest grid" if apart >= 1 else ""
-    return warning("wholly-outside", f"Alignment {line.name!r} meets no ground{where}.", line.name)
-
-
 class MeasuredStretches(NamedTuple):
     """The sums of a tunnel, in which each stretch is a group."""
 
@@ -80,16 +58,22 @@ class MeasuredStretches(NamedTuple):
     remarks: list[Diagnostic]
 
 
-def measure_stretches(ground: Ground, tunnel: Tunnel, limits: tuple[Array, Array]) -> MeasuredStretches:
-    """Return the ground and the cover of a placed tunnel, for the stretches that `stretch_limits` gives."""
+def measure_stretches(
+    ground: Ground, tunnel: Tunnel, limits: tuple[Array, Array], dug: Dug | None = None
+) -> MeasuredStretches:
+    """Return the ground and the cover of a placed tunnel, for the stretches that `stretch_limits` gives.
+
+    `dug` is as for `solids.measure`.
+    """
     line, (starts, ends), body = tunnel.line, limits, TunnelBody(ground, tunnel)
     _, stretch, lows, highs = body.parts(starts, ends)
-    cover = overburden.by_stretch(ground, line, tunnel.shape, stretch, lows, highs, len(starts))
-    sums = solids.measure(ground, body.batches(starts, ends), len(starts))
+    cover = overburden.by_stretch(ground, tunnel, stretch, lows, highs, len(starts))
+    sums = solids.measure(ground, body.batches(starts, ends), len(starts), dug)
     # What is far from every grid has no solid.
     along = body.tube.sloped_lengths
     far = along(ends) - along(starts) - np.bincount(stretch, along(highs) - along(lows), len(starts))
-    sums.whole += far * tunnel.shape.area
+    for profile, chosen in tunnel.shapes_at((starts + ends) / 2):
+        sums.whole[chosen] += far[chosen] * profile.area
     # In a stretch with a portal, some of the empty cells are only the air in front of it.
     hollow = np.maximum(sums.hollow - cover.in_the_open * sums.whole, 0)
     hollow[hollow <= np.where(cover.in_the_open > 0, _NOTABLE_AT_A_PORTAL, 0) * sums.whole] = 0
@@ -104,7 +88,7 @@ def measure_stretches(ground: Ground, tunnel: Tunnel, limits: tuple[Array, Array
         return f"{between(is_notable)}, {volumes.sum():,.0f} m3 of the tunnel" if is_notable.any() else ""
 
     found, remarks = [], []
-    if not sums.in_ground.any():
+    if not sums.meets_ground:
         found.append(meets_no_ground(ground, line, *tunnel.distances))
     elif part := amount(sums.outside):
         found.append(
@@ -129,7 +113,7 @@ def measure_stretches(ground: Ground, tunnel: Tunnel, limits: tuple[Array, Array
             f"{between(cover.is_stripped)} the ground over the tunnel has been removed, but still counts in "
         )
         found.append(warning("cover-removed", f"{text}the overburden and the volumes.", line.name))
-    if len(folds := body.tube.folds()):
+    if len(folds := body.folds()):
         text = (
             f"At chainage {line.chainages(folds[0])[0]:.1f} the line bends more tightly than the profile can "
         )
@@ -169,6 +153,11 @@ def _stretches(line: Alignment, limits: tuple[Array, Array], measured: MeasuredS
     return stretches
 
 
+def _runs_of(ground: Ground, tunnel: Tunnel, exact: bool) -> Rows[Run]:
+    found = [runs_along(ground, tunnel.line, shape, *span, exact=exact) for *span, shape in tunnel.sections]
+    return Rows(chain(*found), chain(*(runs.warnings for runs in found)))
+
+
 def survey(
     model: Model,
     line: Alignment | Tunnel,
@@ -203,14 +192,11 @@ def survey(
     ground, tunnel = Ground(model, by), replace(line, line=line.line.placed_in(model))
     line, shape = tunnel.line, tunnel.shape
     if step is None:
-        marks = np.ravel([run.distances for run in runs_along(ground, line, shape, *tunnel.distances)])
+        marks = np.ravel([run.distances for run in _runs_of(ground, tunnel, exact=False)])
     else:
         marks = _marks(tunnel, step, as_switch(rounded, "rounded"))
     progress.report("Following the axis")
-    on_axis, limits = (
-        runs_along(ground, line, shape, *tunnel.distances, exact=True),
-        stretch_limits(tunnel, marks),
-    )
+    on_axis, limits = _runs_of(ground, tunnel, exact=True), stretch_limits(tunnel, marks)
     progress.report("Measuring the face")
     measured = measure_stretches(ground, tunnel, limits)
     warnings += [*line.warnings, *ground.warnings(_WHERE), *measured.warnings, *on_axis.warnings]
@@ -226,6 +212,8 @@ def survey(
         measured.remarks,
         ground.most_met,
         measured.sums.removed,
+        tunnel=tunnel,
+        model=model,
     )
 
 

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 from ..tallying import Statistics
+from .comparing import Difference
+from .face_conditions import Faces, Reach
 from .results import GroundVolume, Run, Stretch, Survey, Volume
+from .stresses import Column
 
 Table = list[list[str | float]]
 _FIGURES = ("mean", "least", "greatest")
@@ -46,6 +50,63 @@ def total_table(rows: Sequence[Volume | GroundVolume]) -> Table:
     whole = sum(row.volume for row in rows)
     shares: Table = [[row.name, round(row.volume, 1), round(100 * row.volume / whole, 2)] for row in rows]
     return [["Name", "Volume (m3)", "Share (%)"], *shares, ["Total", round(whole, 1), 100]]
+
+
+def _along(row: Reach | Difference) -> list[str | float]:
+    return [round(row.start, 2), round(row.end, 2), round(row.length, 2)]
+
+
+def _percentages(reach: Reach | None, names: Sequence[str]) -> list[str | float]:
+    return [round(100 * reach.shares.get(name, 0), 1) if reach else "" for name in names]
+
+
+def face_table(faces: Faces) -> Table:
+    """Return a header, and a row for each reach with each unit's share."""
+    names, labels = faces.samples.names, any(reach.label for reach in faces)
+    headings = ["Start (m)", "End (m)", "Length (m)", *["Reach"] * labels, "Face", "Ground"]
+    table: Table = [[*headings, *(f"{name} (%)" for name in names)]]
+    for reach in faces:
+        kind = [*[reach.label] * labels, "Mixed" if reach.is_mixed else "Full", reach.name]
+        table.append([*_along(reach), *kind, *_percentages(reach, names)])
+    return table
+
+
+def face_length_table(faces: Faces) -> Table:
+    """Return a header, the length of each kind of face, and those of all full and all mixed face."""
+    lengths = [
+        *faces.lengths.items(),
+        ("All full face", faces.full_length),
+        ("All mixed face", faces.mixed_length),
+    ]
+    rows: Table = [[name, round(length, 2)] for name, length in lengths]
+    return [["Ground", "Length (m)"], *rows]
+
+
+def comparison_table(differences: Sequence[Difference]) -> Table:
+    """Return a header, and a row for each difference with each unit's share before and after."""
+    reaches = [reach for row in differences for reach in (row.before, row.after) if reach]
+    names = list(dict.fromkeys(name for reach in reaches for name in reach.shares))
+    shares = [f"{name} {when} (%)" for when in ("before", "after") for name in names]
+    table: Table = [["Start (m)", "End (m)", "Length (m)", "Change", *shares]]
+    for row in differences:
+        table.append(
+            [*_along(row), row.name, *_percentages(row.before, names), *_percentages(row.after, names)]
+        )
+    return table
+
+
+def column_table(column: Column) -> Table:
+    """Return a header, and a row for each unit of a soil column."""
+    rows: Table = [[bed.name, round(bed.top, 3), round(bed.base, 3)] for bed in column.layers]
+    return [["Ground", "Top (m)", "Base (m)"], *rows]
+
+
+def stress_table(column: Column) -> Table:
+    """Return a header, and the vertical stresses at crown, axis and invert; empty where not known."""
+    table: Table = [["At", "Level (m)", "Total (kPa)", "Pore (kPa)", "Effective (kPa)"]]
+    for name, stress in (("Crown", column.crown), ("Axis", column.axis), ("Invert", column.invert)):
+        table.append([name, *("" if math.isnan(figure) else round(figure, 2) for figure in stress)])
+    return table
 
 
 def _named(row: Run | Volume) -> dict[str, Any]:

@@ -157,15 +157,17 @@ class Alignment:
     ) -> tuple[float, float]:
         """Return the distances of two chainages, in order. None stands for the line's own end."""
         start, end = (chainage_in(given) if isinstance(given, str) else given for given in (start, end))
-        first = 0.0 if start is None else self._distance(start)
-        last = self.length if end is None else self._distance(end)
+        first = 0.0 if start is None else self.distance(start)
+        last = self.length if end is None else self.distance(end)
         if last <= first and end is not None:  # A station equation may have brought that chainage again.
             last = float(self.stationing.distances(as_numbers(end, "chainages"), after=first)[0])
         if not first < last:
             raise VoxelError(f"the end chainage must come after the start, along alignment {self.name!r}")
         return first, last
 
-    def _distance(self, chainage: float) -> float:
+    def distance(self, chainage: float | str) -> float:
+        """Return the distance of one chainage, as 2500 or "2+500", or raise VoxelError if there is none."""
+        chainage = chainage_in(chainage) if isinstance(chainage, str) else chainage
         if np.isnan(distance := self.distances(_one_number(chainage, "a chainage"))[0]):
             raise VoxelError(
                 f"alignment {self.name!r} has no chainage {chainage}; "

@@ -46,7 +46,10 @@ class _TunnelWriter:
         self._key = f"tunnel {survey.line.name}"
         first, last = survey.stretches[0].distances[0], survey.stretches[-1].distances[1]
         self._spans = self._line.spans(first, last)
-        self._skins = Skins(Tube.along(self._line, survey.profile, first, last, _TOLERANCE))
+        self._skins = [
+            (span, Skins(Tube.along(self._line, span.profile, first, last, _TOLERANCE)))
+            for span in survey.tunnel.sections
+        ]
         self._styles: dict[tuple[str, Colour], Ref] = {}
         self._products: list[Ref] = []
 
@@ -58,7 +61,12 @@ class _TunnelWriter:
         return np.round(self._line.at(distance)[0])
 
     def _add_solids(self, first: float, last: float, corner: Array) -> list[Ref]:
-        solids = self._skins.between(first, last)
+        solids = [
+            solid
+            for span, skins in self._skins
+            if max(first, span.first) < min(last, span.last)
+            for solid in skins.between(max(first, span.first), min(last, span.last))
+        ]
         return [self._add_solid(vertices - corner, triangles) for vertices, triangles in solids]
 
     def _add_solid(self, vertices: Array, triangles: Array) -> Ref:
@@ -97,11 +105,12 @@ class _TunnelWriter:
     def _describe(self, product: Ref, stretches: list[Stretch], more: dict[str, Any]) -> None:
         survey = self._survey
         parts = stretches[0].parts if len(stretches) == 1 else survey.totals
+        shapes = [survey.tunnel.shape_at(sum(stretch.distances) / 2) for stretch in stretches]
         properties = {
             "Alignment": _text(survey.line.name),
             "StartChainage": self._length(stretches[0].start),
             "EndChainage": self._length(stretches[-1].end),
-            "Profile": _text(survey.profile.description),
+            "Profile": _text("; ".join(dict.fromkeys(shape.description for shape in shapes))),
             "Layer": _text(survey.layer or ""),
             "Ground": _text(max(parts, key=lambda part: part.volume).name),
             "Values": [_text(part.value) for part in parts],
