@@ -12,6 +12,7 @@ from ...model.works import Tunnel
 from ...support.diagnostics import Diagnostic
 from ..ground.parameters import Parameters
 from ..tallying import Statistics
+from ..uncertainty import Uncertainty
 from . import face_conditions, stresses
 from .options import DEFAULT_THRESHOLD
 
@@ -94,6 +95,7 @@ class Survey:
     _: KW_ONLY
     tunnel: Tunnel = field(repr=False, compare=False)  # in the model's coordinates
     model: Model = field(repr=False, compare=False)
+    uncertainty: Uncertainty | None = None  # where the grids have probabilities
 
     def faces(
         self, threshold: float = DEFAULT_THRESHOLD, reaches: face_conditions.GivenReaches | None = None

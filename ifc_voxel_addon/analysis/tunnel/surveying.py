@@ -19,6 +19,7 @@ from ...support.arguments import as_switch
 from ...support.arrays import Array
 from ...support.diagnostics import Diagnostic, Rows, note, warning
 from ...support.errors import VoxelError
+from .. import uncertainty
 from ..ground import solids
 from ..ground.overlaps import Dug
 from ..ground.sampler import Ground
@@ -201,6 +202,8 @@ def survey(
     measured = measure_stretches(ground, tunnel, limits)
     warnings += [*line.warnings, *ground.warnings(_WHERE), *measured.warnings, *on_axis.warnings]
     stretches = _stretches(line, limits, measured)
+    chances = uncertainty.measure(ground, line, limits, lambda: TunnelBody(ground, tunnel).batches(*limits))
+    warnings += chances.warnings if chances else []
     return Survey(
         line,
         shape,
@@ -214,6 +217,7 @@ def survey(
         measured.sums.removed,
         tunnel=tunnel,
         model=model,
+        uncertainty=chances,
     )
 
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..tallying import Statistics
+from ..uncertainty import tables as uncertain
 from .comparing import Difference
 from .face_conditions import Faces, Reach
 from .results import GroundVolume, Run, Stretch, Survey, Volume
@@ -23,6 +24,7 @@ def _figures(statistics: Statistics | None) -> list[str | float]:
 def volume_table(survey: Survey) -> Table:
     """Return a header, and a row for each value in each stretch."""
     layers = [name for name in survey.units if any(name in part.statistics for part in survey.stretches)]
+    layers = [name for name in layers if not uncertain.is_summed(name, survey.uncertainty)]
     measured = [("Overburden", "m"), *((name, survey.units[name]) for name in layers)]
     headings = [f"{name} {part}" + f" ({unit})" * bool(unit) for name, unit in measured for part in _FIGURES]
     table: Table = [["Start (m)", "End (m)", "Value", "Name", "Volume (m3)", "Share (%)", *headings]]
@@ -33,7 +35,7 @@ def volume_table(survey: Survey) -> Table:
             amount = [round(part.volume, 3), round(100 * part.share, 2)]
             figures = [figure for found in statistics for figure in _figures(found)]
             table.append([*where, part.value, part.name, *amount, *figures])
-    return table
+    return uncertain.with_expected(table, survey.uncertainty)
 
 
 def run_table(runs: list[Run]) -> Table:
@@ -145,4 +147,4 @@ def as_json(survey: Survey) -> dict[str, Any]:
         "totals": [_named(total) | {"volume": total.volume, "share": total.share} for total in survey.totals],
         "warnings": [*survey.warnings, *survey.remarks],
         "codes": [found.code for found in (*survey.warnings, *survey.remarks)],
-    }
+    } | ({"uncertainty": uncertain.as_json(survey.uncertainty)} if survey.uncertainty else {})

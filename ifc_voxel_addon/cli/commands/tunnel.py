@@ -10,6 +10,7 @@ from pathlib import Path
 from ...analysis import tunnel
 from ...analysis.tunnel import Survey, tables
 from ...analysis.tunnel.options import TUNNEL_OPTIONS, stretches_from, tunnel_from
+from ...analysis.uncertainty import tables as uncertain
 from ...formats import registry, writing
 from ...formats.tunnels import write_survey, write_tunnel
 from ...model.site import Model
@@ -59,6 +60,11 @@ def _print(survey: Survey) -> None:
         print_table(table, text_columns=4)
         print()
     print_table(tables.total_table(survey.totals), text_columns=1)
+    if found := survey.uncertainty:
+        for table in (uncertain.total_table(found), uncertain.reach_table(found)):
+            if table[1:]:
+                print()
+                print_table(table, text_columns=1)
 
 
 def _stretches(arguments: Arguments) -> tuple[float | None, bool]:

@@ -10,6 +10,8 @@ from bpy_extras.io_utils import ExportHelper
 
 from ....analysis.tallying import Statistics
 from ....analysis.tunnel import Stretch, Survey, Volume
+from ....analysis.uncertainty import Uncertainty
+from ....analysis.uncertainty.tables import is_summed
 from ....formats.tunnels import write_survey, write_tunnel
 from ....model.alignment.stationing import chainage_text
 from ....model.works import Tunnel
@@ -32,7 +34,11 @@ def _details(survey: Survey, stretch: Stretch, part: Volume) -> str:
     lines = [f"Stretch\t{chainage_text(stretch.start, 1)} to {chainage_text(stretch.end, 1)}"]
     lines.append(f"Share\t{part.share:.1%}")
     lines += [f"Overburden\t{_spread(stretch.overburden, 'm')}"] if stretch.overburden else []
-    lines += [f"{name}\t{_spread(figures, survey.units[name])}" for name, figures in part.statistics.items()]
+    lines += [
+        f"{name}\t{_spread(figures, survey.units[name])}"
+        for name, figures in part.statistics.items()
+        if not is_summed(name, survey.uncertainty)
+    ]
     return "\n".join(lines)
 
 
@@ -46,6 +52,16 @@ def _totals(totals: list[tuple[str, float]]) -> str:
         totals[_MOST_TOTALS_SHOWN:] = [("Others", sum(volume for _, volume in totals[_MOST_TOTALS_SHOWN:]))]
     totals.append(("Total", sum(volume for _, volume in totals)))
     return "\n".join(f"{' '.join(name.split())}\t{volume_text(volume)} m³" for name, volume in totals)
+
+
+def _uncertainty(found: Uncertainty) -> str:
+    """Lines to follow the totals."""
+    lines = ["Expected\t"] * bool(found.units)
+    lines += [_totals([(row.name, row.expected) for row in found.totals])] * bool(found.units)
+    for number, reach in enumerate(found.least_sure):
+        where = f"{chainage_text(reach.start)} to {chainage_text(reach.end)}"
+        lines.append(f"{'' if number else 'Least Sure'}\t{where}: {reach.probability:.0%}")
+    return "".join(f"\n{line}" for line in lines)
 
 
 def _fill_rows(settings: work_list.Settings, survey: Survey) -> list[Diagnostic]:
@@ -80,6 +96,8 @@ class IFC_VOXEL_OT_measure_tunnel(OnGrid, Job, bpy.types.Operator):
         else:
             totals, found, shown = outcome, outcome.warnings, outcome.warnings
         settings.totals = _totals([(total.name, total.volume) for total in totals])
+        if isinstance(outcome, Survey) and outcome.uncertainty:
+            settings.totals += _uncertainty(outcome.uncertainty)
         settings.warnings, settings.row_index = "\n".join(shown), 0
         settings.fingerprint = works.fingerprint(context)
         work_list.show_active(context.scene)
