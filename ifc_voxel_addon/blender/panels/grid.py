@@ -79,6 +79,7 @@ _BUTTONS = (
     (("grow", "Grow"), ("shrink", "Shrink"), ("invert", "Invert")),
     (("fill_cavities", "Fill Cavities"), ("remove_islands", "Remove Islands")),
     (("crop", "Crop..."), ("extend", "Extend...")),
+    (("refine", "Refine or Coarsen..."),),
 )
 
 

@@ -121,11 +121,13 @@ def resample_boxes(
     voxel_size: Size | None,
     matrix: Array | None = None,
     box_name: Callable[[int], str] = lambda box: f"cell {box}",
+    counts: Sequence[int] | None = None,
 ) -> tuple[Grid, Diagnostic]:
     """A grid, and a note on how its volumes differ from those of the boxes.
 
     The corners are [box, axis], in metres along the axes of `matrix`. Each layer has one value a box; the
     first class layer's volumes are kept best. A cell takes all its values from one box that reaches into it.
+    With `counts` the grid has so many cells from the origin; without, it just holds the boxes.
     """
     if not len(low):
         raise VoxelError("there are no cells to resample")
@@ -135,9 +137,9 @@ def resample_boxes(
         raise NeedsVoxelSize("the cells are of unequal sizes", suggested_size(low, high))
     check_voxel_size(tuple(voxel_size))
     progress.report("Resampling")
-    size, corner = np.array(voxel_size, float), low.min(0)
+    size, corner = np.array(voxel_size, float), low.min(0) if counts is None else np.zeros(3)
     first, last = snapped((low - corner) / size), snapped((high - corner) / size)
-    counts = [max(1, int(count)) for count in np.ceil(last.max(0) - _OVERHANG)]
+    counts = list(counts or ()) or [max(1, int(count)) for count in np.ceil(last.max(0) - _OVERHANG)]
     first, last = np.minimum(first, counts), np.minimum(last, counts)
     cell_count, budget = check_counts(counts), Budget()
     budget.spend(cell_count * sum(layer.data[:1].nbytes for layer in layers))

@@ -1,0 +1,6 @@
+"""Changes to a grid's cells, extent and cell size."""
+
+from .geometry.resampling import refined
+from .model.edits import ACTIONS, edit, grow, resized, would_change
+
+__all__ = ["ACTIONS", "edit", "grow", "refined", "resized", "would_change"]
