@@ -10,7 +10,7 @@ from ..support.errors import VoxelError
 from ..support.options import Option, Options, declared
 from ..support.text.encodings import wide_encoding
 from . import unread
-from .boreholes.format import AGS
+from .boreholes.format import AGS, BRO, GEF
 from .common import selection
 from .ifc.format import IFC
 from .interface import ALIGNMENTS, BOREHOLES, GRIDS, SURFACES, Format
@@ -33,6 +33,8 @@ FORMATS = (
     DXF,
     GOCAD,
     AGS,
+    GEF,
+    BRO,
     EXCEL,
 )
 _HEAD_BYTES = 4096

@@ -11,9 +11,10 @@ from ...model.site import Model
 from ...support.arrays import Array
 from ...support.diagnostics import note, warning
 from ...support.errors import excerpt
+from ...support.lengths import metres_in
 from .ags_groups import groups
 from .records import HoleRecords, downwards
-from .sheet import Sheet, metres_per, text_of
+from .sheet import Sheet, text_of
 
 _COLLARS, _LOGS, _WATER = ("LOCA", "HOLE"), ("GEOL", "WETH"), ("WSTG", "WSTK")
 # The ends of the headings that are read as tests, by group.
@@ -64,7 +65,10 @@ class _AgsReading:
         numbers = self.records.numbers(sheet, place)
         if place is None or np.isnan(numbers).all():
             return numbers
-        return numbers * (self._unit or metres_per(sheet.units[place], sheet.names[place]))
+        if not (unit := self._unit or metres_in(stated := sheet.units[place].strip() or "m")):
+            text = f"The unit {excerpt(stated)} of {sheet.names[place]} is no length; metres are taken."
+            self.records.notes.append(warning("hole-unit-assumed", text, sheet.title))
+        return numbers * (unit or 1)
 
     def _dips(self, sheet: Sheet) -> Array:
         """Some programs write 0 where nothing was entered."""
@@ -85,7 +89,7 @@ class _AgsReading:
             x, y, z = *local[:2], z if np.isnan(local[2]).all() else local[2]
             text = "No hole has national coordinates, so the local ones are taken."
             self.records.notes.append(note("hole-local-coordinates", text))
-        self.records.add_collars(sheet, np.stack([x, y, z], 1), self._lengths(sheet, "FDEP"))
+        self.records.add_collars(sheet, np.stack([x, y, z], 1), self._lengths(sheet, "FDEP"), may_go_on=True)
         kinds = sheet.texts(sheet.find(f"{sheet.title}_TYPE"))
         self._pits |= {name for name, kind in zip(sheet.holes, kinds) if _PIT.fullmatch(kind.upper())}
         self.records.add_survey(sheet, np.zeros(len(x)), self._numbers(sheet, "ORNT"), self._dips(sheet))

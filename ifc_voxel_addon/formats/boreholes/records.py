@@ -22,6 +22,7 @@ _ROUNDING = 0.0051  # metres; depths are logged to the centimetre
 _ASTRAY = 10_000.0  # metres from the middle of the other holes
 _SWAPPED_FROM = 500.0  # metres
 _NEARLY_LEVEL = 20.0  # degrees
+_BELOW_THE_END = 0.5  # metres, which a penetration test may go
 _DEEPEST = 15_000.0  # metres; more than any hole has
 _NO_NUMBER = (-999.0, -999.25, -9999.0, -9999.99, -99999.0, -999999.0)
 
@@ -89,12 +90,16 @@ class HoleRecords:
         if detail or not may_repeat:
             self.faults.add(warning("hole-name-repeated", text), name, where, detail)
         if math.isnan(first.collar[0] + first.collar[1]):
-            first.collar, first.length = list(collar), length
+            first.collar[:2] = collar[:2]
+        if not apart > SAME_PLACE:
+            first.collar[2] = collar[2] if math.isnan(first.collar[2]) else first.collar[2]
+            first.length = length if math.isnan(first.length) else first.length
 
-    def add_collars(self, sheet: Sheet, collars: Array, lengths: Array) -> None:
-        """Add a hole for each row."""
+    def add_collars(self, sheet: Sheet, collars: Array, lengths: Array, may_go_on: bool = False) -> None:
+        """Add a hole for each row. With `may_go_on`, the sheet may hold more columns of known holes."""
+        known = set(self._holes) if may_go_on else set()
         for row, (name, collar, length) in enumerate(zip(sheet.holes, collars.tolist(), lengths.tolist())):
-            self.add_collar(name, sheet.where(row), collar, length)
+            self.add_collar(name, sheet.where(row), collar, length, name in known)
 
     def lengths(self, sheet: Sheet) -> Array:
         """Return the stated length of each row's hole."""
@@ -189,7 +194,6 @@ class HoleRecords:
                 own = np.concatenate([known[:2], own], axis=1)
                 own = own[:, own[0].argsort(kind="stable")]
             hole.tests[f"{name} ({unit})" if known and known.unit != unit else name] = Readings(*own, unit)
-            hole.deepest = max(hole.deepest, own[0, -1])
 
     def add_water_strikes(self, sheet: Sheet, depths: Array) -> None:
         """Add the depths at which water was struck, from the rows that have one."""
@@ -245,7 +249,18 @@ class HoleRecords:
 
     def _borehole(self, hole: _Hole, project: Project) -> Borehole:
         stated = hole.length if 0 < hole.length < _DEEPEST else 0.0
-        if stated and hole.deepest > stated + 0.5:
+        for name, (depths, values, unit) in list(hole.tests.items()):
+            # A lone reading far below the end is a slip of the pen, whereas a probe may well go on.
+            is_kept = depths <= max(stated, hole.deepest) + _BELOW_THE_END
+            if stated and 0 < np.count_nonzero(~is_kept) < 3:
+                kind = warning(
+                    "hole-reading-too-deep", "These readings lie below their hole's end, and are left out"
+                )
+                self.faults.add(kind, hole.name, detail=f"has {name} at {depths[-1]:g} m")
+                hole.tests[name] = Readings(depths[is_kept], values[is_kept], unit)
+        hole.tests = {name: test for name, test in hole.tests.items() if len(test.depths)}
+        hole.deepest = max([hole.deepest, *(test.depths[-1] for test in hole.tests.values())])
+        if stated and hole.deepest > stated + _BELOW_THE_END:
             kind = warning(
                 "hole-length-differs", "These holes are logged below their stated end, and are lengthened"
             )

@@ -12,7 +12,6 @@ import numpy as np
 
 from ...support.arrays import Array
 from ...support.errors import VoxelError
-from ...support.lengths import metres_in
 from ...support.limits import MAX_LENGTH
 from ...support.text.encodings import eight_bit_text, wide_encoding
 
@@ -40,17 +39,8 @@ def number_in(text: str) -> float | None:
     try:
         number = float(text)
     except ValueError:
-        return None if text.strip() not in ("", "-") else math.nan
+        return math.nan if text.strip(" -").upper() in ("", "NA", "N/A") else None
     return number if abs(number) < MAX_LENGTH and "_" not in text else None
-
-
-def metres_per(unit: str, column: str) -> float:
-    """Return the metres in a column's stated unit, which are 1 if it states none."""
-    if (metres := metres_in(unit) if unit.strip(" -") else 1.0) is None:
-        raise VoxelError(
-            f"the unit {unit[:40]!r} of {column} is no length; give the right one as Unit (--unit)"
-        )
-    return metres
 
 
 @dataclass

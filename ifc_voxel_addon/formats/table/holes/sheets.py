@@ -160,7 +160,8 @@ def _text_table(
     return [table]
 
 
-def _workbook_rows(path: Path, most_rows: int | None) -> dict[str, list[Row]]:
+def workbook_rows(path: Path, most_rows: int | None = None) -> dict[str, list[Row]]:
+    """Return the rows of each sheet of a workbook as texts; a formula gives the value that was saved."""
     import openpyxl
 
     try:
@@ -205,7 +206,7 @@ def tables_in(
     if path.suffix.lower() not in WORKBOOK_ENDINGS:
         return _text_table(path, title, options, notes, is_head, is_lenient)
     tables = []
-    for name, rows in _workbook_rows(path, HEAD_ROWS if is_head else None).items():
+    for name, rows in workbook_rows(path, HEAD_ROWS if is_head else None).items():
         if header := _header(rows, options, is_lenient):
             width = max(map(len, rows))  # a remark may stand beside the table
             rows[header[1]] += [""] * (width - len(rows[header[1]]))
