@@ -16,7 +16,7 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["ifc_voxel_addon"]):
-    from ifc_voxel_addon import VoxelError, read, read_alignments, read_meshes, write
+    from ifc_voxel_addon import VoxelError, read, read_alignments, read_boreholes, read_meshes, write
     from ifc_voxel_addon.support.discovery import modules_in
 
 from . import fuzz_seeds
@@ -65,7 +65,7 @@ def try_one(case: bytes) -> None:
         return
     path = FOLDER / f"in{ending.decode()}"
     path.write_bytes(data)
-    for other_reader in (read_meshes, read_alignments):
+    for other_reader in (read_meshes, read_alignments, read_boreholes):
         with suppress(VoxelError):
             other_reader(path)
     with suppress(VoxelError):

@@ -188,7 +188,8 @@ class _HoleReading:
         if "from" in table.roles or "to" in table.roles:
             tops, bases = self._lengths(table, "from"), self._lengths(table, "to")
             both = np.nan_to_num([tops, bases])
-            if (both <= 0).all() and both.any():
+            # Levels below the datum are negative too, but they start at the collar's and not at 0.
+            if (both <= 0).all() and both.any() and not (records.depths_at(sheet, tops) == 0).any():
                 records.notes.append(
                     note("hole-depths-negative", "Negative depths are taken as below the collar.")
                 )
