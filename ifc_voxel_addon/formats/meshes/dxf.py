@@ -1,4 +1,4 @@
-"""Read the surfaces and solids of a DXF drawing, a mesh for each layer."""
+"""Read the surfaces and solids of a DXF drawing, a mesh for each layer, and its polylines."""
 
 from __future__ import annotations
 
@@ -15,8 +15,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...geometry.polygons import triangulated
+from ...model.alignment import Alignment
 from ...model.frame import Frame, Georeference
+from ...model.grid import unique_name
 from ...model.mesh import Mesh
+from ...model.site import Model
 from ...support import progress
 from ...support.arrays import Array
 from ...support.diagnostics import Diagnostic, warning
@@ -26,6 +29,8 @@ from ...support.limits import MAX_NESTING
 from ...support.text.encodings import eight_bit_text, wide_encoding
 from ..common.crs import ADVICE_ON_THE_UNIT
 from ..common.meshes import mesh_from_corners, text_of
+from ..interface import Wanted
+from .polylines import MOST_POLYLINES, line_of, polylines_among
 
 if TYPE_CHECKING:  # ezdxf is imported on first use, being slow to load
     from ezdxf.document import Drawing
@@ -237,7 +242,7 @@ def _frame(drawing: Drawing, warnings: list[Diagnostic]) -> Frame | None:
         return None
     north = place.dxf.north_direction
     if not place.dxf.design_point.isclose(place.dxf.reference_point) or abs(north.x) > 1e-9:
-        text = "The drawing's geographic location is not applied; the meshes keep its coordinates."
+        text = "The drawing's geographic location is not applied; what is read keeps its coordinates."
         warnings.append(warning("crs-not-read", text))
         return None
     try:
@@ -256,16 +261,11 @@ def _layer_name(stored: str) -> str:
     return decode_dxf_unicode(eight_bit_text(stored.encode("utf-8", "surrogateescape"))).strip()
 
 
-def _meshes(path: Path, data: bytes, unit: float | None, warnings: list[Diagnostic]) -> list[Mesh]:
-    with _logged_faults(warnings):
-        drawing = _drawing(path, data)
-        faces = _DrawingFaces(drawing)
-    if not faces.layers:
-        held = faces.unread + faces.others
-        raise VoxelError("the drawing has no faces" + (f", only {_listed(held)}; {_CURE}" if held else ""))
-    # ezdxf supplies a header, in metres, to a file that has none.
-    metres = unit or _metres(drawing.units if b"$INSUNITS" in data.replace(b"\0", b"") else 0, warnings)
-    frame = _frame(drawing, warnings)
+def _named(path: Path, layer: str) -> str:
+    return path.stem if _layer_name(layer) in ("", _DEFAULT_LAYER) else _layer_name(layer)
+
+
+def _meshes(path: Path, faces: _DrawingFaces, metres: float, warnings: list[Diagnostic]) -> list[Mesh]:
     if faces.unread:
         warnings.append(warning("objects-not-read", f"Left out: {_listed(faces.unread)}; {_CURE}."))
     if faces.smoothed:
@@ -274,18 +274,67 @@ def _meshes(path: Path, data: bytes, unit: float | None, warnings: list[Diagnost
     spellings: dict[str, str] = {}
     by_name = defaultdict(list)
     for layer, corners in faces.layers.items():
-        name = path.stem if _layer_name(layer) in ("", _DEFAULT_LAYER) else _layer_name(layer)
+        name = _named(path, layer)
         by_name[spellings.setdefault(name.casefold(), name)].append(corners)
-    meshes = [mesh_from_corners(name, np.concatenate(parts) * metres) for name, parts in by_name.items()]
-    return [replace(mesh, frame=frame) for mesh in meshes]
+    return [mesh_from_corners(name, np.concatenate(parts) * metres) for name, parts in by_name.items()]
 
 
-def read_dxf(path: Path, unit: float | None, warnings: list[Diagnostic]) -> list[Mesh]:
-    """Return a mesh for each layer of the model space that has faces."""
+def _lines(path: Path, polylines: list[Any], metres: float, warnings: list[Diagnostic]) -> list[Alignment]:
+    if len(polylines) > MOST_POLYLINES:
+        text = (
+            f"The drawing's {len(polylines):,} polylines are over the limit of {MOST_POLYLINES:,}, and are "
+            "left out; save those that you need in a drawing of their own."
+        )
+        warnings.append(warning("objects-not-read", text))
+        return []
+    lines: dict[str, Alignment] = {}
+    for entity in polylines:
+        name = unique_name(_named(path, entity.dxf.layer), lines)
+        try:
+            lines[name] = line_of(entity, name, metres)
+        except VoxelError as error:
+            text = f"Polyline {entity.dxf.handle} ({name!r}) is not loaded: {error}."
+            warnings.append(warning("not-loaded", text, name))
+    return list(lines.values())
+
+
+def _nothing_read(drawing: Drawing, faces: _DrawingFaces | None, wanted: Wanted) -> VoxelError:
+    held = faces.unread + faces.others if faces else Counter(each.dxftype() for each in drawing.modelspace())
+    kinds = ["faces"] * wanted.surfaces + ["polylines"] * wanted.alignments
+    cures = [_CURE] * wanted.surfaces + [
+        "join lines and arcs into a polyline, outside any block"
+    ] * wanted.alignments
+    only = f", only {_listed(held)}; {', or '.join(cures)}" if held else ""
+    return VoxelError(f"the drawing has no {' or '.join(kinds)}{only}")
+
+
+def _model(path: Path, data: bytes, wanted: Wanted) -> Model:
+    warnings, faults = list[Diagnostic](), list[Diagnostic]()
+    with _logged_faults(warnings):
+        drawing = _drawing(path, data)
+        faces = _DrawingFaces(drawing) if wanted.surfaces else None
+    polylines = polylines_among(drawing.modelspace()) if wanted.alignments else []
+    if not polylines and not (faces and faces.layers):
+        raise _nothing_read(drawing, faces, wanted)
+    # ezdxf supplies a header, in metres, to a file that has none.
+    metres = wanted.unit or _metres(
+        drawing.units if b"$INSUNITS" in data.replace(b"\0", b"") else 0, warnings
+    )
+    frame = _frame(drawing, warnings)
+    meshes = [replace(mesh, frame=frame) for mesh in _meshes(path, faces, metres, warnings)] if faces else []
+    lines = [replace(line, frame=frame) for line in _lines(path, polylines, metres, faults)]
+    if not meshes and not lines:
+        raise VoxelError(f"no line can be read: {faults[0].rstrip('.')}")
+    return Model(surfaces=meshes, alignments=lines, warnings=warnings + faults)
+
+
+def read_dxf(path: Path, wanted: Wanted) -> Model:
+    """Return a mesh for each layer of the model space that has faces, and an alignment for each polyline."""
     data = path.read_bytes()
     progress.report("Reading the drawing")
     try:
-        return _meshes(path, data, unit, warnings)
+        with np.errstate(over="ignore", invalid="ignore"):  # Mesh and Alignment refuse what comes of it
+            return _model(path, data, wanted)
     except (VoxelError, MemoryError, ImportError):
         raise
     except Exception as error:  # ezdxf meets a damaged file with errors of many types

@@ -11,7 +11,7 @@ from ...model.mesh import Mesh
 from ...model.site import Model
 from ...support.diagnostics import Diagnostic
 from ...support.errors import NothingFound
-from ..interface import SURFACES, Format, Wanted
+from ..interface import ALIGNMENTS, SURFACES, Format, Wanted
 from .dxf import is_dxf, read_dxf
 from .gocad import is_gocad, read_gocad
 from .obj import read_obj
@@ -40,5 +40,5 @@ def _format(
 
 OBJ = _format("OBJ", (".obj",), read_obj)
 STL = _format("STL", (".stl",), read_stl)
-DXF = _format("DXF", (".dxf",), read_dxf, is_dxf)
+DXF = Format("DXF", (".dxf",), frozenset([SURFACES, ALIGNMENTS]), read_dxf, is_dxf)
 GOCAD = _format("GOCAD", (".ts", ".tsurf", ".mx"), read_gocad, is_gocad)
