@@ -18,6 +18,7 @@ from .landxml.format import LANDXML
 from .meshes.format import DXF, GOCAD, OBJ, STL
 from .netcdf.format import NETCDF
 from .omf.format import OMF
+from .rasters.format import ESRI_ASCII, GEOTIFF
 from .table.format import EXCEL, TABLE
 from .vtk.format import VTK
 
@@ -36,6 +37,8 @@ FORMATS = (
     GEF,
     BRO,
     EXCEL,
+    GEOTIFF,
+    ESRI_ASCII,
 )
 _HEAD_BYTES = 4096
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19]")

@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ..model import placing
+from ..model import edits, placing
 from ..model.arguments import as_grid, as_model
 from ..model.grid import Grid, as_voxel_size, box_between
 from ..model.layer import Layer
@@ -125,6 +125,7 @@ def beyond(
         warnings: Gets what had to be mended or assumed. Without a list, that is issued as Python's warnings.
     """
     grid, surface, above = as_grid(grid), _placed(grid, surface, warnings), as_switch(above, "above")
+    surface = surface.around(grid.extent())
     upward = grid.matrix[2, :3] / np.linalg.norm(grid.matrix[:3, :3], axis=0)
     axis = int(np.abs(upward).argmax())
     axes = [(axis + 1) % 3, (axis + 2) % 3, axis]
@@ -134,12 +135,30 @@ def beyond(
     counts = [grid.counts[other] for other in axes]
     sides, messages = _mended_sides(surface, transformed(upright, _in_cells(grid, surface)), counts)
     deliver(messages, warnings)
+    to_project = grid.cell_matrix @ np.linalg.inv(upright)
     if sides.doubled is not None:
-        point = transformed(grid.cell_matrix @ np.linalg.inv(upright), sides.doubled)
-        deliver([_doubled(surface, point)], warnings)
+        deliver([_doubled(surface, transformed(to_project, sides.doubled))], warnings)
+    if not sides.reached.all():
+        lacking = grid.occupancy.transpose(axes).any(2).T & ~sides.reached
+        deliver(_ends_short(to_project, surface, lacking, "the cells stay as they are"), warnings)
     mask = sides.reached & ~sides.under() if above else sides.under()
     mask = mask[::-1] if upward[axis] < 0 else mask
     return Region.where(np.asfortranarray(mask.T.transpose(np.argsort(axes))))
+
+
+def cut_to_terrain(grid: Grid | Model, terrain: Mesh, warnings: list[Diagnostic] | None = None) -> int:
+    """Remove the cells whose centres lie above a terrain, in place.
+
+    Args:
+        grid: A grid, or a model of one.
+        terrain: It is placed by the placing rule.
+        warnings: Gets where the terrain does not reach, and what had to be mended or assumed. Without a list,
+            that is issued as Python's warnings.
+
+    Returns:
+        The number of cells that were removed.
+    """
+    return edits.edit(as_grid(grid), beyond(grid, terrain, True, warnings), "REMOVE")
 
 
 def _used_vertices(mesh: Mesh) -> Array:
@@ -293,16 +312,16 @@ def _sides_of(grid: Grid, surface: Mesh, messages: list[Diagnostic]) -> Sides:
     return sides
 
 
-def _ends_short(grid: Grid, surface: Mesh, lacking: Array, outcome: str) -> Iterator[Diagnostic]:
+def _ends_short(cell_matrix: Array, surface: Mesh, lacking: Array, outcome: str) -> Iterator[Diagnostic]:
     """`lacking` is [y, x]: the columns of ground that the surface does not reach."""
     if lacking.any():
-        area = np.count_nonzero(lacking) * grid.voxel_size[0] * grid.voxel_size[1]
+        area = np.count_nonzero(lacking) * float(np.linalg.norm(np.cross(*cell_matrix[:3, :2].T)))
         columns = np.argwhere(lacking)
         y, x = columns[len(columns) // 2] + 0.5
         yield warning(
             "surface-ends-short",
             f"Surface {surface.name!r} does not reach {amount_text(area)} m² of the ground, as at "
-            f"{place_text(transformed(grid.cell_matrix, np.array([x, y, 0]))[:2])}. There {outcome}; "
+            f"{place_text(transformed(cell_matrix, np.array([x, y, 0]))[:2])}. There {outcome}; "
             "extend the surface unless that is meant.",
             surface.name,
         )
@@ -351,8 +370,10 @@ def from_surfaces(
     ground = grid.occupancy.any(2).T
     for index in tops:
         outcome = "the stratum under it is absent, and the others take its place"
-        messages += _ends_short(grid, surfaces[index], ground & ~sides[index].reached, outcome)
+        messages += _ends_short(grid.cell_matrix, surfaces[index], ground & ~sides[index].reached, outcome)
     outcome = "the ground goes down to the bottom of the grid"
-    messages += _ends_short(grid, surfaces[base], grid.occupancy[:, :, 0].T & ~sides[base].reached, outcome)
+    messages += _ends_short(
+        grid.cell_matrix, surfaces[base], grid.occupancy[:, :, 0].T & ~sides[base].reached, outcome
+    )
     deliver(messages, warnings)
     return grid

@@ -92,6 +92,14 @@ class Mesh:
         """Return the corners of the box around it."""
         return box_corners(self.vertices)
 
+    def around(self, points: Array) -> Mesh:
+        """Return a part of it that covers [n, 3] points in plan. Only a raster is worth cutting down."""
+        return self
+
+    def triangulated(self) -> Mesh:
+        """Return it as a plain mesh, whose vertices and triangles may be replaced."""
+        return self
+
     def converted(self, conversion: Conversion) -> Mesh:
         """Return it in the frame that `conversion` leads to."""
         frame = conversion.frame
@@ -116,6 +124,8 @@ def joined(name: str, meshes: Sequence[Mesh]) -> Mesh:
     """Return the faces of several meshes as one mesh called `name`, in one frame."""
     warnings = [warning for mesh in meshes for warning in mesh.warnings]
     meshes, frame = gathered(meshes, None, warnings)
+    if len(meshes) == 1:  # a raster stays one
+        return replace(meshes[0], name=name, warnings=warnings)
     starts = np.cumsum([0, *(len(mesh.vertices) for mesh in meshes)])
     return Mesh(
         name,

@@ -58,9 +58,7 @@ def test_negative_numbers_are_not_flags():
         ),
         (b"GRIB\0\0\0\2", "a.grb", "weather"),
         (b"TBMS2.0\0", "pit.bmf", "Vulcan block model.*CSV"),
-        (b"II*\0\x08\0\0\0", "terrain.tif", "2D raster"),
-        (b"ncols 2\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 1\n1 2\n", "terrain.asc", "2D raster"),
-        (b"NCOLS 2\r\nNROWS 1\r\nXLLCORNER 0\r\n", "terrain.txt", "2D raster"),
+        (b"DSAA\n2 2\n", "terrain.grd", "2D raster"),
     ],
 )
 def test_a_file_of_another_program_is_named(content, name, cause, saved):

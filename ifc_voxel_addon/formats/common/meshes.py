@@ -11,6 +11,9 @@ from ...support.diagnostics import Diagnostic, warning
 from ...support.text.encodings import eight_bit_text, wide_encoding
 
 _COARSE = 0.03  # metres between one single-precision number and the next
+# Markers that programs use without stating them. No ground lies at these levels.
+_USUAL_NO_DATA = (-9999, -32767, -32768, -99999, 32767, 65535)
+_HIGHEST_LEVEL = 1e30
 
 
 def text_of(data: bytes) -> str:
@@ -55,3 +58,18 @@ def single_precision_warnings(mesh: Mesh, metres: float, advice: str) -> list[Di
     step = float(np.spacing(np.float32(np.abs(mesh.vertices).max() / metres))) * metres
     text = f"The file holds coordinates this large only in steps of {step:.2g} m; {advice}."
     return [warning("coarse-coordinates", text, mesh.name)] if step > _COARSE else []
+
+
+def without_markers(levels: Array) -> list[Diagnostic]:
+    """Put NaN for the usual markers of no-data among heights, in place, and return a warning for each."""
+    warnings = []
+    for reduce in (np.fmin.reduce, np.fmax.reduce):
+        while (end := float(reduce(levels, None))) in _USUAL_NO_DATA or abs(end) > _HIGHEST_LEVEL:
+            marked = np.abs(levels) > _HIGHEST_LEVEL if abs(end) > _HIGHEST_LEVEL else levels == end
+            levels[marked] = np.nan
+            text = (
+                f"{np.count_nonzero(marked):,} heights are {end:g}, which the file does not state as its "
+                "no-data; they are taken as missing."
+            )
+            warnings.append(warning("no-data-assumed", text))
+    return warnings

@@ -178,7 +178,7 @@ def closed(mesh: Mesh) -> Mesh:
         faces, warnings = facing_out(vertices, welded(vertices, faces)), []
     else:
         return mesh
-    return replace(mesh, triangles=faces, warnings=[*mesh.warnings, *warnings])
+    return replace(mesh.triangulated(), triangles=faces, warnings=[*mesh.warnings, *warnings])
 
 
 def _inner_rims(vertices: Array, faces: Array, edges: Edges) -> Array:
@@ -211,4 +211,4 @@ def without_pinholes(surface: Mesh) -> Mesh:
     if holes := _Spots(vertices, patches(vertices, edges, rims > _EDGES_OF_A_FACE)):
         text = f"Surface {surface.name!r} has holes, which stay open: {holes}."
         warnings.append(warning("surface-holes", text, surface.name))
-    return replace(surface, triangles=np.r_[faces, added], warnings=warnings)
+    return replace(surface.triangulated(), triangles=np.r_[faces, added], warnings=warnings)

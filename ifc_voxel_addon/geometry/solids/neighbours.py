@@ -56,6 +56,8 @@ def closed_together(meshes: Sequence[Mesh]) -> list[Mesh]:
                 used, faces = np.unique(faces, return_inverse=True)
                 text = f"Mesh {mesh.name!r} is open; its neighbours' faces close it."
                 warnings = [*mesh.warnings, warning("mesh-closed-by-neighbours", text, mesh.name)]
-                mesh = replace(mesh, vertices=together.vertices[used], triangles=faces, warnings=warnings)
+                mesh = replace(
+                    mesh.triangulated(), vertices=together.vertices[used], triangles=faces, warnings=warnings
+                )
         solids.append(closed(mesh))
     return solids

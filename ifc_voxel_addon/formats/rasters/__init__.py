@@ -1,0 +1,1 @@
+"""Surfaces from rasters: GeoTIFF and Esri ASCII grids."""
