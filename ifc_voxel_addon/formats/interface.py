@@ -14,7 +14,7 @@ from ..support.options import Option
 Pieces = Iterable[bytes | memoryview]
 
 # What to export instead of a file that is not read.
-ADVICE_ON_A_RASTER = "export a 3D model, or export the raster as an OBJ or DXF surface and voxelise that"
+ADVICE_ON_A_RASTER = "export a 3D model, or save the raster as a GeoTIFF or OBJ surface and voxelise that"
 ADVICE_ON_A_VTK_MESH = "resample it to an image (Resample To Image in ParaView) and save that as .vti"
 
 
@@ -89,4 +89,5 @@ class Format:
     write: Callable[..., Written] | None = None  # gets the model first
     write_options: tuple[Option, ...] = ()
     written_endings: tuple[str, ...] = ()
+    not_offered_as_mesh: tuple[str, ...] = ()  # those of its endings that seldom or never hold a surface
     holds_one_grid: bool = False

@@ -31,6 +31,7 @@ from .common import selection
 from .common.crs import georeference_described
 from .common.selection import Selection
 from .interface import ALIGNMENTS, BOREHOLES, GRIDS, SURFACES, Format, Holds, Outline, Wanted
+from .rasters import format as rasters
 from .table.holes import reader as hole_tables
 from .table.holes.options import HoleOptions
 
@@ -65,7 +66,11 @@ def contents(path: FileName) -> Contents:
     with _opening(path) as form:
         holds = Holds(*(kind in form.kinds for kind in (GRIDS, SURFACES, BOREHOLES)))
         holds = form.holds(Path(path)) if form.holds else holds
-        options = (*selection.OPTIONS, *form.read_options) if holds.grids else ()
+        options = (
+            (*selection.OPTIONS, *form.read_options)
+            if holds.grids
+            else selection.OPTIONS[:1] * rasters.is_raster(form)
+        )
         options = (*options, *form.hole_options) if holds.boreholes else options
         return Contents(
             form, holds.grids, holds.meshes, declared(*options, *registry.FRAME_OPTIONS), holds.boreholes
@@ -99,7 +104,7 @@ def _refusal(form: Format, kind: str) -> VoxelError:
     if kind == SURFACES:
         *others, last = registry.MESH_ENDINGS
         return NothingFound(f"a mesh must be an {', '.join(others)} or {last} file")
-    return NothingFound("an alignment must come from IFC, LandXML or a table of points")
+    return NothingFound("an alignment must come from IFC, LandXML, DXF or a table of points")
 
 
 def _stamped(model: Model, project: Project) -> Model:
@@ -318,6 +323,22 @@ def _named(
     ]
 
 
+def _large_raster(file: FileName | Model) -> rasters.RasterFile | None:
+    if isinstance(file, Model):
+        return None
+    with _opening(file) as form:
+        return rasters.large_raster(Path(file), form)
+
+
+def read_around(path: FileName, site: Model, **options: object) -> Model:
+    """Return a file's surfaces as `read_file` does; of a large raster, only the part around `site`."""
+    raster = None if options.get("window") is not None else _large_raster(path)
+    window, notes = rasters.window_around(raster, site) if raster else (options.get("window"), [])
+    model = read_file(path, [SURFACES], **options | {"window": window})
+    model.warnings += notes
+    return model
+
+
 def read_site(
     *files: FileName | Model, crs: str | int | None = None, grid_files: Sequence[FileName] = ()
 ) -> Model:
@@ -332,7 +353,13 @@ def read_site(
     Returns:
         The site. Its `warnings` say which transformations were used, and what had to be assumed.
     """
-    return _joined(_named(files, (*KINDS, BOREHOLES)), crs, grid_files)
+    large = {place: file for place, file in enumerate(files) if _large_raster(file)}
+    others = [file for place, file in enumerate(files) if place not in large]
+    named = _named(others, (*KINDS, BOREHOLES)) if others or not large else []
+    rest = _joined(named, crs, grid_files) if large and named else Model()
+    for place, file in large.items():
+        named.insert(place, (as_path(file).name, read_around(as_path(file), rest)))
+    return _joined(named, crs, grid_files)
 
 
 def read_boreholes(
@@ -441,7 +468,11 @@ def read(
 
 
 def read_meshes(
-    path: FileName, *, unit: str | float | None = None, file_crs: str | None = None
+    path: FileName,
+    *,
+    unit: str | float | None = None,
+    file_crs: str | None = None,
+    window: Sequence[float] | None = None,
 ) -> list[Mesh]:
     """Read the surfaces and solids of a file.
 
@@ -449,25 +480,32 @@ def read_meshes(
         path: The file.
         unit: Its unit of length, in place of the one that it states; a name such as "ft", or metres.
         file_crs: Its CRS, in place of the one that it states.
+        window: Of a raster, read only what covers this box: the least X and Y, then the greatest.
 
     Returns:
         A mesh for each named object, in metres with Z up. The first has the warnings about the file.
     """
-    model = read_file(path, [SURFACES], unit=unit, file_crs=file_crs)
+    model = read_file(path, [SURFACES], unit=unit, file_crs=file_crs, window=window)
     model.surfaces[0].warnings[:0] = model.warnings
     return model.surfaces
 
 
-def read_mesh(path: FileName, *, unit: str | float | None = None, file_crs: str | None = None) -> Mesh:
+def read_mesh(
+    path: FileName,
+    *,
+    unit: str | float | None = None,
+    file_crs: str | None = None,
+    window: Sequence[float] | None = None,
+) -> Mesh:
     """Return all faces of a file as one mesh, named after it. The arguments are those of `read_meshes`."""
-    meshes = read_meshes(path, unit=unit, file_crs=file_crs)
+    meshes = read_meshes(path, unit=unit, file_crs=file_crs, window=window)
     return joined(Path(path).stem, meshes)
 
 
 def read_alignments(
     path: FileName, *, unit: str | float | None = None, file_crs: str | None = None
 ) -> Rows[Alignment]:
-    """Read the alignments of an IFC or LandXML file, or of a table of points.
+    """Read the alignments of an IFC, LandXML or DXF file, or of a table of points.
 
     The arguments are those of `read_meshes`.
 

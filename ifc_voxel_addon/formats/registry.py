@@ -87,6 +87,9 @@ GRID_ENDINGS, MESH_ENDINGS, ALIGNMENT_ENDINGS, HOLE_ENDINGS = (
     tuple(ending for form in FORMATS if kind in form.kinds for ending in form.endings)
     for kind in (GRIDS, SURFACES, ALIGNMENTS, BOREHOLES)
 )
+MESH_ENDINGS = tuple(
+    ending for ending in MESH_ENDINGS if not any(ending in form.not_offered_as_mesh for form in FORMATS)
+)
 WRITTEN_ENDINGS = tuple(ending for form in FORMATS for ending in form.written_endings)
 
 

@@ -45,10 +45,6 @@ _UNREAD = (
     _Unread("seismic data (SEG-Y)", _CELLS, ".sgy .segy"),
     _Unread("an OpenVDB volume", _CELLS, ".vdb"),
     _Unread("a point cloud", "mesh it, and export the surface as OBJ", ".las .laz .e57"),
-    _Unread("a 2D raster (TIFF)", ADVICE_ON_A_RASTER, ".tif .tiff", rb"II[*+]\x00|MM\x00[*+]"),
-    _Unread(
-        "a 2D raster (Esri ASCII grid)", ADVICE_ON_A_RASTER, start=rb"(?i)\s*ncols\s+\d+\s+nrows\s+\d+\s"
-    ),
     _Unread("a 2D raster (Surfer grid)", ADVICE_ON_A_RASTER, start=rb"DSAA\s|DSBB|DSRB"),
     _Unread("a 2D raster (iMOD)", ADVICE_ON_A_RASTER, ".idf"),
     _Unread("a spreadsheet", "save its sheet as CSV, or boreholes as .xlsx", ".xls .ods"),

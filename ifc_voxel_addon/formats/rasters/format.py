@@ -44,9 +44,14 @@ GEOTIFF = _format("GeoTIFF", (".tif", ".tiff"), is_tiff)
 ESRI_ASCII = _format("Esri ASCII grid", (".asc",), esri_ascii.is_esri_ascii)
 
 
+def is_raster(form: Format) -> bool:
+    """Return whether this is a format of rasters."""
+    return form.name in _OPENERS
+
+
 def large_raster(path: Path, form: Format) -> RasterFile | None:
     """Return the header of a file in the format `form`, if it is a raster that a site reads by window."""
-    file = _OPENERS[form.name](path) if form.name in _OPENERS else None
+    file = _OPENERS[form.name](path) if is_raster(form) else None
     return file if file and file.shape[0] * file.shape[1] > LARGE else None
 
 

@@ -10,13 +10,15 @@ import numpy as np
 from ...model.site import Model
 from ...support.diagnostics import note, warning
 from ...support.errors import NothingFound, VoxelError
-from ..interface import ALIGNMENTS, BOREHOLES, GRIDS, NO_DATA, Format, Holds, Wanted, Written
+from ..interface import ALIGNMENTS, BOREHOLES, GRIDS, NO_DATA, SURFACES, Format, Holds, Wanted, Written
 from .holes.options import HOLE_OPTIONS, HoleOptions
 from .holes.reader import plain_tables, read_holes
 from .holes.sheets import WORKBOOK_ENDINGS
 from .lines import MOST_POINTS, has_chainages, is_stacked, is_winding, read_lines
+from .meaning.roles import missing_roles
 from .options import READ_OPTIONS, TableOptions
 from .reader import TableReading
+from .surfaces import is_surface, read_surface, with_columns_in_order
 from .text.layout import opened
 from .writer import block_table
 
@@ -26,7 +28,7 @@ _OF_BLOCKS = ("columns", "voxel_size", "turn", "counts", "ground")
 
 def _holds(path: Path) -> Holds:
     are_holes = bool(plain_tables(path, HoleOptions()))
-    return Holds(not are_holes, False, are_holes)
+    return Holds(not are_holes, not are_holes and path.suffix.lower() == ".xyz", are_holes)
 
 
 def _are_holes(path: Path, wanted: Wanted, options: HoleOptions, given: dict[str, Any]) -> bool:
@@ -75,7 +77,13 @@ def _read(path: Path, wanted: Wanted, **given: Any) -> Model:
     options = TableOptions(**given, unit=wanted.unit)
     with opened(path, options.encoding) as file:
         table = TableReading(path, file, options)
+        lacks_header = wanted.surfaces and not options.columns and table.layout.names == [""] * 3
+        table = with_columns_in_order(path, file, options) if lacks_header else table
         table.read_rows()
+        if wanted.surfaces and (not (wanted.grids or wanted.alignments) or is_surface(table)):
+            return Model(surfaces=[read_surface(table)], warnings=table.notes)
+        if lacks_header:
+            raise missing_roles(table.layout)
         if not wanted.grids or wanted.alignments and _kind_of(table) == ALIGNMENTS:
             return Model(alignments=read_lines(table), warnings=table.notes)
         try:
@@ -95,13 +103,14 @@ def _write(model: Model, path: Path) -> Written:
 TABLE = Format(
     "Block-model table",
     (".csv", ".tsv", ".txt", ".out", ".gslib", ".sgems", ".xyz", ".blocks"),
-    frozenset([GRIDS, ALIGNMENTS, BOREHOLES]),
+    frozenset([GRIDS, SURFACES, ALIGNMENTS, BOREHOLES]),
     _read,
     read_options=READ_OPTIONS,
     hole_options=(*HOLE_OPTIONS, *(option for option in READ_OPTIONS if option.name in _TEXT_OPTIONS)),
     holds=_holds,
     write=_write,
     written_endings=(".csv",),
+    not_offered_as_mesh=(".csv", ".tsv", ".txt", ".out", ".gslib", ".sgems", ".blocks"),
     holds_one_grid=True,
 )
 EXCEL = Format(

@@ -129,8 +129,11 @@ def _with_chainages(line: Alignment, rows: Array, written: Array, unit: float) -
     return replace(line, notes=(*line.notes, warning("chainage-differs", text)))
 
 
-def _points(table: TableReading) -> Array:
-    """In world coordinates. They are local unless they lie far nearer to a stated origin than to zero."""
+def world_points(table: TableReading) -> Array:
+    """Return the rows' points. They are local unless they lie far nearer to a stated origin than to zero."""
+    roles = table.roles
+    if not roles.centres or roles.high_ends or roles.to_centre or roles.are_indices:
+        raise VoxelError("no header names X, Y and Z columns (such as X or easting)")
     points, stated = table.geometry.points().points(), table.origin
     if stated.origin is None:
         table.check_origin(points[0])
@@ -151,12 +154,9 @@ def _points(table: TableReading) -> Array:
 
 def read_lines(table: TableReading) -> list[Alignment]:
     """Return the lines of a table whose rows are read, and add what was assumed to its notes."""
-    roles = table.roles
-    if not roles.centres or roles.high_ends or roles.to_centre or roles.are_indices:
-        raise VoxelError("no header names X, Y and Z columns (such as X or easting)")
     if table.values.sheet.rows > MOST_POINTS:
         raise VoxelError(f"a table of lines may have {MOST_POINTS:,} points at most")
-    points, named, lines = _points(table), _named_lines(table), []
+    points, named, lines = world_points(table), _named_lines(table), []
     if len(named) > 1:
         text = f"The table holds {len(named)} lines: {listed_names(list(named))}."
         table.notes.append(note("several-lines", text))

@@ -106,6 +106,7 @@ VTK = Format(
     read_options=OPTIONS,
     selects=True,
     outline=_outline,
+    not_offered_as_mesh=(".vti", ".vtr"),
     holds=_holds,
     write=_write,
     written_endings=(".vti",),
