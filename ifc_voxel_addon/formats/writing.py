@@ -13,7 +13,7 @@ from ..model.layer import Layer
 from ..model.site import Model
 from ..support import progress
 from ..support.arguments import as_inputs, as_list, as_one, as_path
-from ..support.diagnostics import Diagnostic, note
+from ..support.diagnostics import Diagnostic, note, warning
 from ..support.errors import VoxelError, naming
 from . import registry
 from .backups import Output
@@ -31,7 +31,13 @@ _FOREIGN_ENDINGS = (
     *(".png", ".jpg", ".jpeg", ".tif", ".tiff", ".svg", ".pdf"),
     *(".json", ".xls", ".xlsx", ".ods", ".doc", ".docx", ".py", ".xml", ".zip"),
 )
-_OPTIONS_OF_CONTENT = ("schema", "carrier", "property_set", "into")  # the others change only its form
+_OPTIONS_OF_CONTENT = (
+    "schema",
+    "carrier",
+    "property_set",
+    "into",
+    "with_terrain",
+)  # the others change only its form
 
 
 def _check_ending(path: Path, endings: Sequence[str]) -> None:
@@ -83,7 +89,8 @@ def _job(model: Model, options: Mapping[str, object], additions: Sequence[Additi
     """What an export holds, but for edits of cells."""
     grids = sorted((grid.identity, sorted(grid.layers)) for grid in model.grids)
     chosen = [str(options[name]) for name in _OPTIONS_OF_CONTENT if name in options]
-    return ascii((grids, model.source and model.source.identity, chosen, [a.property_set for a in additions]))
+    added = [*(addition.property_set for addition in additions), *sorted(model.boreholes)]
+    return ascii((grids, model.source and model.source.identity, chosen, added))
 
 
 def _in_present_source(model: Model, output: Output, found: list[Diagnostic]) -> Model:
@@ -96,6 +103,16 @@ def _in_present_source(model: Model, output: Output, found: list[Diagnostic]) ->
         text = f"{name} has changed since it was read; the grids are written into it as it is now."
         found.append(note("source-changed", text, name))
     return revised
+
+
+def _left_out(model: Model, form: Format, terrain: bool) -> list[Diagnostic]:
+    """What to say of a model that goes into a format of grids alone."""
+    advice = f"A {form.name} file holds only grids, so the {{}} are left out; IFC holds them."
+    if model.boreholes and not model.grids:
+        raise VoxelError(f"a {form.name} file holds only grids; write boreholes as IFC")
+    holes = warning("holes-left-out", advice.format(f"{len(model.boreholes):,} boreholes"))
+    surfaces = warning("terrain-left-out", advice.format("surfaces"))
+    return [holes] * bool(model.boreholes) + [surfaces] * bool(terrain)
 
 
 def write_model(
@@ -125,6 +142,8 @@ def write_model(
             arguments["additions"] = additions
         elif additions or has_project:
             raise VoxelError(f"only IFC can hold a project or a tunnel beside the grids; this is {form.name}")
+        else:
+            found += _left_out(model, form, given["with_terrain"])
         written = form.write(model, file, **arguments)
         progress.report("Writing")
         backup = output.write(written.pieces)
@@ -144,8 +163,9 @@ def write(
     into: Name | None = None,
     split: bool = False,
     property_set: str | None = None,
+    with_terrain: bool = False,
 ) -> list[Diagnostic]:
-    """Write a model's grids to a file. A file that is there is kept as a backup, unless this only repeats it.
+    """Write a model's grids, and in IFC its boreholes. An existing file is backed up, unless this repeats it.
 
     Args:
         model: A model, a grid or several grids. Grids from another CRS are converted to the first one's.
@@ -153,12 +173,14 @@ def write(
         schema: "IFC4X4", "IFC4X3" or "IFC4".
         alternate: The solids: "none", "blocks", "brep" or "faces". By default none for IFC4X4, else B-reps.
         by: The layer that divides the solids; by default the first integer or label layer, and "" for none.
+            A log of this name gives the strata of the boreholes.
         voids: "keep" or "split" the cavities of B-reps. By default they are kept only for IFC4X4.
         colour_map: For IFC4X4: also write each cell's colour.
         carrier: For IFC4X3 and IFC4: carry the grid in a property set, so that the file imports again.
         into: An IFC4X3 or IFC4 file. That project is written, with the ground added.
         split: Write a grid that is mostly empty as a chain of tight grids.
         property_set: "sizes" or "block": write only one layer of numbers, as Pset_VoxelDensity.
+        with_terrain: Also write the model's surfaces, as terrain elements.
 
     Returns:
         What was converted, changed in form or left out; last, the name of the backup if one is kept.

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...model.frame import Project
+from ...model.placing import Conversion, Placed
 from ...support.arrays import Array
 from ...support.diagnostics import Diagnostic, deliver, note
 from ...support.errors import VoxelError, excerpt
@@ -58,6 +59,8 @@ class Destination:
         self.notes: list[Diagnostic] = []
         self.alignments: set[str] = set()  # the names of those that the export has put in the file
         self.from_model = np.eye(4)  # from the model's project coordinates to the file's
+        self.conversion: Conversion | None = None  # the same, exactly, for a file that is another project
+        self.holes: set[str] = set()  # the names of those that the export has put in the file
         self.kernel = Kernel(document)
         self.placements = placement.Placements(document, self.unit, self.kernel, IfcFindings())
         self._subcontexts: dict[str, Ref] = {}
@@ -151,13 +154,21 @@ class Destination:
             return project_records.add_site(self.patch, project, "Site", self.guids)
         return None
 
-    def add_host(self, type_name: str, key: str, name: str, matrix: Array, earlier: str | None = None) -> Ref:
-        """An element in the site, as yet without a shape. `earlier` is its GlobalId in another file."""
+    def placed(self, thing: Placed) -> Placed:
+        """Return one of the model's surfaces or holes in the file's coordinates."""
+        return thing.converted(self.conversion) if self.conversion else thing
+
+    def add_place_in_site(self, matrix: Array) -> Ref:
+        """A placement at this matrix in project coordinates, for an element of the site."""
         site = self.site
         parent = (
             self.document[site].ref(IfcProduct.ObjectPlacement) if site and site in self.document else None
         )
-        place = self.add_placement(matrix, parent)
+        return self.add_placement(matrix, parent)
+
+    def add_host(self, type_name: str, key: str, name: str, matrix: Array, earlier: str | None = None) -> Ref:
+        """An element in the site, as yet without a shape. `earlier` is its GlobalId in another file."""
+        place = self.add_place_in_site(matrix)
         predefined = [None] if type_name == "IFCGEOGRAPHICELEMENT" else []
         arguments = [None, None, place, None, None, *predefined]
         host = self.add_rooted(type_name, key, name, *arguments, wanted=[earlier, guids.of_identity(key)])

@@ -7,7 +7,8 @@ from dataclasses import replace
 
 from ...analysis import splitting
 from ...model.frame import Project
-from ...model.grid import Grid
+from ...model.grid import Grid, unique_name
+from ...model.mesh import Mesh
 from ...model.site import Model
 from ...model.source import Source
 from ...support import progress
@@ -17,6 +18,8 @@ from ...support.limits import MAX_GRIDS
 from ..step.document import Document
 from ..step.values import Ref
 from . import projects
+from .boreholes import reader as hole_reader
+from .boreholes import writer as hole_writer
 from .destination import Destination
 from .index_cache import document_of
 from .loading import listed
@@ -29,6 +32,7 @@ from .records.project_records import read_project
 from .writeback import grounds, patching, removal
 from .writing import new_file, products, released
 from .writing.options import DRAFT, Addition, Options, schema_of
+from .writing.terrain import Terrain
 
 
 def _can_write_back(source: Source, document: Document, options: Options) -> bool:
@@ -128,6 +132,10 @@ def _missing(source: Source, document: Document, destination: Destination, optio
     """What a user would miss of a source: whole objects, and others' property sets on those that stay."""
     kept = _made_again(source, document, options)
     parts, sets = set[int](), list[int]()
+    for hole in hole_reader.holes_in(document) if destination.holes else []:
+        with suppress(VoxelError):
+            if document[hole].text(IfcRoot.Name) in destination.holes:
+                parts.update([hole, *hole_reader.parts_of(document, hole)])
     for number in document.of_type("IFCRELNESTS"):
         with suppress(VoxelError):
             parts.update(document[number].refs(IfcRelAggregates.RelatedObjects))
@@ -163,12 +171,29 @@ def _left_out(
 
 
 def _check(model: Model, options: Options) -> None:
-    if not model.grids:
-        raise VoxelError("there is no grid to write")
+    if options.with_terrain and not model.surfaces:
+        raise VoxelError("there is no surface to write as terrain")
+    if not (model.grids or model.boreholes or options.with_terrain):
+        raise VoxelError(
+            "there is no grid to write"
+            + "; for a surface, choose With Terrain (--with-terrain)" * bool(model.surfaces)
+        )
     for grid in model.grids:
         grid.check()
-    if options.by and not any(options.by in grid.layers for grid in model.grids):
+    logs = {name: None for hole in model.boreholes.values() for name in hole.logs}
+    if options.by and not model.grids and options.by not in logs:
+        raise VoxelError(f"there is no log {options.by!r}; the logs: {', '.join(map(repr, logs)) or 'none'}")
+    if options.by and options.by not in logs and not any(options.by in grid.layers for grid in model.grids):
         model.grids[0].layer(options.by)
+
+
+def _apart(surfaces: list[Mesh]) -> list[Mesh]:
+    """With distinct names, by which a later export finds each."""
+    named: dict[str, Mesh] = {}
+    for surface in surfaces:
+        name = unique_name(surface.name, named)
+        named[name] = replace(surface, name=name)
+    return list(named.values())
 
 
 def _finish(destination: Destination, hosts: list[Ref], options: Options) -> None:
@@ -195,11 +220,14 @@ def export(model: Model, name: str, options: Options, afresh: bool) -> Destinati
     sources = {source.identity: source for source in [*linked, *filter(None, [model.source])]}
     progress.report("Indexing the source file")
     documents = {identity: document_of(source) for identity, source in sources.items()}
-    base, seed, grids = model.source, model.grids[0].identity, model.grids
-    if base and (afresh or not _can_write_back(base, documents[base.identity], options)):
+    base, grids = model.source, model.grids
+    seed = grids[0].identity if grids else ascii((model.project.name, model.landmarks()[-1].round().tolist()))
+    if options.with_terrain:
+        options = replace(options, additions=(*options.additions, *map(Terrain, _apart(model.surfaces))))
+    if base and (afresh or not grids or not _can_write_back(base, documents[base.identity], options)):
         base = None
     if options.into:
-        destination, options, grids = projects.open_project(options.into, model, options)
+        destination, options, grids = projects.open_project(options.into, model, options, seed)
     elif base:
         destination = Destination(documents[base.identity], model.project, seed)
     else:
@@ -210,7 +238,7 @@ def export(model: Model, name: str, options: Options, afresh: bool) -> Destinati
         raise VoxelError(f"splitting gives more than the limit of {MAX_GRIDS:,} grids")
     with closing(destination.kernel):
         if options.into:
-            hosts = projects.add_grids(destination, grids, options)
+            hosts = projects.add_grids(destination, grids, options) if grids else []
         elif base:
             write_back = patching.write_back if options.schema == DRAFT else grounds.write_back
             hosts = write_back(destination, base, grids, options)
@@ -218,6 +246,8 @@ def export(model: Model, name: str, options: Options, afresh: bool) -> Destinati
             hosts = [
                 _add_to_new_file(destination, grid, options, _earlier_ids(grid, documents)) for grid in grids
             ]
+        if holes := [destination.placed(hole) for hole in model.boreholes.values()]:
+            hole_writer.write(destination, holes, model.grids, options)
         first_pieces = {chain[0] for chain in chains}
         _finish(destination, [host for grid, host in zip(grids, hosts) if grid in first_pieces], options)
     for identity, source in sources.items():

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ...model.site import Model
-from ...support.diagnostics import note
+from ...support.diagnostics import Diagnostic, note
 from ...support.errors import NothingFound, VoxelError
-from ..interface import ALIGNMENTS, GRIDS, Format, Pieces, Wanted, Written
+from ..interface import ALIGNMENTS, BOREHOLES, GRIDS, Format, Pieces, Wanted, Written
 from ..step import container
 from ..step.document import Document
 from . import exporter, index_cache
 from .alignments import reader as alignment_reader
+from .boreholes import reader as hole_reader
 from .loading import load
 from .reading.reader import read_step
 from .records import units
@@ -36,6 +38,16 @@ def _unit_of(document: Document) -> float | None:
     return None
 
 
+def _add_holes(model: Model, document: Document) -> list[Diagnostic]:
+    """A model without grids gets the file's project too. Returns the warnings."""
+    findings = IfcFindings()
+    if not model.grids:
+        model.project = read_project(document, findings)
+    holes = hole_reader.read(document, model.project.length_unit, findings).values()
+    model.add(replace(hole, frame=model.project) for hole in holes)
+    return list(findings.warnings)
+
+
 def _read(path: Path, wanted: Wanted) -> Model:
     text, notes, was_xml = load(path)
     model, scale, warnings = Model(), 1.0, list(notes) if was_xml else []
@@ -47,7 +59,7 @@ def _read(path: Path, wanted: Wanted) -> Model:
     try:
         model = read_step(text, path.name) if wanted.grids else model
     except NothingFound:
-        if not wanted.alignments:
+        if not (wanted.alignments or wanted.boreholes):
             raise
     if model.source:
         model.warnings += warnings
@@ -55,18 +67,22 @@ def _read(path: Path, wanted: Wanted) -> Model:
         for grid, entry in zip(model.grids, entries_of(model.source)):
             if entry.form == "carrier":  # which states its cells in metres, whatever the file's unit
                 grid.voxel_size = tuple(length * scale for length in grid.voxel_size)
-    if not wanted.alignments:
+    if not (wanted.alignments or wanted.boreholes):
         return model
     document = index_cache.document_of(model.source) if model.source else Document(text)
-    model.alignments, warnings = alignment_reader.read(document)
-    model.warnings += [diagnostic for diagnostic in warnings if diagnostic not in model.warnings]
-    if model.grids:
+    lines, warnings = alignment_reader.read(document) if wanted.alignments else ([], [])
+    if wanted.boreholes and hole_reader.holes_in(document):
+        warnings = [*warnings, *_add_holes(model, document)]
+    model.alignments = lines
+    model.warnings = list(dict.fromkeys([*model.warnings, *warnings]))
+    if model.grids or model.boreholes:
         return model
     if model.alignments:
         return Model(alignments=model.alignments, warnings=model.warnings)
+    asked = "voxel grid" if wanted.grids else "alignment" if wanted.alignments else "borehole"
     if refusals := [diagnostic for diagnostic in warnings if diagnostic.code == "not-loaded"]:
-        raise VoxelError(f"no alignment can be read: {refusals[0]}")
-    raise NothingFound("the file holds no voxel grid" if wanted.grids else "the file holds no alignment")
+        raise VoxelError(f"no {'alignment' if wanted.alignments else 'borehole'} can be read: {refusals[0]}")
+    raise NothingFound(f"the file holds no {asked}")
 
 
 def _write(model: Model, path: Path, **given: Any) -> Written:
@@ -88,7 +104,7 @@ def _write(model: Model, path: Path, **given: Any) -> Written:
 IFC = Format(
     "IFC",
     _ENDINGS,
-    frozenset([GRIDS, ALIGNMENTS]),
+    frozenset([GRIDS, ALIGNMENTS, BOREHOLES]),
     _read,
     recognises=lambda head: b"ISO-10303-21" in head[:32],
     write=_write,

@@ -52,24 +52,27 @@ def _landmarks(destination: Destination) -> list[Array]:
     return points
 
 
-def open_project(path: Path, model: Model, options: Options) -> tuple[Destination, Options, list[Grid]]:
+def open_project(
+    path: Path, model: Model, options: Options, seed: str
+) -> tuple[Destination, Options, list[Grid]]:
     """Return the project at `path`, the options in its schema, and the model's grids in its coordinates."""
     with naming(path):
         file, findings = load(path), IfcFindings()
         document = Document(file.text)
         options = replace(options, schema=_schema(document, options.schema))
         project = read_project(document, findings)
-        destination = Destination(document, project, model.grids[0].identity)
+        destination = Destination(document, project, seed)
         deliver([*file.notes, *(found.in_file(path.name) for found in findings.warnings)], destination.notes)
-        extent = np.concatenate([grid.extent() for grid in model.grids])
+        extent = np.concatenate([grid.extent() for grid in model.grids] or model.landmarks())
         landmarks = _landmarks(destination)
         way = placing.conversion("The ground", extent, model.frame, project, landmarks, model.grid_files)
+    deliver([] if model.grids else way.warnings, destination.notes)
     grids = []
     for grid in model.grids:
         fitted = way.for_rigid(f"Grid {grid.name!r}", grid.extent())
         deliver(fitted.warnings, destination.notes)
         grids.append(grid.converted(fitted))
-    destination.from_model = way.matrix
+    destination.from_model, destination.conversion = way.matrix, way
     if not way.between_maps and abs((scale := np.cbrt(np.linalg.det(way.matrix))) - 1) > 1e-9:
         text = f"By the map's scale, lengths in the project are {scale:.8g} times the model's."
         destination.tell(note("map-scale", text))

@@ -56,4 +56,6 @@ def rebased(model: Model, path: Path) -> Model | None:
             grids.append(_linked_like(grid, twin, was))
         else:
             grids.append(replace(grid, link=None) if was else grid)
-    return Model(grids, revision.project, source=revision.source)
+    revised = Model(grids, revision.project, source=revision.source)
+    revised.add(replace(thing, frame=revision.frame) for thing in model.things[len(grids) :])  # type: ignore[type-var]
+    return revised

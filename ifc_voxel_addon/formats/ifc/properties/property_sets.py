@@ -26,6 +26,7 @@ DEFINITIONS = ("IFCPROPERTYSET", "IFCELEMENTQUANTITY")
 _OUR_PREFIX = "IFCVoxel_"
 VERSION = Typed("IFCINTEGER", FORMAT_VERSION)
 OF_A_VALUE = "IFCVoxel_Value"  # on each element that stands for one value of a layer
+OF_A_HOLE, OF_A_STRATUM = "IFCVoxel_Borehole", "IFCVoxel_Interval"
 
 
 def _definitions(document: Document, product: int) -> Iterator[tuple[Ref, Record]]:

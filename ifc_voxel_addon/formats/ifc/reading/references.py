@@ -24,6 +24,7 @@ from ..records.findings import IfcFindings
 from ..records.placement import Placements
 
 _SHOWN = ("body", "body-fallback", "surface", "facetation", "", "axis")
+_DRAWN_FROM_THE_MODEL = (property_sets.OF_A_VALUE, property_sets.OF_A_HOLE, property_sets.OF_A_STRATUM)
 # Voids and markers; and alignments, on which the kernel takes minutes or fails.
 _NOT_SHOWN = (
     "IFCOPENINGELEMENT",
@@ -64,7 +65,7 @@ def _elements(document: Document, model: Model, findings: IfcFindings) -> list[t
                     for product in grid_uses.products_with(document, shape)
                     if product not in hosts
                     and document.type_of(product) not in _NOT_SHOWN
-                    and not property_sets.named(document, product, property_sets.OF_A_VALUE)
+                    and not property_sets.named(document, product, *_DRAWN_FROM_THE_MODEL)
                 ]
     return found
 

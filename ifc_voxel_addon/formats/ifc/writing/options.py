@@ -107,6 +107,13 @@ OPTIONS = declared(
         default=False,
     ),
     Option(
+        "with_terrain",
+        "switch",
+        "With Terrain",
+        "Also write the site's surfaces, as terrain elements",
+        default=False,
+    ),
+    Option(
         "property_set",
         "choice",
         "Densities Only",
@@ -158,6 +165,7 @@ class Options:
     into: Path | None
     split: bool
     additions: tuple[Addition, ...]
+    with_terrain: bool = False
 
     @classmethod
     def checked(
@@ -172,6 +180,7 @@ class Options:
         into: str | os.PathLike[str] | None = None,
         split: bool = False,
         additions: Iterable[Addition] = (),
+        with_terrain: bool = False,
     ) -> Options:
         """Return the options for what a script gives `write`, or raise VoxelError."""
         if not isinstance(into, str | os.PathLike | None):
@@ -191,6 +200,7 @@ class Options:
             Path(into) if into else None,
             as_switch(split, "split"),
             tuple(additions),
+            as_switch(with_terrain, "with_terrain"),
         )
 
     def __post_init__(self) -> None:

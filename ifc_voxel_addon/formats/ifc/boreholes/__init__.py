@@ -1,0 +1,1 @@
+"""Boreholes as IfcBorehole: our own, which read back whole, and those of other programs."""
