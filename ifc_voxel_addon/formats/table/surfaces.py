@@ -22,6 +22,7 @@ MOST_SCATTERED = 2_000_000
 _ON_THE_LATTICE = 0.02  # of a step, since files round their coordinates
 _LEAST_FILLED = 0.25  # of the lattice; rounded scattered points lie on a very fine one
 _LEAST_JOINED = 0.9  # of the points on a lattice have a neighbour along each axis
+_FEWEST_STEPS, _FEWEST_TURNS = 8, 4  # between rows, and of a right angle or more; a winding line has fewer
 _SAME_HEIGHT = 0.001  # metres
 
 
@@ -99,6 +100,9 @@ def with_columns_in_order(path: Path, file: TableFile, options: TableOptions) ->
 def is_surface(table: TableReading) -> bool:
     """Return whether the rows are bare points that cover an area, none above another; the user is told."""
     if table.states_blocks or len(table.layout.names) != 3 or not is_winding(table) or is_stacked(table):
+        return False
+    steps = np.diff(world_points(table)[:, :2], axis=0)
+    if len(steps) < _FEWEST_STEPS or np.count_nonzero((steps[1:] * steps[:-1]).sum(1) <= 0) < _FEWEST_TURNS:
         return False
     text = (
         "The rows are bare points that cover an area, so they are read as a surface. "
