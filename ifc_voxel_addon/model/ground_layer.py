@@ -85,10 +85,21 @@ def claim(layer: Layer, occupancy: Array) -> Claim:
     return Claim.OTHER
 
 
-def ground_layer(layers: Iterable[Layer], occupancy: Array) -> Layer | None:
-    """Return the integer or label layer that most likely names the ground.
+def likeliest_ground(layers: Iterable[Layer], occupancy: Array) -> Layer | None:
+    """Return the integer or label layer whose name and cells suit the ground best; of equals, the lithology.
 
-    Of equals, it is the lithology, or else the first.
+    A table's columns stand in no meaningful order, so its reader puts this one first.
+    """
+    classes = [layer for layer in layers if layer.kind in ("integer", "label")]
+    return min(
+        classes, key=lambda each: (claim(each, occupancy), "lith" not in each.name.casefold()), default=None
+    )
+
+
+def ground_layer(layers: Iterable[Layer], occupancy: Array) -> Layer | None:
+    """Return the first integer or label layer, unless it is plainly not the ground and another one may be.
+
+    Indices, measurements and constants are passed over, and so is a zone or the like before a stratum.
 
     Args:
         layers: Those of one grid.
@@ -97,4 +108,11 @@ def ground_layer(layers: Iterable[Layer], occupancy: Array) -> Layer | None:
     classes = [layer for layer in layers if layer.kind in ("integer", "label")]
     if len(classes) < 2:
         return next(iter(classes), None)
-    return min(classes, key=lambda layer: (claim(layer, occupancy), "lith" not in layer.name.casefold()))
+    claims = [claim(layer, occupancy) for layer in classes]
+    for layer, found in zip(classes, claims):
+        is_beside_the_ground = (
+            found == Claim.CLASSES and Claim.GROUND in claims and "code" not in layer.name.casefold()
+        )
+        if found <= Claim.OTHER and not is_beside_the_ground:
+            return layer
+    return classes[claims.index(min(claims))]

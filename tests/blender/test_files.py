@@ -49,7 +49,6 @@ def test_a_blend_file_gives_the_source_back_where_it_is_absent(name, tmp_path, e
 def test_edits_and_names_survive_saving(add, tmp_path, exported):
     model = every_kind()
     add(model).name = "Renamed"
-    ops.set_layer(name="Code")
     ops.edit_box(action="ADD", start=(0, 0, 0), end=(3, 2, 1), value=9)
     before = exported().grids[0]
     reopen(tmp_path)

@@ -122,7 +122,6 @@ def test_a_removed_cell_comes_back_with_its_other_values_and_a_new_one_with_blan
     model = every_kind()
     old = model.grids[0]
     add(model)
-    ops.set_layer(name="Code")
     ops.edit_box(action="REMOVE", start=(0, 0, 0), end=(3, 2, 1))
     ops.edit_box(action="ADD", start=(0, 0, 0), end=(3, 2, 1), value=1)
     layers = exported().grids[0].layers
@@ -166,7 +165,6 @@ def test_painting_each_kind_of_layer(name, value, text, add, exported):
 )
 def test_a_refused_edit_changes_nothing(name, options, cause, add, exported):
     add(model := every_kind())
-    ops.set_layer(name="Code")
     add_mesh(Mesh("Sheet", np.eye(3), [(0, 1, 2)]))
     with pytest.raises(RuntimeError, match=cause):
         getattr(ops, name)(**options)

@@ -42,8 +42,6 @@ def test_segments_are_cut_only_at_the_faces_of_the_grid():
     "names",
     [
         ("Stratum", "Zone"),
-        ("Zone", "Q"),
-        ("lithok", "strat"),
         ("LITH_CODE", "bench"),
         ("Q", "N"),
         ("N", "IJK"),
@@ -57,6 +55,12 @@ def test_the_layer_that_names_the_ground_is_chosen_in_any_order(names):
     layers = [Layer(name, "integer", values * ("Constant" not in name)) for name in names]
     for ordered in (layers, layers[::-1]):
         assert ground_layer(ordered, np.ones(values.shape, bool)) is layers[0]
+
+
+@pytest.mark.parametrize("names", [("Value", "Zone"), ("Code", "Rock"), ("Stratum", "Lithology")])
+def test_of_layers_that_may_name_the_ground_the_first_is_chosen(names):
+    layers = [Layer(name, "integer", np.arange(8).reshape(2, 2, 2) % 2) for name in names]
+    assert ground_layer(layers, np.ones((2, 2, 2), bool)) is layers[0]
 
 
 @pytest.mark.parametrize("ending", ["csv", "vti", "ifc"])

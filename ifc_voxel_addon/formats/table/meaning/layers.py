@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ....model.ground_layer import Claim, claim, ground_layer, is_class_name, is_measure_name
+from ....model.ground_layer import Claim, claim, is_class_name, is_measure_name, likeliest_ground
 from ....model.layer import Layer, unused_integer
 from ....support import progress
 from ....support.arrays import Array, narrow
@@ -278,7 +278,7 @@ class LayerMaker:
         classes = self._classes()
         rows = np.ones(self.values.sheet.rows, bool)
         chosen = next((layer for layer in classes.values() if layer.is_ground), None)
-        chosen = chosen or ground_layer(classes.values(), rows)
+        chosen = chosen or likeliest_ground(classes.values(), rows)
         return next((place for place, layer in classes.items() if layer is chosen), -1)
 
     def make_ground(self, place: int) -> None:
