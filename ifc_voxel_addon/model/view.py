@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from numbers import Real
 from typing import Protocol, TypeGuard, runtime_checkable
@@ -117,6 +117,22 @@ class Plane:
 
 
 @dataclass(frozen=True)
+class Outside:
+    """A cut that keeps all cells but those of one box."""
+
+    box: Box
+
+    def keeps(self, grid: Grid, cells: Cells) -> Array:
+        """Return a mask that broadcasts over `cells`, true for those that it keeps."""
+        x, y, z = ((line < part.start) | (line > part.stop) for line, part in zip(centres(cells), self.box))
+        return x | y | z
+
+    def keeps_all(self, grid: Grid, box: Box) -> bool | None:
+        """Return True if `box` lies outside its own, and otherwise None."""
+        return is_empty(overlap(box, self.box)) or None
+
+
+@dataclass(frozen=True)
 class ValueFilter:
     """Hides cells by their values in one layer.
 
@@ -124,11 +140,13 @@ class ValueFilter:
         layer: Its name.
         hidden: The values of an integer, label or logical layer to hide.
         threshold: The least and greatest value of a real or vector layer to show.
+        only: If given, a discrete layer's other values are hidden too.
     """
 
     layer: str
     hidden: frozenset[int] = frozenset()
     threshold: Range | None = None
+    only: frozenset[int] | None = None
 
     def __post_init__(self) -> None:
         if self.threshold is not None:
@@ -138,6 +156,8 @@ class ValueFilter:
     def narrowed(self, shown: Array, grid: Grid, cells: Cells) -> Array:
         """Return the mask `shown` over `cells` of `grid`, without those that it hides."""
         layer = grid.layer(self.layer)
+        if self.only is not None:
+            shown = shown & _among(layer.data[cells], np.array(list(self.only)))
         if layer.is_discrete and len(self.hidden) > _FEW:
             return shown & ~_among(layer.data[cells], np.array(list(self.hidden)))
         if layer.is_discrete:
@@ -153,6 +173,8 @@ class ValueFilter:
     def agrees_with(self, other: ValueFilter, span: Range) -> bool:
         """Return whether `other` surely hides the same of the values in `span`; False if that is NaN."""
         least, most = span
+        if self.only != other.only:
+            return False
         if math.isnan(least) or any(least <= value <= most for value in self.hidden ^ other.hidden):
             return False
         least, most = min(least, as_written(least)), max(most, as_written(most))
@@ -183,6 +205,21 @@ class View:
         object.__setattr__(
             self, "filters", tuple(as_list(self.filters, ValueFilter, "a list of ValueFilter"))
         )
+
+    def only(self, layer: Layer, classes: Sequence[object]) -> View:
+        """Return a view that also hides all but some classes of a layer, to limit an edit to them.
+
+        Args:
+            layer: An integer, label or logical layer.
+            classes: Their values, legend names or labels.
+        """
+        if not as_one(layer, Layer, "a Layer, such as grid.layers[name],").is_discrete:
+            raise VoxelError(f"layer {layer.name!r} has no classes; limit it by a threshold")
+        listed = classes if isinstance(classes, list | tuple | set | range | np.ndarray) else [classes]
+        keys = {layer.parse(one): one for one in listed}
+        if layer.kind == "label" and len(layer.labels) in keys:
+            raise VoxelError(f"layer {layer.name!r} has no label {keys[len(layer.labels)]!r}")
+        return replace(self, filters=(*self.filters, ValueFilter(layer.name, only=frozenset(keys))))
 
     def clip(self, grid: Grid, box: Box) -> Box:
         """Return the part of `box` that lies in `grid` and in the section."""

@@ -16,7 +16,7 @@ from ...model.layer import Layer
 from ...model.legends.legend import Range
 from ...model.legends.value_classes import Classes, Tally, value_range
 from ...model.regions import Region
-from ...model.view import View
+from ...model.view import EVERYTHING, View
 from ..display import drawing, readouts
 from ..display.drawing import GridDisplay
 from ..store.state import Filter
@@ -112,6 +112,26 @@ class Session(WorkingCopy):
         return viewing.view_of(self, self.layer)
 
     @property
+    def limits(self) -> View:
+        """The cells that edits could change if none were hidden."""
+        return viewing.limited(self, EVERYTHING)
+
+    @property
+    def edit_view(self) -> View:
+        """The cells that edits change."""
+        return self.limits if self.mesh.ifc_voxel.reach.hidden else viewing.limited(self, self.view)
+
+    @property
+    def hinders_edits(self) -> bool:
+        """Whether the section or a filter may keep an edit from some cells."""
+        return not self.mesh.ifc_voxel.reach.hidden and self.view.hides_any(self.grid)
+
+    def rename_layer(self, old: str, new: str) -> None:
+        super().rename_layer(old, new)
+        if self.mesh.ifc_voxel.reach.layer == old:
+            self.mesh.ifc_voxel.reach.layer = new
+
+    @property
     def census(self) -> Census:
         """Of the active layer."""
         if self._census is None or self._census.classes.layer is not self.layer:
@@ -139,12 +159,12 @@ class Session(WorkingCopy):
 
     def would_change(self, region: Region, action: str, value: Any = None) -> int:
         """Return how many cells an edit would change if none were hidden."""
-        parts = self._parts(region, action)
-        return sum(edits.would_change(self.grid, part, action, self.layer, value) for part in parts)
+        parts, limits = self._parts(region, action), self.limits
+        return sum(edits.would_change(self.grid, part, action, self.layer, value, limits) for part in parts)
 
     def edit(self, region: Region, action: str, value: Any = None) -> int:
-        """Do an action to a region's shown cells, as `edits.edit` does, and return how many changed."""
-        view = self.view
+        """Do an action to a region's cells in `edit_view`, and return how many changed."""
+        view = self.edit_view
         changed = sum(self._edit_part(part, action, value, view) for part in self._parts(region, action))
         if changed and self._drawing:
             self._drawing.update(view.clip(self.grid, region.box))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -10,7 +11,9 @@ import numpy as np
 from ...geometry.fences import Fence
 from ...model.grid import box_between
 from ...model.layer import Layer
-from ...model.view import Cut, Plane, ValueFilter, View
+from ...model.view import Cut, Outside, Plane, ValueFilter, View
+from ...support.errors import VoxelError
+from ..store import parts
 from ..store.working_copy import WorkingCopy
 
 
@@ -49,3 +52,20 @@ def view_of(copy: WorkingCopy, active: Layer | None) -> View:
     low = np.minimum(low, counts - 1)
     section = box_between(low, np.maximum(high, low + 1))
     return View(section, active, cuts=_cuts(copy), filters=_filters(copy, active))
+
+
+def listed(classes: str) -> list[str]:
+    """Return the classes of a text such as "Clay; Sand, dense"."""
+    return [name.strip() for name in classes.split(";") if name.strip()]
+
+
+def limited(copy: WorkingCopy, view: View) -> View:
+    """Return `view` without the classes that edits are to leave alone, and the grid's refined parts."""
+    reach = copy.mesh.ifc_voxel.reach
+    view = replace(view, cuts=(*view.cuts, *map(Outside, parts.boxes(copy.mesh))))
+    if not (classes := listed(reach.classes)):
+        return view
+    try:
+        return view.only(copy.grid.layer(reach.layer), classes)
+    except VoxelError as error:
+        raise VoxelError(f"Edits are limited to {reach.classes!r} under Shape Geology, but {error}") from None

@@ -8,6 +8,7 @@ from bpy.props import BoolProperty, FloatProperty, StringProperty
 from ...model.layer import Layer
 from ...model.legends.value_classes import Classes
 from ...support.errors import VoxelError
+from ..editing import viewing
 from ..editing.session import editing
 from ..store import placing
 from .base import Context, InObjectMode, OnGrid, Reporting
@@ -106,6 +107,29 @@ class IFC_VOXEL_OT_clear_filter(OnGrid, Reporting, bpy.types.Operator):
                 session.set_filter(session.grid.layer(name))
 
 
+class IFC_VOXEL_OT_limit_edits(OnGrid, Reporting, bpy.types.Operator):
+    """Choose which cells of the grid every later edit may change"""
+
+    bl_idname = "ifc_voxel.limit_edits"
+    bl_label = "Limit Edits"
+    bl_options = {"UNDO", "INTERNAL"}
+
+    classes: StringProperty(
+        name="Only", description="Values or names, such as Clay; Sand. Empty for all", options={"SKIP_SAVE"}
+    )
+    layer: StringProperty(name="Layer", description="Empty for the active one", options={"SKIP_SAVE"})
+    hidden: BoolProperty(
+        name="Edit Hidden Cells", description="Also those that are not shown", options={"SKIP_SAVE"}
+    )
+
+    def run(self, context: Context) -> None:
+        session = self.session(context)
+        reach = session.mesh.ifc_voxel.reach
+        if classes := viewing.listed(self.classes):
+            session.view.only(session.grid.layer(self.layer or active_layer(session)), classes)
+        reach.classes, reach.layer, reach.hidden = self.classes, self.layer, self.hidden
+
+
 class IFC_VOXEL_OT_set_exaggeration(InObjectMode, Reporting, bpy.types.Operator):
     """Show the scene's heights so many times as large. Exports and quantities stay true"""
 
@@ -134,6 +158,7 @@ CLASSES = (
     IFC_VOXEL_OT_show_value,
     IFC_VOXEL_OT_set_threshold,
     IFC_VOXEL_OT_clear_filter,
+    IFC_VOXEL_OT_limit_edits,
     IFC_VOXEL_OT_set_exaggeration,
     IFC_VOXEL_OT_refresh,
 )

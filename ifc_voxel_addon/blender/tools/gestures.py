@@ -13,6 +13,7 @@ from ...support.errors import VoxelError
 from ..editing.properties import ACTIONS
 from ..operators.base import Attempting, Context, OnGrid, Result, is_navigation
 from ..operators.cells import Outcome, active_layer, edit_region
+from ..operators.cells.region_edit import limit_text
 from . import toolbar
 from .picking import Picker, Stroke, aimed_cell, dragged_box
 
@@ -146,7 +147,10 @@ class IFC_VOXEL_OT_stroke(Drag, bpy.types.Operator):
     def release(self, context: Context) -> Outcome:
         if self._stroke.changed:
             self._stroke.session.commit()
-        return Outcome(self._stroke.changed, self._stroke.left())
+        session = self._stroke.session
+        # What a stroke leaves for its class is not hidden, so there is no count then.
+        left = self._stroke.left() if session.hinders_edits and not limit_text(session) else 0
+        return Outcome(self._stroke.changed, left, limit_text(session))
 
     def cancel(self, context: Context) -> None:
         super().cancel(context)
@@ -188,7 +192,7 @@ class IFC_VOXEL_OT_click_fill(Gesture, bpy.types.Operator):
         if cell is None:
             return {"CANCELLED"}
         self.checked_value(context)
-        if not picker.view.reaches(picker.grid, cell):
+        if not self.session(context).edit_view.reaches(picker.grid, cell):
             raise VoxelError("There is no room to add there: widen the section or extend the grid")
         bpy.ops.ifc_voxel.fill("INVOKE_DEFAULT", True, action=self.action, cell=cell)
         return {"FINISHED"}

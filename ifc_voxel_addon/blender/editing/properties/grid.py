@@ -26,6 +26,7 @@ from ..property_updates import FIXED, on_change
 from ..sections.limits import typed_limit
 from ..sections.plane_settings import PlaneSettings
 from . import legend_changes as changes
+from .limits import EditLimits
 
 BAR_SWATCHES = 24
 
@@ -138,6 +139,7 @@ class GridSettings(bpy.types.PropertyGroup):
     limit_z_from: typed_limit(2, "from")
     limit_z_to: typed_limit(2, "to")
     plane: PointerProperty(type=PlaneSettings)
+    reach: PointerProperty(type=EditLimits)
 
     legend: CollectionProperty(type=LegendRow)
     legend_index: IntProperty(
@@ -250,5 +252,5 @@ class GridSettings(bpy.types.PropertyGroup):
         return self.layers[self.layer_index].kind if 0 <= self.layer_index < len(self.layers) else ""
 
 
-CLASSES = (LegendRow, LayerRow, QuantityRow, ColourBar, PlaneSettings, GridSettings)
+CLASSES = (LegendRow, LayerRow, QuantityRow, ColourBar, PlaneSettings, EditLimits, GridSettings)
 PROPERTIES = ((bpy.types.Mesh, "ifc_voxel", GridSettings),)

@@ -13,7 +13,7 @@ from ....model.layer import Layer
 from ....model.regions import Region
 from ...editing.session import Session, editing
 from ..base import Context, Job, OnGrid, WithAction, WithDialog, WithValue
-from .region_edit import Outcome, RegionEdit, active_layer
+from .region_edit import Outcome, RegionEdit, active_layer, limit_text
 
 
 class IFC_VOXEL_OT_edit_by_value(RegionEdit, WithDialog, WithAction, bpy.types.Operator):
@@ -134,13 +134,14 @@ class IFC_VOXEL_OT_grow(OnGrid, Job, bpy.types.Operator):
 
     def begin(self, context: Context) -> Callable[[], tuple[Grid, Outcome]]:
         session, steps = self.session(context), self.steps
-        original, view = session.grid, session.view
+        original, view, limit = session.grid, session.edit_view, limit_text(session)
+        limits = session.limits if session.hinders_edits else None
 
         def grown() -> tuple[Grid, Outcome]:
-            unhindered = edits.grow(original.copy(), steps) if view.hides_any(original) else 0
+            unhindered = edits.grow(original.copy(), steps, limits) if limits else 0
             grid = original.copy()
             added = edits.grow(grid, steps, view)
-            return grid, Outcome(added, max(unhindered - added, 0))
+            return grid, Outcome(added, max(unhindered - added, 0), limit)
 
         return grown
 

@@ -72,12 +72,13 @@ class IFC_VOXEL_OT_fill(RegionEdit, WithAction, bpy.types.Operator):
 
     def begin(self, context: Context) -> Callable[[], tuple[Region, Region | None]]:
         session = self.session(context)
-        grid, view, cell = session.grid, session.view, tuple(self.cell)
+        grid, view, cell = session.grid, session.edit_view, tuple(self.cell)
+        limits = session.limits if session.hinders_edits else None
         if self.action == "ADD":
             find = partial(regions.pit, grid, cell)
         else:
             find = partial(regions.connected, grid, cell, session.layer)
-        return lambda: (find(view=view), find() if view.hides_any(grid) else None)
+        return lambda: (find(view=view), find(view=limits) if limits else None)
 
     def finish(self, context: Context, outcome: tuple[Region, Region | None]) -> None:
         self.apply(context, *outcome)

@@ -11,12 +11,19 @@ from ....support.errors import VoxelError
 from ...editing.session import Session, editing
 from ..base import Context, Job, OnGrid, Reporting, WithAction, WithValue, form
 
-_DONE = {"ADD": "Added", "REMOVE": "Removed", "PAINT": "Painted", "INVERT": "Inverted"}
+_DONE = {
+    "ADD": "Added",
+    "REMOVE": "Removed",
+    "PAINT": "Painted",
+    "INVERT": "Inverted",
+    "FAULT": "The fault changed",
+}
 _WHY_NONE = {
     "ADD": "none there is empty",
     "REMOVE": "none there is occupied",
     "PAINT": "those there are empty or have this value",
     "INVERT": "there is none",
+    "FAULT": "the plane misses the grid, or the ground is all alike",
 }
 
 
@@ -25,13 +32,16 @@ class Outcome(NamedTuple):
 
     changed: int
     left: int = 0  # cells that would have changed too, but for a section or a filter
+    limit: str = ""  # the classes that edits are limited to
 
     def text(self, action: str) -> str:
         """Return a sentence about it, for an edit with this action."""
         done = f"{_DONE[action]} {_cells(self.changed)}" if self.changed else "No cell changed"
+        if self.limit and action != "ADD":
+            done += f", with edits limited to {self.limit}"
         if self.left:
             return f"{done}; the section or a filter left {_cells(self.left)} untouched"
-        return done if self.changed else f"{done}: {_WHY_NONE[action]}"
+        return done if self.changed or self.limit else f"{done}: {_WHY_NONE[action]}"
 
     def report(self, operator: Reporting, action: str) -> None:
         """Report it through an operator; as a warning, if hidden cells were left."""
@@ -45,6 +55,11 @@ def _cells(count: int) -> str:
     return f"{count:,} cell{'s' * (count != 1)}"
 
 
+def limit_text(session: Session) -> str:
+    """Return the classes that the grid's edits are limited to; empty for all."""
+    return str(session.mesh.ifc_voxel.reach.classes.strip())
+
+
 def edit_region(
     session: Session, region: Region, action: str, value: Any, unhindered: Region | None = None
 ) -> Outcome:
@@ -53,11 +68,11 @@ def edit_region(
     `unhindered` is what the region would be without section and filters, where that differs.
     """
     wanted = None
-    if session.view.hides_any(session.grid):
+    if session.hinders_edits:
         wanted = session.would_change(unhindered or region, action, value)
     with editing(session.mesh):
         changed = session.edit(region, action, value)
-    return Outcome(changed, 0 if wanted is None else max(wanted - changed, 0))
+    return Outcome(changed, 0 if wanted is None else max(wanted - changed, 0), limit_text(session))
 
 
 def active_layer(session: Session) -> Layer:
