@@ -1,6 +1,6 @@
 """IFC Voxel: open, edit and export IFC 4.4 voxel grids. Importing this package does not import bpy."""
 
-from . import drawings, edits
+from . import drawings, edits, regions
 from .analysis import tunnel
 from .analysis.billing import Bill, bill
 from .analysis.comparing import Change, Comparison, compare
@@ -13,7 +13,6 @@ from .formats.spreadsheets import read_parameters
 from .formats.tunnels import write_bill, write_comparison, write_faces, write_survey, write_tunnel
 from .formats.writing import write, write_quantities
 from .geometry import voxelise
-from .model import regions
 from .model.alignment import Alignment, Profile
 from .model.boreholes import Borehole, Interval, Readings
 from .model.frame import Frame

@@ -2,5 +2,6 @@
 
 from .geometry.resampling import refined
 from .model.edits import ACTIONS, edit, grow, resized, would_change
+from .model.faults import fault
 
-__all__ = ["ACTIONS", "edit", "grow", "refined", "resized", "would_change"]
+__all__ = ["ACTIONS", "edit", "fault", "grow", "refined", "resized", "would_change"]
