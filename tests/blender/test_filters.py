@@ -25,7 +25,9 @@ def obj(add):
     model.grids[0].layers["Value"].legend = Legend({2: "Clay"})
     model.grids[0].add_layer(Layer("Vs", "real", 100.0 + 200 * X))
     model.grids[0].add_layer(Layer("Zone", "label", Y % 2, ["East", "West"]))
-    return add(model)
+    obj = add(model)
+    ops.set_layer(name="Value")
+    return obj
 
 
 def test_other_layers_filter_while_one_colours(obj):
