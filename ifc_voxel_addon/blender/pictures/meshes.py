@@ -10,9 +10,9 @@ import numpy as np
 from ...analysis.shown import Skin
 from ...model.legends import colours
 from ...model.legends.value_classes import Category
-from ...support.arrays import Array
 from ...support.errors import VoxelError
 from ..display import materials
+from ..display.faces import fill
 from ..editing import upkeep
 from ..scene.objects import active_collection, new_object, printable
 from ..store.datablocks import provisional
@@ -20,18 +20,6 @@ from ..store.placing import Place
 
 MOST_MATERIALS = 1000
 _CLASS = "ifc_voxel_class"
-
-
-def fill(mesh: bpy.types.Mesh, points: Array, faces: Array) -> None:
-    """Fill an empty mesh with [n, 3] points and [face, corner] indices."""
-    mesh.vertices.add(len(points))
-    mesh.attributes["position"].data.foreach_set("vector", np.asarray(points, np.float32).ravel())
-    mesh.loops.add(faces.size)
-    mesh.loops.foreach_set("vertex_index", np.asarray(faces, np.int32).ravel())
-    mesh.polygons.add(len(faces))
-    mesh.polygons.foreach_set("loop_start", np.arange(0, faces.size, faces.shape[1], dtype=np.int32))
-    mesh.shade_flat()
-    mesh.update(calc_edges=True)
 
 
 def _materials(categories: list[Category]) -> list[bpy.types.Material]:

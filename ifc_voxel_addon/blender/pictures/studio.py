@@ -18,8 +18,8 @@ from ...drawings.views.viewpoint import Viewpoint
 from ...model.legends import colours
 from ...support.arrays import Array
 from ...support.errors import VoxelError
+from ..display.faces import fill
 from ..store.datablocks import provisional
-from .meshes import fill
 
 _COLOUR = "Colour"
 _SAMPLES = 12

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import bpy
 
@@ -12,18 +14,22 @@ from ...formats.ifc.reading.references import Reference
 from ...model.arguments import as_model
 from ...model.site import Model
 from ...support.arguments import as_switch
-from ...support.diagnostics import deliver, warning
+from ...support.diagnostics import Diagnostic, deliver, warning
 from ...support.errors import VoxelError
 from ..editing import upkeep
 from ..store import identity, notices, storage
 from ..store.placing import Place, SceneFrame
 from ..store.placing.frame import grid_files
+from . import sticks
 from .adding import Prepared, arriving, new_grids
 from .alignments import add_alignments, alignment_of, has_design
 from .arguments import as_context, as_scene
+from .boreholes import check_against_scene, holes_of, new_holes
 from .gathering import exported_objects, gathered, grid_objects
 from .shapes import add_references, is_surface, mesh_of, new_meshes
 from .works import works_of
+
+_IMPORTS = "ifc_voxel_imports"
 
 
 class Added(NamedTuple):
@@ -32,6 +38,7 @@ class Added(NamedTuple):
     grids: list[bpy.types.Object]
     surfaces: list[bpy.types.Object]
     alignments: list[bpy.types.Object]
+    boreholes: list[bpy.types.Object]  # one for all, or none
 
 
 def add_site(
@@ -49,11 +56,32 @@ def add_site(
     with arriving(context.scene, model, model.warnings, name) as arrival:
         grids = new_grids(context, prepared, arrival.place)
         surfaces = new_meshes(context, model.surfaces, arrival)
+        holes = list(model.boreholes.values())
+        holders = [new_holes(context, holes, arrival, Path(name).stem or "Boreholes")] if holes else []
         if references:
             add_references(context, model, references, grids[-1])
         curves, warnings = add_alignments(context, model.alignments, model)
     deliver(warnings, model.warnings)
-    return Added(grids, surfaces, curves)
+    return Added(grids, surfaces, curves, holders)
+
+
+def complete(context: bpy.types.Context, added: Sequence[Added], warnings: list[Diagnostic]) -> None:
+    """Check the holes against the terrain and draw them, once `add_site` has added all that comes."""
+    objects = [obj for each in added for obj in (*each.surfaces, *each.boreholes)]
+    with upkeep.undisturbed():
+        check_against_scene(context.scene, objects, warnings)
+    sticks.redraw(context)
+
+
+def imported_files(scene: bpy.types.Scene) -> list[tuple[Path, dict[str, Any]]]:
+    """Return each file that was imported into a scene, with the reading options that were not defaults."""
+    return [(Path(name), options) for name, options in json.loads(as_scene(scene).get(_IMPORTS, "[]"))]
+
+
+def remember_import(scene: bpy.types.Scene, path: Path, options: dict[str, Any]) -> None:
+    """Add a file to `imported_files`, in place of an earlier import of it."""
+    files = dict(imported_files(scene)) | {path.absolute(): options}
+    scene[_IMPORTS] = json.dumps(list(files.items()), default=str)
 
 
 def _file_grids_in_scenes() -> set[tuple[str, int]]:
@@ -74,11 +102,12 @@ def add_model(model: Model, context: bpy.types.Context | None = None) -> list[bp
         context: By default Blender's own.
 
     Returns:
-        An object for each of its grids, then for each surface, then for each alignment.
+        An object for each of its grids, then for each surface, then for each alignment, and then one
+        for all its boreholes.
     """
     model, context = as_model(model), as_context(context)
     if not model.things:
-        raise VoxelError("the model has no grid, surface or alignment")
+        raise VoxelError("the model has no grid, surface, alignment or borehole")
     for grid in model.grids:
         grid.check()
     grids = [grid.unscaled().copy() for grid in model.grids]
@@ -89,6 +118,7 @@ def add_model(model: Model, context: bpy.types.Context | None = None) -> list[bp
             grid.link = None
     copy = replace(model, grids=grids, warnings=list(model.warnings))
     added = add_site(context, Prepared.of(copy))
+    complete(context, [added], copy.warnings)
     notices.tell(*copy.warnings[len(model.warnings) :])
     return [obj for objects in added for obj in objects]
 
@@ -97,7 +127,7 @@ def site_of(scene: bpy.types.Scene, main: bpy.types.Object | None = None, copy: 
     """Return all that a scene holds of its site as one model, each thing where it now is.
 
     Args:
-        scene: Its grids and works count, and the surfaces and alignments that the extension has added.
+        scene: Its grids and works count, and the surfaces, alignments and holes that the extension has added.
         main: As for `model_of`. Without any grid, the model has the scene's coordinates.
         copy: With False the grids' arrays are those being edited, and must only be read.
 
@@ -121,4 +151,5 @@ def site_of(scene: bpy.types.Scene, main: bpy.types.Object | None = None, copy: 
             model.surfaces.append(replace(mesh_of(obj, to_world), frame=model.frame))
         elif has_design(obj):
             model.alignments.append(replace(alignment_of(obj, to_world), frame=model.frame))
+    model.add(holes_of(scene, to_world, model.frame))
     return model

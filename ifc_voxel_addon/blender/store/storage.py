@@ -9,7 +9,7 @@ from __future__ import annotations
 import io
 import json
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -60,9 +60,13 @@ class Packed:
     @classmethod
     def source(cls, source: Source) -> Packed:
         """Return a source file's description and its text, in pieces."""
-        data = memoryview(source.load())
-        pieces = in_order(lambda part: packing.squeeze(data[part]), slices(len(data), _SOURCE_PIECE))
-        return cls(source.to_json(), [list(pieces)])
+        return cls.blocks(source.to_json(), [source.load()])
+
+    @classmethod
+    def blocks(cls, description: dict[str, Any], blocks: Sequence[bytes | memoryview]) -> Packed:
+        """Return any description and blocks of bytes, which `load_blocks` gives back."""
+        parts = [[memoryview(data)[part] for part in slices(len(data), _SOURCE_PIECE)] for data in blocks]
+        return cls(description, [list(in_order(packing.squeeze, each)) for each in parts])
 
     def stored(self, name: str) -> Vault:
         """Return a new vault. The chunks move into it one by one, so they are never in memory twice."""
@@ -94,9 +98,29 @@ def _record(mesh: bpy.types.Mesh) -> Record:
     return _checked(mesh.get(KEY), f"the grid of {mesh.name!r}")
 
 
-def _vault(mesh: bpy.types.Mesh, which: str) -> Record:
-    vault = _record(mesh).get(which)
+def vault_of(mesh: bpy.types.Mesh, key: str, which: str) -> Record:
+    """Return what is in the vault that a mesh's record `key` links to as `which`, or raise VoxelError."""
+    vault = _checked(mesh.get(key), f"the {key.rpartition('_')[2]} of {mesh.name!r}").get(which)
     return _checked(vault and vault.get(_VAULT), f"the hidden palette with the {which} of {mesh.name!r}")
+
+
+def _vault(mesh: bpy.types.Mesh, which: str) -> Record:
+    return vault_of(mesh, KEY, which)
+
+
+def _pieces(stored: Record) -> list[bytes]:
+    return [stored[str(place)] for place in range(len(stored))]
+
+
+def _joined(pieces: list[bytes]) -> bytes:
+    data = io.BytesIO()
+    data.writelines(in_order(lambda piece: packing.unsqueeze(memoryview(piece), _SOURCE_PIECE), pieces))
+    return data.getvalue()
+
+
+def load_blocks(vault: Record) -> tuple[dict[str, Any], list[bytes]]:
+    """Return the description and the blocks that `Packed.blocks` was given."""
+    return json.loads(vault["description"]), [_joined(_pieces(each)) for each in _pieces(vault["arrays"])]
 
 
 def create(mesh: bpy.types.Mesh, cells: Vault, source: Vault | None, state: GridState) -> None:
@@ -237,14 +261,19 @@ def bring_home(mesh: bpy.types.Mesh) -> bool:
     if mesh.library or mesh.override_library:
         return False
     bases = [key for key in _record(mesh) if key.startswith(_BASE)]
-    vaults = {which: _record(mesh).get(which) for which in ("cells", "source", *bases)}
+    return make_local(_record(mesh), ["cells", "source", *bases])
+
+
+def make_local(record: Record, keys: Iterable[str]) -> bool:
+    """Copy those of a record's vaults that are in a library, and return whether there were any."""
+    vaults = {which: record.get(which) for which in keys}
     linked = {
         which: vault for which, vault in vaults.items() if vault and vault.library and not vault.is_missing
     }
     for which, vault in linked.items():
         local = vault.copy()
         local.use_fake_user = False
-        _record(mesh)[which] = local
+        record[which] = local
     return bool(linked)
 
 
@@ -262,15 +291,10 @@ def load_source(mesh: bpy.types.Mesh) -> Source:
     """Return the grid's source file, in a form that no longer depends on the .blend file."""
     vault, what = _vault(mesh, "source"), f"the source file of {mesh.name!r}"
     with packing.damage_reported(what):
-        stored = dict(vault["arrays"]["0"].items())
-        pieces = [stored[str(place)] for place in range(len(stored))]
+        pieces = _pieces(vault["arrays"]["0"])
 
         def load() -> bytes:
             with packing.damage_reported(what):
-                text = io.BytesIO()
-                text.writelines(
-                    in_order(lambda piece: packing.unsqueeze(memoryview(piece), _SOURCE_PIECE), pieces)
-                )
-                return text.getvalue()
+                return _joined(pieces)
 
         return Source.from_json(json.loads(vault["description"]), load)

@@ -11,11 +11,11 @@ from ....formats import registry
 from ....formats.landxml.format import LANDXML
 from ....formats.reading import Contents
 from ....formats.table import findings
-from ....formats.table.findings import Findings
+from ....formats.table.findings import TableFindings
 from ....geometry.turn import turn_text
 from ....support.text.amounts import amount_text
 from ..base import form
-from .preview import Preview
+from .preview import OPTIONS, Preview
 
 Layout: TypeAlias = bpy.types.UILayout
 _PIXELS_A_LETTER = 6.0
@@ -44,6 +44,22 @@ class IFC_VOXEL_UL_columns(bpy.types.UIList):
             choices.prop(row, "kind", text="")
 
 
+class IFC_VOXEL_UL_hole_columns(bpy.types.UIList):
+    def draw_item(
+        self,
+        _: bpy.types.Context,
+        layout: Layout,
+        data: object,
+        row: bpy.types.PropertyGroup,
+        icon: int,
+        active: object,
+        name: str,
+    ) -> None:
+        split = layout.split(factor=0.6)
+        split.label(text=row.name, translate=False)
+        split.prop(row, "role", text="")
+
+
 def _numbers(values: Iterable[float], between: str, digits: int = 6) -> str:
     return between.join(f"{value:.{digits}g}" for value in values)
 
@@ -70,7 +86,7 @@ class ImportDialog:
             split.label(text=name)
             split.label(text=value, translate=False)
 
-    def _table_figures(self, table: Findings) -> dict[str, str]:
+    def _table_figures(self, table: TableFindings) -> dict[str, str]:
         figures = {"Rows": f"the first {table.rows:,} show:" if table.is_partial else f"{table.rows:,}"}
         if lattice := table.lattice:
             figures |= {
@@ -85,7 +101,7 @@ class ImportDialog:
     def _options(self, layout: Layout, names: Iterable[str]) -> None:
         column = form(layout.column())
         for name in names:
-            if (option := registry.READ_OPTIONS[name]).kind != "lengths":
+            if (option := OPTIONS[name]).kind != "lengths":
                 column.prop(self.operator, name)
                 continue
             # Side by side, where Blender would stack the three.
@@ -96,7 +112,7 @@ class ImportDialog:
             title.label(text=option.label)
             split.row(align=True).prop(self.operator, name, text="")
 
-    def _table(self, layout: Layout, table: Findings, options: list[str]) -> None:
+    def _table(self, layout: Layout, table: TableFindings, options: list[str]) -> None:
         if table.rows:
             self._figures(layout, self._table_figures(table))
         self._options(layout, _FIRST_OPTIONS)
@@ -122,12 +138,32 @@ class ImportDialog:
         if more:
             self._options(more, [name for name in options if name not in _FIRST_OPTIONS])
 
+    def _holes(self, layout: Layout) -> None:
+        operator, rows = self.operator, min(len(self.preview.hole_columns), 2 * _MOST_COLUMNS)
+        layout.template_list(
+            "IFC_VOXEL_UL_hole_columns",
+            "",
+            operator,
+            "found_hole_columns",
+            operator,
+            "found_column",
+            rows=rows,
+        )
+        self._options(layout, ["dip", "no_data"])
+        header, more = layout.panel("IFC_VOXEL_holes", default_closed=True)
+        header.label(text="More Options")
+        if more:
+            self._options(more, ["hole_columns", "hole_tables", "decimal", "encoding"])
+
     def draw(self, layout: Layout, other_files: int) -> None:
         """Draw it for the first of the chosen files; `other_files` counts the rest."""
         preview, holds = self.preview, self.preview.contents
         if holds:
             others = f", and {other_files} more with the same options" if other_files else ""
-            layout.label(text=holds.format.name + others, icon="FILE")
+            layout.label(
+                text=("Table of boreholes" if preview.hole_columns else holds.format.name) + others,
+                icon="FILE",
+            )
         if preview.error:
             self._paragraph(layout.box(), preview.error[:1].upper() + preview.error[1:], "ERROR")
         if holds is None:
@@ -135,7 +171,11 @@ class ImportDialog:
                 self._paragraph(layout, "Choose a file to see what it holds", "INFO")
             return
         names = [name for name in holds.options if name not in _FRAME_OPTIONS]
-        if preview.table:
+        if holds.format is registry.TABLE and not holds.boreholes:
+            form(layout.column()).prop(self.operator, "are_holes")
+        if preview.hole_columns:
+            self._holes(layout)
+        elif preview.table:
             self._table(layout, preview.table, names)
         else:
             self._contents(layout, holds, names)

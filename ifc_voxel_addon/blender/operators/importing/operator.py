@@ -10,23 +10,26 @@ from bpy_extras.io_utils import ImportHelper, poll_file_object_drop
 
 from ....formats import registry
 from ....formats.ifc.reading.references import Reference, read_references
-from ....formats.interface import ALIGNMENTS, GRIDS, SURFACES
-from ....formats.reading import read_converted, with_own_warnings
+from ....formats.interface import ALIGNMENTS, BOREHOLES, GRIDS, SURFACES
+from ....formats.reading import read_converted, together, with_own_warnings
 from ....support.errors import VoxelError
 from ...display import viewport
 from ...scene import Prepared
-from ...scene.site import add_site
+from ...scene.site import add_site, complete, remember_import
+from ...store import holes
 from ...store.datablocks import provisional
 from ..base import Context, InObjectMode, Job, Result
 from ..options import values_of, with_properties
-from .dialog import IFC_VOXEL_UL_columns, ImportDialog
-from .preview import IFC_VOXEL_PG_column, Preview, updated
+from .dialog import IFC_VOXEL_UL_columns, IFC_VOXEL_UL_hole_columns, ImportDialog
+from .preview import OPTIONS, IFC_VOXEL_PG_column, IFC_VOXEL_PG_hole_column, Preview, updated
 
 # Tables under these endings are known by their content.
 _OTHER_ENDINGS = (".dat", ".asc", ".prn")
-_ENDINGS = tuple(dict.fromkeys([*registry.GRID_ENDINGS, *registry.MESH_ENDINGS, *_OTHER_ENDINGS]))
+_ENDINGS = tuple(
+    dict.fromkeys([*registry.GRID_ENDINGS, *registry.MESH_ENDINGS, *registry.HOLE_ENDINGS, *_OTHER_ENDINGS])
+)
 _POPUP_WIDTH = 440
-_ONE = {"cells": "cell", "meshes": "mesh", "alignments": "alignment"}
+_ONE = {"cells": "cell", "meshes": "mesh", "alignments": "alignment", "boreholes": "borehole"}
 _UNSAVED = {"SKIP_SAVE", "HIDDEN"}
 
 
@@ -34,6 +37,8 @@ class _Loaded(NamedTuple):
     prepared: Prepared
     name: str
     references: list[Reference]
+    path: Path
+    options: dict[str, Any]
 
 
 def _load(path: Path, kinds: list[str], with_references: bool, options: dict[str, Any]) -> _Loaded:
@@ -42,12 +47,29 @@ def _load(path: Path, kinds: list[str], with_references: bool, options: dict[str
     if with_references and model.grids:
         references, skipped = read_references(model)
         model.warnings += skipped
-    return _Loaded(Prepared.of(model, frees_text=True), path.name, references)
+    # The scene may have a terrain for them.
+    model.warnings = [each for each in model.warnings if each.code != "hole-without-level"]
+    return _Loaded(Prepared.of(model, frees_text=True), path.name, references, path, options)
 
 
-@with_properties(registry.READ_OPTIONS)
+def _load_all(
+    paths: list[str], kinds: list[str], with_references: bool, options: dict[str, Any]
+) -> list[_Loaded]:
+    """Tables of the same holes are read as one file."""
+    return [
+        _load(
+            Path(str(path)),
+            kinds,
+            with_references,
+            options | {"hole_tables": [*options["hole_tables"], *more]},
+        )
+        for path, *more in together(paths, **options)
+    ]
+
+
+@with_properties(OPTIONS)
 class IMPORT_SCENE_OT_ifc_voxel(InObjectMode, Job, bpy.types.Operator, ImportHelper):
-    """Import a ground model: the voxel grids of an IFC file, a block model, or surfaces and solids"""
+    """Import the voxel grids of an IFC file, a block model, boreholes, a terrain, or surfaces and solids"""
 
     bl_idname = "import_scene.ifc_voxel"
     bl_label = "Import IFC Voxels"
@@ -65,9 +87,19 @@ class IMPORT_SCENE_OT_ifc_voxel(InObjectMode, Job, bpy.types.Operator, ImportHel
         description="Also bring in the file's alignments, as curves with chainage marks",
         default=True,
     )
+    are_holes: BoolProperty(
+        name="Boreholes",
+        description="Read the rows as boreholes, and give the columns their roles",
+        options={"SKIP_SAVE"},
+    )
     found_columns: CollectionProperty(
         type=IFC_VOXEL_PG_column,
         description="The table's columns, as the dialog lists them",
+        options=_UNSAVED,
+    )
+    found_hole_columns: CollectionProperty(
+        type=IFC_VOXEL_PG_hole_column,
+        description="The columns of the tables of boreholes, as the dialog lists them",
         options=_UNSAVED,
     )
     found_column: IntProperty(name="Column", description="A column, with its first value", options=_UNSAVED)
@@ -81,11 +113,11 @@ class IMPORT_SCENE_OT_ifc_voxel(InObjectMode, Job, bpy.types.Operator, ImportHel
 
     def _look(self) -> Preview:
         paths = self._paths()
-        self._preview = updated(self._preview, Path(paths[0]) if paths else None, self)
+        self._preview = updated(self._preview, Path(paths[0]) if paths else None, self, paths[1:])
         return self._preview
 
     def invoke(self, context: Context, event: bpy.types.Event) -> Result:
-        for name in registry.READ_OPTIONS:
+        for name in OPTIONS:
             # A block size or a no-data value left over from the last file would misread this one.
             if not self.properties.is_property_set(name, ghost=False):
                 self.properties.property_unset(name)
@@ -119,21 +151,32 @@ class IMPORT_SCENE_OT_ifc_voxel(InObjectMode, Job, bpy.types.Operator, ImportHel
             raise VoxelError("Choose a file to import")
         if self._preview.path:
             self._look()
-        options, with_references = values_of(self, registry.READ_OPTIONS), self.references
-        options["grid_files"] = [bpy.path.abspath(name.strip()) for name in options["grid_files"]]
-        kinds = [GRIDS, SURFACES, *[ALIGNMENTS] * self.alignments]
-        return lambda: [_load(Path(path), kinds, with_references, options) for path in paths]
+        options, with_references = values_of(self, OPTIONS), self.references
+        for files in ("grid_files", "hole_tables"):
+            options[files] = [bpy.path.abspath(name.strip()) for name in options[files]]
+        kinds = [GRIDS, SURFACES, BOREHOLES, *[ALIGNMENTS] * self.alignments]
+        wanted = [BOREHOLES] if self.are_holes and len(paths) == 1 else kinds
+        return lambda: _load_all(paths, wanted, with_references, options)
 
     def finish(self, context: Context, outcome: list[_Loaded]) -> None:
         # Those that state a CRS go first, since they settle where the others are.
         in_order = sorted(outcome, key=lambda file: not file.prepared.model.frame.crs)
         with provisional():
-            added = [add_site(context, *file) for file in in_order]
-        grids, meshes, curves = ([obj for objects in kind for obj in objects] for kind in zip(*added))
-        viewport.select_only(context, chief := grids or meshes or curves)
+            added = [add_site(context, file.prepared, file.name, file.references) for file in in_order]
+            complete(context, added, outcome[-1].prepared.model.warnings)
+        for file in outcome:
+            given = {
+                name: value
+                for name, value in file.options.items()
+                if value not in (OPTIONS[name].default, [])
+            }
+            remember_import(context.scene, file.path, given)
+        grids, meshes, curves, sticks = ([obj for objects in kind for obj in objects] for kind in zip(*added))
+        viewport.select_only(context, chief := grids or sticks or meshes or curves)
         viewport.frame(chief)
         cells = sum(obj.data.ifc_voxel.occupied for obj in grids)
-        counts = {"cells": cells, "meshes": len(meshes), "alignments": len(curves)}
+        boreholes = sum(len(holes.load(obj.data).names) for obj in sticks)
+        counts = {"cells": cells, "boreholes": boreholes, "meshes": len(meshes), "alignments": len(curves)}
         listed = ", ".join(
             f"{count:,} {_ONE[noun] if count == 1 else noun}" for noun, count in counts.items() if count
         )
@@ -151,5 +194,12 @@ class IFC_VOXEL_FH_import(bpy.types.FileHandler):
         return bool(poll_file_object_drop(context))
 
 
-CLASSES = (IFC_VOXEL_PG_column, IFC_VOXEL_UL_columns, IMPORT_SCENE_OT_ifc_voxel, IFC_VOXEL_FH_import)
+CLASSES = (
+    IFC_VOXEL_PG_column,
+    IFC_VOXEL_PG_hole_column,
+    IFC_VOXEL_UL_columns,
+    IFC_VOXEL_UL_hole_columns,
+    IMPORT_SCENE_OT_ifc_voxel,
+    IFC_VOXEL_FH_import,
+)
 MENU_ITEMS = (("TOPBAR_MT_file_import", "import_scene.ifc_voxel", "IFC Voxels (.ifc, .csv, ...)", "NONE"),)

@@ -1,6 +1,7 @@
 """What the chosen file holds, kept in step with the operator's properties."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import bpy
@@ -8,15 +9,18 @@ from bpy.props import EnumProperty
 
 from ....formats import registry
 from ....formats.interface import Outline
-from ....formats.reading import Contents, contents, outline, read
+from ....formats.reading import Contents, contents, hole_columns_of, outline, read
 from ....formats.table import findings
-from ....formats.table.findings import Findings
+from ....formats.table.findings import TableFindings
+from ....formats.table.holes.reader import ColumnPreview
+from ....formats.table.holes.roles import ROLES
 from ....formats.table.options import TableOptions
 from ....support.errors import VoxelError, one_line
 from ....support.lengths import metres_in
 from ....support.options import declared
 from ..options import values_of
 
+OPTIONS = {**registry.HOLE_OPTIONS, **registry.READ_OPTIONS}
 _ROLES = (
     *((axis, axis, f"The {axis} of each block's centre") for axis in "XYZ"),
     *((f"D{axis}", f"Size {axis}", f"Each block's size along {axis}") for axis in "XYZ"),
@@ -39,6 +43,14 @@ class IFC_VOXEL_PG_column(bpy.types.PropertyGroup):
     kind: EnumProperty(name="Kind", description="The kind of this column's layer", items=_KINDS)
 
 
+class IFC_VOXEL_PG_hole_column(bpy.types.PropertyGroup):
+    role: EnumProperty(
+        name="Role",
+        description="What this column is to the holes",
+        items=[(role, label, f"Read the column as: {label}") for role, label in ROLES.items()],
+    )
+
+
 @dataclass
 class Preview:
     """What is known of the chosen file before it is imported."""
@@ -47,12 +59,15 @@ class Preview:
     key: object = None  # of the file and the options that this was made with
     contents: Contents | None = None
     outline: Outline | None = None
-    table: Findings | None = None
+    table: TableFindings | None = None
+    hole_columns: list[ColumnPreview] = field(default_factory=list)  # of all the chosen tables
     error: str = ""
 
     @property
     def needs_asking(self) -> bool:
         """Whether a dropped file waits for its dialog: a table, a large grid, or one that needs options."""
+        if self.hole_columns:
+            return True
         if self.table or self.contents is None or self.contents.format is registry.IFC:
             return self.table is not None
         return self.contents.grids and (bool(self.error) or not _is_small(self.path))
@@ -67,7 +82,7 @@ def _table_options(operator: bpy.types.Operator) -> TableOptions:
     return TableOptions(**options, unit=metres_in(operator.unit) if operator.unit else None)
 
 
-def _take_edits(operator: bpy.types.Operator, table: Findings) -> None:
+def _take_edits(operator: bpy.types.Operator, table: TableFindings) -> None:
     """Turn a change in the list of columns into the options that scripts would give."""
     for place, (row, found) in enumerate(zip(operator.found_columns, table.columns)):
         if (row.role, row.kind) != (found.role, found.kind):
@@ -76,7 +91,7 @@ def _take_edits(operator: bpy.types.Operator, table: Findings) -> None:
             operator.ground = options.ground or ""
 
 
-def _show_columns(operator: bpy.types.Operator, table: Findings | None) -> None:
+def _show_columns(operator: bpy.types.Operator, table: TableFindings | None) -> None:
     rows, columns = operator.found_columns, table.columns if table else []
     if len(rows) != len(columns):
         rows.clear()
@@ -89,9 +104,46 @@ def _show_columns(operator: bpy.types.Operator, table: Findings | None) -> None:
             row.name = title
 
 
-def _examine(preview: Preview, path: Path, operator: bpy.types.Operator) -> None:
+def _take_hole_edits(operator: bpy.types.Operator, columns: list[ColumnPreview]) -> None:
+    """A role that one column takes over is no longer chosen for another."""
+    for row, found in zip(operator.found_hole_columns, columns):
+        if row.role != found.role:
+            rivals = {each.name for each in columns if (each.sheet, each.role) == (found.sheet, row.role)}
+            dropped = {found.name, *(() if row.role in ("label", "number", "skip") else rivals)}
+            kept = [
+                each for each in operator.hole_columns.split(",") if each.rpartition("=")[0] not in dropped
+            ]
+            operator.hole_columns = ",".join(filter(None, [*kept, f"{found.name}={row.role}"]))
+
+
+def _show_hole_columns(operator: bpy.types.Operator, columns: list[ColumnPreview]) -> None:
+    rows, has_sheets = operator.found_hole_columns, len({column.sheet for column in columns}) > 1
+    shown = [
+        (f"{each.sheet}: " * has_sheets + f"{each.name}:  {each.example[:40]}", each.role) for each in columns
+    ]
+    if [(row.name, row.role) for row in rows] != shown:
+        rows.clear()
+        for title, role in shown:
+            row = rows.add()
+            row.name, row.role = title, role
+
+
+def _hole_columns(paths: Sequence[Path], operator: bpy.types.Operator) -> list[ColumnPreview]:
+    given = values_of(operator, {name: OPTIONS[name] for name in ("hole_columns", "encoding")})
+    return [
+        column._replace(sheet=column.sheet or path.stem)
+        for path in paths
+        if path == paths[0] or contents(path).boreholes
+        for column in hole_columns_of(path, **given)
+    ]
+
+
+def _examine(preview: Preview, path: Path, operator: bpy.types.Operator, others: Sequence[str]) -> None:
     preview.contents = holds = contents(path)
-    if holds.format is registry.TABLE:
+    is_table = bool(holds.format.hole_options)
+    if is_table and (holds.boreholes or operator.are_holes or operator.hole_columns):
+        preview.hole_columns = _hole_columns([path, *map(Path, others)], operator)
+    elif holds.format is registry.TABLE:
         preview.table = findings.examine(path, _table_options(operator))
         preview.error = preview.table.error
     elif holds.grids and holds.format is not registry.IFC:
@@ -102,31 +154,41 @@ def _examine(preview: Preview, path: Path, operator: bpy.types.Operator) -> None
 
 
 def _key(path: Path, operator: bpy.types.Operator) -> object:
-    values = (getattr(operator, name) for name in registry.READ_OPTIONS)
-    return path.stat().st_mtime_ns, [
-        value if isinstance(value, str | bool) else tuple(value) for value in values
-    ]
+    values = (getattr(operator, name) for name in OPTIONS)
+    return (
+        path.stat().st_mtime_ns,
+        operator.are_holes,
+        [value if isinstance(value, str | bool) else tuple(value) for value in values],
+    )
 
 
-def updated(preview: Preview, path: Path | None, operator: bpy.types.Operator) -> Preview:
-    """Return the preview for this file and the operator's options; the same one, if neither changed."""
+def updated(
+    preview: Preview, path: Path | None, operator: bpy.types.Operator, others: Sequence[str] = ()
+) -> Preview:
+    """Return the preview for this file and the operator's options; the same one, if neither changed.
+
+    `others` are the files that are chosen with it.
+    """
     if path is None or not path.is_file():
         _show_columns(operator, None)
         return Preview(preview.path)
     if preview.path not in (None, path):
         # What was set for one file would misread the next.
-        for name in registry.READ_OPTIONS:
+        for name in (*OPTIONS, "are_holes"):
             operator.properties.property_unset(name)
     fresh = Preview(path)
     try:
         if preview.path == path and preview.table:
             _take_edits(operator, preview.table)
-        fresh.key = _key(path, operator)
+        if preview.path == path:
+            _take_hole_edits(operator, preview.hole_columns)
+        fresh.key = _key(path, operator), list(others)
         if (fresh.path, fresh.key) == (preview.path, preview.key):
             fresh = preview
         else:
-            _examine(fresh, path, operator)
+            _examine(fresh, path, operator, others)
     except (VoxelError, OSError, MemoryError) as error:
         fresh.error = one_line(error).removeprefix(f"{path}: ")
     _show_columns(operator, fresh.table)
+    _show_hole_columns(operator, fresh.hole_columns)
     return fresh

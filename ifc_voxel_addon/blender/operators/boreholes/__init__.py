@@ -1,0 +1,1 @@
+"""The settings and operators behind the Boreholes panels."""

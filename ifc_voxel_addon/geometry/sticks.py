@@ -1,0 +1,106 @@
+"""Boreholes as sticks: straight pieces, what a section leaves of them, and their faces."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.grid import Grid, box_ends
+from ..model.hole_arrays import HoleArrays, Stretches
+from ..model.view import Plane, View
+from ..support.arrays import Array, transformed
+from .fences import Fence
+
+_STRAY = 0.02  # metres
+_MOST_ROUND = 20_000  # pieces; more are square
+
+
+def shown_collars(holes: HoleArrays) -> Array:
+    """Return the collars. One without a level stands at the others' middle level."""
+    collars = holes.heads[:, :3].copy()
+    is_unknown = np.isnan(collars[:, 2])
+    collars[is_unknown, 2] = 0 if is_unknown.all() else np.nanmedian(collars[:, 2])
+    return collars
+
+
+def _half_spaces(grid: Grid, view: View) -> Iterator[tuple[Array, float]]:
+    """Each keeps what lies at most so far along a direction, in metres from the grid's corner."""
+    low, high = box_ends(view.clip(grid, grid.box))
+    for axis, (along, size) in enumerate(zip(np.eye(3), grid.voxel_size)):
+        if low[axis] > 0:
+            yield -along, -low[axis] * size
+        if high[axis] < grid.counts[axis]:
+            yield along, high[axis] * size
+    for plane in (cut for cut in view.cuts if isinstance(cut, Plane)):
+        normal, half = np.divide(plane.normal, np.linalg.norm(plane.normal)), (plane.thickness or 0) / 2
+        yield normal, normal @ plane.point + half
+        if plane.thickness is not None:
+            yield -normal, half - normal @ plane.point
+
+
+class Sticks(NamedTuple):
+    """Straight pieces of holes."""
+
+    stretches: Stretches
+    starts: Array
+    ends: Array
+
+    @classmethod
+    def of(cls, holes: HoleArrays, log: str, origin: Array) -> Sticks:
+        """Return holes divided by a log, in coordinates from `origin`."""
+        pieces = holes.straightened(holes.stretches(log), _STRAY)
+        collars = (shown_collars(holes) - origin)[pieces.holes]
+        return cls(pieces, *(collars + holes.ways(pieces.holes, ends) for ends in pieces[1:3]))
+
+    def in_section(self, grid: Grid, view: View, to_grid: Array, reach: float) -> Sticks:
+        """Return the parts that a grid's section keeps, or misses by at most `reach` metres.
+
+        `to_grid` leads from the sticks' coordinates to metres along the grid's axes.
+        """
+        starts, ends = transformed(to_grid, self.starts), transformed(to_grid, self.ends)
+        first, last = np.zeros(len(starts)), np.ones(len(starts))
+        for normal, level in _half_spaces(grid, view):
+            before, after = starts @ normal - level - reach, ends @ normal - level - reach
+            crossing = before / np.where(before == after, 1, before - after)
+            first = np.maximum(first, np.where(before > 0, np.where(after > 0, 1, crossing), 0))
+            last = np.minimum(last, np.where(after > 0, np.where(before > 0, 0, crossing), 1))
+        kept = first < last
+        for cut in (cut for cut in view.cuts if not isinstance(cut, Plane)):
+            wider = replace(cut, thickness=cut.thickness + 2 * reach) if isinstance(cut, Fence) else cut
+            kept &= wider.keeps(grid, tuple(((starts + ends) / 2 / grid.voxel_size - 0.5).T))
+        parts, first, last = self.stretches.chosen(kept), first[kept], 1 - last[kept]
+        starts, ends, lengths = self.starts[kept], self.ends[kept], parts.bases - parts.tops
+        parts = parts._replace(tops=parts.tops + first * lengths, bases=parts.bases - last * lengths)
+        return Sticks(
+            parts, starts + first[:, None] * (ends - starts), ends - last[:, None] * (ends - starts)
+        )
+
+    def faces(self, width: float) -> tuple[Array, Array, Array]:
+        """Return the points and quads of sticks so many metres wide, and the code of each quad."""
+        holes, tops, bases, codes = self.stretches
+        sides, is_first = 8 if len(holes) <= _MOST_ROUND else 4, np.ones(len(holes), bool)
+        is_first[1:] = (np.diff(holes) != 0) | (tops[1:] != bases[:-1])
+        is_last = np.roll(is_first, -1)
+        # A piece shares its upper ring with the piece before.
+        upper = (np.arange(len(holes)) + np.cumsum(is_first) - 1).astype(np.int32)
+        centres, ahead = np.zeros((2, len(holes) + int(is_first.sum()), 3), np.float32)
+        for ring, points in ((upper + 1, self.ends), (upper, self.starts)):
+            centres[ring], ahead[ring] = points, self.ends - self.starts
+        ahead /= np.linalg.norm(ahead, axis=1, keepdims=True).clip(1e-30)
+        # The least turn from straight down twists no stick, unless that points straight up.
+        x, y, z = ahead.T
+        rise = np.maximum(1 - z, 1e-6)
+        across = np.stack([1 - x * x / rise, -x * y / rise, x], 1)
+        angles = np.linspace(0, 2 * np.pi, sides, endpoint=False)
+        circle = (np.stack([np.cos(angles), np.sin(angles)], 1) * width / 2).astype(np.float32)
+        points = centres[:, None] + circle @ np.stack([across, np.cross(ahead, across)], 1)
+        here = np.arange(sides, dtype=np.int32)
+        wall = np.stack([here, np.roll(here, -1), np.roll(here, -1) + sides, here + sides], 1)
+        lid = np.array([(0, first, first + 1, first + 2) for first in range(1, sides - 2, 2)], np.int32)
+        parts = ((slice(None), wall), (is_first, lid[:, ::-1]), (is_last, lid + sides))
+        quads = [(upper[which, None, None] * sides + form).reshape(-1, 4) for which, form in parts]
+        of_quads = [np.repeat(codes[which].astype(np.int32), len(form)) for which, form in parts]
+        return points.reshape(-1, 3), np.concatenate(quads), np.concatenate(of_quads)
