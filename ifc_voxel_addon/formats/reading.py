@@ -243,7 +243,12 @@ def _joined(named: list[tuple[str, Model]], crs: str | int | None, grid_files: S
         named, key=lambda pair: (pair[1].project is not project, not pair[1].frame.crs)
     ):
         found = list[Diagnostic]()
-        things = [replace(thing, frame=model.frame) for thing in model.things]  # type: ignore[type-var]
+        things = [
+            thing
+            if isinstance(thing, Borehole) and thing.frame is model.frame
+            else replace(thing, frame=model.frame)  # type: ignore[type-var]
+            for thing in model.things
+        ]
         things = placing.brought(things, site.frame, landmarks, found, files, name) if things else []
         if unknown := next((diagnostic for diagnostic in found if diagnostic.code == "crs-unknown"), None):
             raise VoxelError(unknown.replace(", so nothing is converted", "").rstrip("."))

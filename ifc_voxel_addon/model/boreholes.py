@@ -19,6 +19,7 @@ from .frame import Frame
 from .placing import Conversion
 
 _DOWN = ((0.0, 0.0, 90.0),)
+_STILL = np.eye(4)
 _NAMES_STRATA = re.compile(r"geol_geol|unit|formation|strat|^geology$", re.I)
 _NAMES_MATERIAL = re.compile(r"leg\b|legend|lith|soil|rock", re.I)
 _IS_PROSE = re.compile(r"desc|rem\b|remark|comment|note", re.I)
@@ -131,11 +132,17 @@ class Borehole:
     def extent(self) -> Array:
         """Return points that span it."""
         if self.is_upright:
-            return self.points([0, self.length])
+            return np.array([self.collar, self.collar - (0, 0, self.length)])
         return box_corners(self.points([0, *self.survey[:, 0].clip(0, self.length), self.length]))
 
     def converted(self, conversion: Conversion) -> Borehole:
         """Return it in the frame that `conversion` leads to. Its azimuths turn with the map."""
+        if (
+            conversion.frame is self.frame
+            and not conversion.between_maps
+            and (conversion.matrix == _STILL).all()
+        ):
+            return self
         turn = np.degrees(np.arctan2(conversion.matrix[0, 1], conversion.matrix[1, 1]))
         collar = conversion.points(self.collar[None])[0]
         return replace(self, collar=collar, survey=self.survey + (0, turn, 0), frame=conversion.frame)

@@ -135,6 +135,10 @@ def test_any_description_comes_back(tmp_path, text):
     assert logs.get("GEOL_DESC", [(0, 12, "")]) == [(0, 12, text.strip())]
 
 
+def number(cell):
+    return float(cell) if any(map(str.isdigit, cell)) else np.nan
+
+
 def compare_with_python_ags4(path):
     """Return how many values agree. The holes that our warnings call faulty are compared in part."""
     from python_ags4 import AGS4
@@ -146,10 +150,10 @@ def compare_with_python_ags4(path):
     }
     placed = {}
     for row in groups["LOCA"]:
-        if float(row["LOCA_NATE"] or 0) and float(row["LOCA_NATN"] or 0):
+        if number(row["LOCA_NATE"]) * number(row["LOCA_NATN"]) > 0:
             placed.setdefault(
                 row["LOCA_ID"].strip(),
-                [float(row.get(f"LOCA_{end}") or "nan") for end in ("NATE", "NATN", "GL")],
+                [number(row.get(f"LOCA_{end}", "")) for end in ("NATE", "NATN", "GL")],
             )
     np.testing.assert_equal({name: hole.collar.tolist() for name, hole in model.boreholes.items()}, placed)
     for name, hole in model.boreholes.items():
@@ -195,7 +199,7 @@ def test_public_files_match_python_ags4():
             holes = AGS4.AGS4_to_dict(path)[0].get("LOCA", {})
         except (AGS4.AGS4Error, UnicodeError):
             continue
-        if any(float(easting or 0) for easting in holes.get("LOCA_NATE", [])[2:]):
+        if any(number(easting) > 0 for easting in holes.get("LOCA_NATE", [])[2:]):
             compared.append(compare_with_python_ags4(path))
     print(len(compared), "files,", sum(compared), "values")
     assert compared

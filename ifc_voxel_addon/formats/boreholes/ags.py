@@ -14,7 +14,7 @@ from ...support.errors import excerpt
 from ...support.lengths import metres_in
 from .ags_groups import groups
 from .records import HoleRecords, downwards
-from .sheet import Sheet, text_of
+from .sheet import Sheet, collector_paused, text_of
 
 _COLLARS, _LOGS, _WATER = ("LOCA", "HOLE"), ("GEOL", "WETH"), ("WSTG", "WSTK")
 # The ends of the headings that are read as tests, by group.
@@ -122,8 +122,7 @@ class _AgsReading:
             at = depths if bases is None else np.where(bases > depths, (depths + bases) / 2, depths)
             self.records.add_test(sheet, name, at, values, sheet.units[place].strip())
             if bases is not None and sheet.title == "CORE":
-                log = np.where(np.isnan(values), None, values).tolist()
-                self.records.add_logs(sheet, depths, bases, {name: log}, is_whole=False)
+                self.records.add_logs(sheet, depths, bases, {name: values}, is_whole=False)
 
     def add(self, sheet: Sheet) -> None:
         if sheet.title == "HORN":
@@ -155,6 +154,7 @@ class _AgsReading:
         return None
 
 
+@collector_paused()
 def read_ags(path: Path, unit: float | None) -> Model:
     """Return the holes of an AGS file. `unit` is the metres in its lengths, in place of what it states."""
     reading = _AgsReading(unit)

@@ -62,15 +62,33 @@ def _by_the_rules(line: str) -> list[str]:
         return [line]
 
 
+def _regular_cells(text: str, width: int) -> list[str] | None:
+    """All cells at once, if every line is a row of data with quotes only around its cells."""
+    count = text.count("\n") + 1
+    if not text.endswith('"') or text.count('"') != 2 * width * count:
+        return None
+    cells = text[1:-1].replace('"\n"', '","').split('","')
+    is_regular = (
+        len(cells) == width * count and cells[::width].count("DATA") == text.count('\n"DATA"') + 1 == count
+    )
+    return cells if is_regular else None
+
+
 def _sheet(name: str, text: str, number: int, is_third: bool, faults: Faults) -> Sheet:
     names: list[str] = []
     units: list[str] = []
-    rows: list[list[str]] = []
-    numbers, has_row = [], False
+    rows: list[str] = []
+    numbers, has_row = list[int](), False
+    may_be_regular = not is_third
     for line_number, line in _lines(text, number):
         cells = _cells(line, len(names))
         start = cells[0].strip()
-        if start == "HEADING" or is_third and not rows and start.startswith("*"):
+        if start == "DATA" and may_be_regular:
+            may_be_regular, rest = False, text.split("\n", line_number - number)[-1].strip()
+            if regular := _regular_cells(rest, len(names)):
+                rows, numbers = regular, list(range(line_number, line_number + len(regular) // len(names)))
+                break
+        if start == "HEADING" and not rows or is_third and not rows and start.startswith("*"):
             names = names * is_third + [cell.strip().lstrip("*?").upper() for cell in cells]
             while names and not names[-1]:
                 names.pop()
@@ -89,13 +107,14 @@ def _sheet(name: str, text: str, number: int, is_third: bool, faults: Faults) ->
                 faults.add(kind, hole, f"{name}, row {line_number}")
                 has_row = False
             elif start != "<CONT>":
-                rows.append(cells if len(cells) == len(names) else cells[: len(names)])
+                rows += cells[: len(names)]
                 numbers.append(line_number)
                 has_row = True
             elif has_row:
-                rows[-1][1:] = [above + more for above, more in zip(rows[-1][1:], cells[1:])]
+                first = len(rows) - len(names) + 1
+                rows[first:] = [above + more for above, more in zip(rows[first:], cells[1:])]
     sheet = Sheet(name, names, (units + [""] * len(names))[: len(names)], rows, numbers)
-    if rows and sheet.find(*_KEYS) is None:
+    if numbers and sheet.find(*_KEYS) is None:
         raise VoxelError(f"the group {name} at row {number} has no heading {_KEYS[is_third]}")
     sheet.holes = sheet.texts(sheet.find(*_KEYS))
     return sheet
@@ -112,4 +131,4 @@ def groups(text: str, wanted: Container[str], faults: Faults) -> list[Sheet]:
             progress.report()
             number, counted = number + text.count("\n", counted, start.end()), start.end()
             sheets.append(_sheet(name, text[start.end() : end], number, bool(start["is_third"]), faults))
-    return [sheet for sheet in sheets if sheet.rows]
+    return [sheet for sheet in sheets if len(sheet)]

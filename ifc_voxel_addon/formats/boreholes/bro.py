@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import chain
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
@@ -60,8 +61,8 @@ def _add_log(records: HoleRecords, name: str, layers: list[Element], suffix: str
     names = list(dict.fromkeys([*_ENDS, *(tag for cells in described for tag in cells)]))
     if len(names) > 250:
         raise VoxelError(f"the layers of {name} have more than 250 kinds of element")
-    rows = [[cells.get(tag, "") for tag in names] for cells in described]
-    sheet = Sheet("layers", names, [""] * len(names), rows, range(1, len(rows) + 1), [name] * len(rows))
+    texts = [cells.get(tag, "") for cells in described for tag in names]
+    sheet = Sheet("layers", names, [""] * len(names), texts, range(1, len(layers) + 1), [name] * len(layers))
     logs: dict[str, Log] = {tag + suffix: sheet.texts(place) for place, tag in enumerate(names) if place > 1}
     records.add_logs(
         sheet, records.numbers(sheet, 0) * unit, records.numbers(sheet, 1) * unit, logs, is_whole=True
@@ -80,7 +81,7 @@ def _add_cone_test(records: HoleRecords, name: str, survey: Element, unit: float
         if len(row) != len(names):
             raise VoxelError(f"reading {number} of {name} has {len(row)} values for {len(names)} parameters")
     units = [next((key for key, tags in _UNITS.items() if tags.fullmatch(tag)), "") for tag in names]
-    sheet = Sheet("readings", names, units, rows, range(1, len(rows) + 1), [name] * len(rows))
+    sheet = Sheet("readings", names, units, list(chain(*rows)), range(1, len(rows) + 1), [name] * len(rows))
     lengths, stated, inclinations = (
         records.numbers(sheet, sheet.find(tag)) for tag in (*_DEPTHS, "inclinationResultant")
     )
@@ -99,7 +100,7 @@ def _add_hole(records: HoleRecords, hole: Element, name: str, unit: float) -> tu
     x, y = (y, x) if code in _IN_DEGREES else (x * unit, y * unit)
     level = _number(hole, name, "deliveredVerticalPosition", "offset") * unit
     records.add_collar(name, "", [x, y, level], _number(hole, name, "finalDepthBoring") * unit)
-    water = Sheet("groundwaterLevel", [], [], [[]], [1], [name])
+    water = Sheet("groundwaterLevel", [], [], [], [1], [name])
     records.add_water_strikes(water, np.array([_number(hole, name, "boring", "groundwaterLevel") * unit]))
     logs = [
         layers

@@ -90,7 +90,7 @@ class _GefReading:
                     )
                     self.records.faults.add(kind, self.name, f"row {number}")
                     continue
-                sheet.rows.append(cells[:width])
+                sheet.cells += cells[:width]
                 self._words.append([cell.strip(" '\"") for cell in cells[width:]])
                 numbers.append(number)
         sheet.numbers, sheet.holes = numbers, [self.name] * len(numbers)
@@ -134,9 +134,7 @@ class _GefReading:
         }
         for place, name in enumerate(self._sheet.names):
             if place not in (self._quantities[_TOP], self._quantities[_BASE]):
-                logs[unique_name(name, logs)] = np.where(
-                    np.isnan(values := self._values(place)), None, values
-                ).tolist()
+                logs[unique_name(name, logs)] = self._values(place)
         self.records.add_logs(self._sheet, tops, bases, logs, is_whole=True)
 
     def model(self) -> Model:

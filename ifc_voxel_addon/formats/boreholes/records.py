@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import repeat
 
 import numpy as np
 
@@ -13,7 +15,7 @@ from ...model.collars import SAME_PLACE, Faults
 from ...model.frame import Georeference, Project
 from ...model.site import Model
 from ...support import progress
-from ...support.arrays import Array, run_starts
+from ...support.arrays import Array
 from ...support.diagnostics import Diagnostic, note, warning
 from ...support.errors import NothingFound, VoxelError, excerpt
 from .sheet import Sheet
@@ -26,11 +28,10 @@ _BELOW_THE_END = 0.5  # metres, which a penetration test may go
 _DEEPEST = 15_000.0  # metres; more than any hole has
 _NO_NUMBER = (-999.0, -999.25, -9999.0, -9999.99, -99999.0, -999999.0)
 
-Log = Sequence[str | float | None]  # None or "" where a row has no value
-_Row = tuple[int, float, float, str | float | None]  # its index, top, base and value
+Log = Sequence[str] | Array  # names, or numbers; "" or NaN where a row has no value
 
 
-@dataclass
+@dataclass(eq=False)
 class _Hole:
     name: str
     where: str
@@ -55,6 +56,12 @@ def downwards(dips: Array, found: list[Diagnostic]) -> Array:
     return -dips if negative > positive else dips
 
 
+def _parts(codes: Array, holes: list[_Hole]) -> Iterator[tuple[_Hole, slice]]:
+    """Each hole whose number is among the ascending `codes`, with its part of them."""
+    ends = np.searchsorted(codes, np.arange(len(holes) + 1)).tolist()
+    return ((hole, slice(start, stop)) for hole, start, stop in zip(holes, ends, ends[1:]) if stop > start)
+
+
 class HoleRecords:
     """Gathers the collars of one file or set of tables, then their other rows, and makes a model of them.
 
@@ -72,7 +79,7 @@ class HoleRecords:
         numbers, wrong = sheet.values(place)
         for row in wrong if place is not None else ():
             kind = warning("hole-value-unread", "These cells hold no number, and are taken as empty")
-            detail = f"has {excerpt(sheet.rows[row][place or 0])} as {sheet.names[place or 0]}"
+            detail = f"has {excerpt(sheet.cell(row, place or 0))} as {sheet.names[place or 0]}"
             self.faults.add(kind, sheet.holes[row], sheet.where(row), detail)
         return np.where(np.isin(numbers, _NO_NUMBER), np.nan, numbers)
 
@@ -115,85 +122,103 @@ class HoleRecords:
     def _find(self, name: str) -> _Hole | None:
         return self._holes.get(name) or self._spellings.get(name.casefold())
 
-    def _by_hole(self, sheet: Sheet, depths: Array, is_used: Array) -> Iterator[tuple[_Hole, Array]]:
-        """Each hole with its rows, by depth."""
+    def _sorted(self, sheet: Sheet, depths: Array, is_used: Array) -> tuple[Array, Array, list[_Hole]]:
+        """The used rows by hole and depth, the number of each one's hole, and the holes by those numbers."""
         progress.report()
         is_depth = (depths >= -_ROUNDING) & (depths < _DEEPEST)
         for row in np.flatnonzero(is_used & ~is_depth):
             kind = warning("hole-depth-invalid", "These rows lack a depth below the collar, and are left out")
             self.faults.add(kind, sheet.holes[row], sheet.where(row))
-        names = {
-            name: hole.name if (hole := self._find(name)) else name for name in dict.fromkeys(sheet.holes)
-        }
-        places = {name: place for place, name in enumerate(names.values())}
-        codes = np.array([places[names[name]] for name in sheet.holes], np.int64)
-        rows = np.lexsort((depths, codes))
-        rows = rows[(is_used & is_depth)[rows]]
-        for part in np.split(rows, run_starts(codes[rows])[1:]) if len(rows) else ():
-            if hole := self._find(name := sheet.holes[part[0]]):
-                yield hole, part
-            else:
-                kind = warning("hole-without-collar", "These holes have rows but no collar, and are left out")
-                self.faults.add(kind, name, sheet.where(part[0]))
+        rows = np.flatnonzero(is_used & is_depth)
+        names, holes = list(map(sheet.holes.__getitem__, rows.tolist())), dict[_Hole, int]()
+        places = {}
+        for name in dict.fromkeys(names):
+            places[name] = holes.setdefault(hole, len(holes)) if (hole := self._find(name)) else -1
+        codes = np.fromiter(map(places.__getitem__, names), np.int64, len(names))
+        for name, row in {sheet.holes[row]: row for row in rows[codes < 0][::-1]}.items():
+            kind = warning("hole-without-collar", "These holes have rows but no collar, and are left out")
+            self.faults.add(kind, name, sheet.where(row))
+        order = np.lexsort((depths[rows], codes))[np.count_nonzero(codes < 0) :]
+        return rows[order], codes[order], list(holes)
 
-    def _check_gaps(self, sheet: Sheet, hole: _Hole, rows: Array, tops: Array, bases: Array) -> None:
-        reached = np.maximum.accumulate(bases[rows])[:-1]
-        for index in np.flatnonzero(tops[rows[1:]] > reached + _ROUNDING):
-            kind, row = warning("hole-gap", "These logs have gaps, which stay empty"), rows[index + 1]
-            self.faults.add(kind, hole.name, sheet.where(row), f"from {reached[index]:g} to {tops[row]:g} m")
+    def _by_hole(self, sheet: Sheet, depths: Array, is_used: Array) -> Iterator[tuple[_Hole, Array]]:
+        """Each hole with its used rows, by depth."""
+        rows, codes, holes = self._sorted(sheet, depths, is_used)
+        return ((hole, rows[part]) for hole, part in _parts(codes, holes))
 
-    def _log(self, sheet: Sheet, hole: _Hole, rows: Iterable[_Row]) -> list[Interval]:
+    def _without_overlaps(
+        self, sheet: Sheet, hole: _Hole, rows: Iterable[tuple[int, Interval]]
+    ) -> list[Interval]:
         log, reached = [], 0.0
-        for row, top, base, value in rows:
-            if value is None or value == "":
-                continue
-            if top < reached:
-                if top < reached - _ROUNDING:
-                    kind = warning(
-                        "hole-overlap", "These intervals overlap one above, which keeps the overlap"
-                    )
-                    self.faults.add(
-                        kind, hole.name, sheet.where(row), f"from {top:g} to {min(base, reached):g} m"
-                    )
-                top = reached
-            if base > top:
-                log.append(Interval(top, base, value))
+        for row, (top, base, value) in sorted(rows, key=lambda pair: pair[1].top):
+            if top < reached - _ROUNDING:
+                kind = warning("hole-overlap", "These intervals overlap one above, which keeps the overlap")
+                self.faults.add(
+                    kind, hole.name, sheet.where(row), f"from {top:g} to {min(base, reached):g} m"
+                )
+            if base > reached:
+                log.append(Interval(max(top, reached), base, value))
                 reached = base
         return log
+
+    def _add_log(
+        self, sheet: Sheet, name: str, rows: Array, codes: Array, holes: list[_Hole], cells: list[Array]
+    ) -> None:
+        """`cells` are the tops, bases and values of the sorted `rows`."""
+        # Several times as fast as calling Interval for each.
+        log = list(map(partial(tuple.__new__, Interval), zip(*(column.tolist() for column in cells))))
+        overlap = (cells[0][1:] < cells[1][:-1]) & (codes[1:] == codes[:-1])
+        overlapping = {holes[code] for code in codes[1:][overlap].tolist()}
+        for hole, part in _parts(codes, holes):
+            if (known := hole.logs.get(name, [])) or hole in overlapping:  # it may go on from another sheet
+                own = rows[part].tolist()
+                hole.logs[name] = self._without_overlaps(
+                    sheet, hole, [*zip(repeat(own[0]), known), *zip(own, log[part])]
+                )
+            else:
+                hole.logs[name] = log[part]
+            hole.deepest = max(hole.deepest, hole.logs[name][-1].base)
 
     def add_logs(
         self, sheet: Sheet, tops: Array, bases: Array, logs: Mapping[str, Log], is_whole: bool
     ) -> None:
         """Add intervals, with a value for each row in each of `logs`. A log that `is_whole` has no gaps."""
-        is_used = np.array(
-            [any(value not in (None, "") for value in row) for row in zip(*logs.values())] or False
-        )
+        values = {
+            name: log if isinstance(log, np.ndarray) else np.array(log, object) for name, log in logs.items()
+        }
+        filled = {name: log != "" if log.dtype == object else ~np.isnan(log) for name, log in values.items()}
+        is_used = np.any([bases > tops, *filled.values()], axis=0)
         for row in np.flatnonzero(is_used & (bases < tops)):
             kind = warning("hole-base-above-top", "These intervals end above their top, and are left out")
             self.faults.add(
                 kind, sheet.holes[row], sheet.where(row), f"from {tops[row]:g} to {bases[row]:g} m"
             )
-        checked = np.where(bases < _DEEPEST, tops, np.nan)
-        for hole, rows in self._by_hole(sheet, checked, (is_used | (bases > tops)) & ~(bases < tops)):
-            if is_whole:
-                self._check_gaps(sheet, hole, rows, tops, bases)
-            own, spans = rows.tolist(), (tops[rows].tolist(), bases[rows].tolist())
-            hole.deepest = max(hole.deepest, *spans[1])
-            for name, values in logs.items():
-                found: Iterable[_Row] = zip(own, *spans, map(values.__getitem__, own))
-                if known := hole.logs.get(name):  # from another sheet
-                    found = sorted([*((own[0], *each) for each in known), *found], key=lambda row: row[1])
-                if log := self._log(sheet, hole, found):
-                    hole.logs[name] = log
+        starts = np.where((bases > 0) & (bases < _DEEPEST), tops, np.nan)
+        rows, codes, holes = self._sorted(sheet, starts, is_used & ~(bases <= tops))
+        for name, log in values.items():
+            own, own_codes = rows[filled[name][rows]], codes[filled[name][rows]]
+            self._add_log(sheet, name, own, own_codes, holes, [tops[own].clip(0), bases[own], log[own]])
+        # With each hole set below the one before, one running maximum serves for all.
+        reached = (np.maximum.accumulate(bases[rows] + codes * _DEEPEST) - codes * _DEEPEST)[:-1]
+        for index in np.flatnonzero(
+            is_whole & (tops[rows[1:]] > reached + _ROUNDING) & (codes[1:] == codes[:-1])
+        ):
+            kind, row = warning("hole-gap", "These logs have gaps, which stay empty"), rows[index + 1]
+            self.faults.add(
+                kind, sheet.holes[row], sheet.where(row), f"from {reached[index]:g} to {tops[row]:g} m"
+            )
 
     def add_test(self, sheet: Sheet, name: str, depths: Array, values: Array, unit: str) -> None:
         """Add a test's readings, from the rows that have one."""
-        for hole, rows in self._by_hole(sheet, depths, ~np.isnan(values)):
-            own = np.stack([depths[rows], values[rows]])
+        rows, codes, holes = self._sorted(sheet, depths, ~np.isnan(values))
+        depths, values = depths[rows], values[rows]
+        for hole, part in _parts(codes, holes):
+            own = Readings(depths[part], values[part], unit)
             if (known := hole.tests.get(name)) and known.unit == unit:
-                own = np.concatenate([known[:2], own], axis=1)
-                own = own[:, own[0].argsort(kind="stable")]
-            hole.tests[f"{name} ({unit})" if known and known.unit != unit else name] = Readings(*own, unit)
+                both = np.concatenate([known[:2], own[:2]], axis=1)
+                order = both[0].argsort(kind="stable")
+                own = Readings(both[0, order], both[1, order], unit)
+            hole.tests[f"{name} ({unit})" if known and known.unit != unit else name] = own
 
     def add_water_strikes(self, sheet: Sheet, depths: Array) -> None:
         """Add the depths at which water was struck, from the rows that have one."""
@@ -251,8 +276,8 @@ class HoleRecords:
         stated = hole.length if 0 < hole.length < _DEEPEST else 0.0
         for name, (depths, values, unit) in list(hole.tests.items()):
             # A lone reading far below the end is a slip of the pen, whereas a probe may well go on.
-            is_kept = depths <= max(stated, hole.deepest) + _BELOW_THE_END
-            if stated and 0 < np.count_nonzero(~is_kept) < 3:
+            end = max(stated, hole.deepest) + _BELOW_THE_END
+            if stated and depths[-1] > end and np.count_nonzero(~(is_kept := depths <= end)) < 3:
                 kind = warning(
                     "hole-reading-too-deep", "These readings lie below their hole's end, and are left out"
                 )

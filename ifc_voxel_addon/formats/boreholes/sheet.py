@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import gc
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +25,18 @@ def check_size(size: int) -> None:
         raise VoxelError(f"a file of boreholes may have {MOST_BYTES >> 20} MiB at most; split it")
 
 
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Hold back Python's search for cycles, which would take half the time while many rows are made."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def text_of(path: Path) -> str:
     """Return a file's text, whatever its encoding, with plain line ends."""
     check_size(path.stat().st_size)
@@ -39,7 +52,7 @@ def number_in(text: str) -> float | None:
     try:
         number = float(text)
     except ValueError:
-        return math.nan if text.strip(" -").upper() in ("", "NA", "N/A") else None
+        return math.nan if text.strip(" -").upper() in ("", "NA", "N/A", "NULL") else None
     return number if abs(number) < MAX_LENGTH and "_" not in text else None
 
 
@@ -51,7 +64,7 @@ class Sheet:
         title: Names it in diagnostics; may be empty.
         names: Of its columns.
         units: One for each column; empty where it states none.
-        rows: Each has a cell for every column.
+        cells: Row after row, each with a cell for every column.
         numbers: Of the rows, as an editor shows them.
         holes: The hole that each row is about.
         number_in: Reads a cell, as the function of that name does.
@@ -60,14 +73,17 @@ class Sheet:
     title: str
     names: list[str]
     units: list[str]
-    rows: list[list[str]]
+    cells: list[str]
     numbers: Sequence[int]
     holes: Sequence[str] = ()
     number_in: Callable[[str], float | None] = number_in
 
-    @cached_property
-    def _columns(self) -> list[tuple[str, ...]]:
-        return list(zip(*self.rows)) if self.rows else [()] * len(self.names)
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def cell(self, row: int, place: int) -> str:
+        """Return one cell as it is written."""
+        return self.cells[row * len(self.names) + place]
 
     def find(self, *names: str) -> int | None:
         """Return the place of the first of these columns that it has."""
@@ -75,13 +91,15 @@ class Sheet:
 
     def texts(self, place: int | None) -> list[str]:
         """Return a column's cells without spaces around them; empty ones for None."""
-        return [""] * len(self.rows) if place is None else list(map(str.strip, self._columns[place]))
+        return (
+            [""] * len(self) if place is None else list(map(str.strip, self.cells[place :: len(self.names)]))
+        )
 
     def values(self, place: int | None) -> tuple[Array, list[int]]:
         """Return a column's numbers with NaN where it has none, and the rows that hold something else."""
         if place is None:
-            return np.full(len(self.rows), np.nan), []
-        cells = self._columns[place]
+            return np.full(len(self), np.nan), []
+        cells = self.cells[place :: len(self.names)]
         known = {text: self.number_in(text) for text in set(cells)}
         numbers = list(map(known.__getitem__, cells))
         wrong = [row for row, found in enumerate(numbers) if found is None] if None in known.values() else []

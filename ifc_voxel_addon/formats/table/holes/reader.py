@@ -19,6 +19,7 @@ from ....support.diagnostics import note, warning
 from ....support.errors import NothingFound, VoxelError, naming
 from ....support.lengths import metres_in
 from ...boreholes.records import HoleRecords, Log, downwards
+from ...boreholes.sheet import collector_paused
 from .. import cells
 from ..names import Header, metres_per_unit, plain_name
 from .options import HoleOptions
@@ -70,7 +71,8 @@ def plain_tables(path: Path, options: HoleOptions) -> list[HoleTable]:
     return [
         table
         for table in tables_in(path, options, [], is_head=True)
-        if options.hole_columns or are_plainly_holes(table.sheet.names, table.roles, table.sheet.rows)
+        if options.hole_columns
+        or are_plainly_holes(table.sheet.names, table.roles, table.sheet.texts(table.place("hole")))
     ]
 
 
@@ -222,7 +224,7 @@ class _HoleReading:
             table.roles = ["number" if role in ("dip", "azimuth") else role for role in roles]
         elif "dip" in roles:
             along = next((role for role in ("depth", "from") if role in roles), None)
-            depths = self._lengths(table, along) if along else np.zeros(len(table.sheet.rows))
+            depths = self._lengths(table, along) if along else np.zeros(len(table.sheet))
             azimuths = self._numbers(table, table.place("azimuth"))
             self._records.add_survey(table.sheet, depths, azimuths, self._dips(table))
 
@@ -245,7 +247,7 @@ class _HoleReading:
                     np.where(np.isnan(at), at, values) if ends else values,
                     sheet.units[place],
                 )
-                logs[name] = np.where(np.isnan(values), None, values).tolist()
+                logs[name] = values
             else:
                 texts = sheet.texts(place)
                 is_none = cells.is_blank_label
@@ -268,6 +270,7 @@ class _HoleReading:
         return {place: role for place, role in enumerate(table.roles) if role in ("label", "number")}
 
 
+@collector_paused()
 def read_holes(path: Path, options: HoleOptions) -> Model:
     """Return the boreholes of a table or workbook, and of the other tables that the options name."""
     others = [as_path(file) for file in as_list(options.hole_tables, FileName, "a list of tables")]

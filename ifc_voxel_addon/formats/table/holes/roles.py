@@ -136,13 +136,12 @@ def is_header(roles: Roles) -> bool:
     return "hole" in roles and (has_depth or "x" in roles and "y" in roles)
 
 
-def are_plainly_holes(names: Sequence[str], roles: Roles, rows: Sequence[Sequence[str]]) -> bool:
-    """Return whether a table with such a header and these first rows cannot be blocks, points or a line."""
+def are_plainly_holes(names: Sequence[str], roles: Roles, holes: Sequence[str]) -> bool:
+    """Return whether a table with this header and these first holes cannot be blocks, points or a line."""
     if "x" not in roles:
         return True
     if min(Header(names).sizes()[:2]) >= 0:
         return False
-    holes = [row[roles.index("hole")] for row in rows]
     are_repeated = len(set(holes)) < len(holes)
     if _NAMES["hole"][0].fullmatch(plain_name(names[roles.index("hole")])):
         return has_intervals(roles) or "depth" in roles or not are_repeated or "length" in roles

@@ -79,7 +79,7 @@ def _reader(mark: str | None) -> Callable[[str], float | None]:
 
 def _decimal_mark(table: HoleTable, delimiter: str, notes: list[Diagnostic]) -> str:
     places = [place for place, role in enumerate(table.roles) if role not in ("hole", "label", "skip")]
-    written = "\n".join({row[place]: None for row in table.sheet.rows for place in places})
+    written = "\n".join({text: None for place in places for text in dict.fromkeys(table.sheet.texts(place))})
     if mark := cells.proven_mark(written):
         return mark
     if (doubt := cells.ambiguous_number(written)) and (doubt[1] == "," or delimiter == ";"):
@@ -98,7 +98,7 @@ def _table(title: str, rows: list[Row], index: int, options: HoleOptions) -> Hol
     for number, row in enumerate(rows[index + 1 :], index + 2):
         if row == header or not "".join(row).strip():
             continue
-        if cells.starts_comment(row[0]) and not any(map(cells.looks_like_number, row[1:])):
+        if "#" in row[0] and cells.starts_comment(row[0]) and not any(map(cells.looks_like_number, row[1:])):
             continue
         if len(row) != width:
             if "".join(row[width:]).strip() and len(row) > len(header):
@@ -109,7 +109,7 @@ def _table(title: str, rows: list[Row], index: int, options: HoleOptions) -> Hol
         if may_be_units and any(metres_in(cell.strip("()[] ")) for cell in row):
             sheet.units = [cell.strip("()[] ") or unit for cell, unit in zip(row, units)]
             continue
-        sheet.rows.append(row)
+        sheet.cells += row
         numbers.append(number)
     sheet.numbers = numbers
     is_chosen = any(role == "depth" for _, role in chosen_roles(options.hole_columns))
@@ -124,11 +124,11 @@ def _rows(text: str, delimiter: str, is_head: bool) -> Iterator[Row]:
     number, width, has_quotes = 0, 0, '"' in text and not is_head
     try:
         for number, row in enumerate(records(io.StringIO(text, newline=""), delimiter), 1):
-            width = max(width, len(row))
-            # A cell may hold line breaks, but not a line like a whole row.
-            lines = (line for cell in row for line in cell.splitlines()[1:]) if has_quotes else ()
-            if any(line.count(delimiter) >= max(width - 1, 2) for line in lines):
-                raise VoxelError(f"row {number} has a quote that is left open")
+            if has_quotes:
+                # A cell may hold line breaks, but not a line like a whole row.
+                width, lines = max(width, len(row)), "".join(row).splitlines()[1:]
+                if any(line.count(delimiter) >= max(width - 1, 2) for line in lines):
+                    raise VoxelError(f"row {number} has a quote that is left open")
             yield row
     except csv.Error:
         if not is_head:
