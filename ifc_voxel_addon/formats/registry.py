@@ -23,6 +23,7 @@ from .table.format import EXCEL, TABLE
 from .vtk.format import VTK
 
 FORMATS = (
+    GEOTIFF,
     LANDXML,
     IFC,
     TABLE,
@@ -37,7 +38,6 @@ FORMATS = (
     GEF,
     BRO,
     EXCEL,
-    GEOTIFF,
     ESRI_ASCII,
 )
 _HEAD_BYTES = 4096

@@ -10,7 +10,7 @@ from pyproj import Transformer
 from rasterio.transform import Affine
 
 from ifc_voxel_addon import Grid, Mesh, VoxelError, read_mesh, read_site, voxelise
-from ifc_voxel_addon.formats.rasters import lzw, source
+from ifc_voxel_addon.formats.rasters import libtiff, lzw, source
 from ifc_voxel_addon.formats.reading import read_file
 from ifc_voxel_addon.support.arrays import translation
 from tests.terrain.rasters import centres_and_levels, hills, saved
@@ -67,6 +67,18 @@ def test_pixels_match_rasterio(tmp_path, layout, dtype, compress, predictor):
 )
 def test_places_and_values_match_rasterio(tmp_path, options):
     assert_as_rasterio(saved(tmp_path / "a.tif", hills(), **options))
+
+
+@pytest.mark.parametrize("decoder", ["_with_pillow", "_with_openimageio", None])
+@pytest.mark.parametrize("options", [{"blockysize": 5}, {"predictor": 3, **TILES}])
+def test_each_decoder_of_lzw_is_enough(tmp_path, monkeypatch, decoder, options):
+    if decoder == "_with_openimageio":
+        getattr(pytest.importorskip("bpy").utils, "expose_bundled_modules", list)()
+        pytest.importorskip("OpenImageIO")
+    if decoder:
+        monkeypatch.setattr(lzw, "decoded", None)
+    monkeypatch.setattr(libtiff, "_decoder", lambda: getattr(libtiff, decoder) if decoder else lambda _: None)
+    assert_as_rasterio(saved(tmp_path / "a.tif", hills(), compress="lzw", **options))
 
 
 @pytest.mark.parametrize("interleave", ["pixel", "band"])

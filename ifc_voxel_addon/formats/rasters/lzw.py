@@ -1,4 +1,4 @@
-"""TIFF's LZW, decoded with arrays: the libraries that have it are too large for the extension.
+"""TIFF's LZW, decoded with arrays, for a Python without libtiff and for data that libtiff refuses.
 
 Between two clear codes, code number i defines the entry 258 + i as its own text and the first byte of the
 next code's. So each code is a byte or points to an earlier code, and all can be followed at once.

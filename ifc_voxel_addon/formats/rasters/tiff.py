@@ -7,7 +7,7 @@ import re
 import zlib
 from collections.abc import Sequence
 from enum import IntEnum
-from itertools import product
+from itertools import accumulate, product
 from pathlib import Path
 from typing import BinaryIO
 
@@ -16,7 +16,7 @@ import numpy as np
 from ...support.arrays import Array
 from ...support.errors import VoxelError
 from ...support.parallel import in_order, slices
-from . import lzw
+from . import libtiff, lzw
 
 _START = re.compile(rb"II[*+]\x00|MM\x00[*+]")
 _TYPES = {1: "u1", 2: "u1", 3: "u2", 4: "u4", 8: "i2", 9: "i4", 11: "f4", 12: "f8", 16: "u8", 17: "i8"}
@@ -26,7 +26,7 @@ _DIFFERENCES, _FLOATING_POINT = 2, 3
 _MASK = 4  # among the kinds of image
 _MOST_IMAGES = 64
 _LARGEST_BLOCK = 2**30  # bytes
-_BYTES_A_STEP = 1 << 18
+_BYTES_A_STEP = 1 << 20
 _CUT_SHORT = "the TIFF file is cut short or damaged"
 _SAVE_AGAIN = "save it again, as with gdal_translate -co COMPRESS=DEFLATE"
 
@@ -142,7 +142,7 @@ class Tiff:
     def _unpacked(self, blocks: Sequence[bytes], most: int) -> Sequence[bytes | Array]:
         compression = self.number(Tag.COMPRESSION, _NONE)
         try:
-            if compression == _NONE or not blocks:
+            if compression == _NONE:
                 return blocks
             if compression == _LZW:
                 return lzw.decoded(blocks, most)
@@ -157,13 +157,21 @@ class Tiff:
         raise VoxelError(f"it is compressed with {name}, which is not read; {_SAVE_AGAIN}")
 
     def _values(
-        self, data: bytes | Array, shape: tuple[int, int, int], dtype: np.dtype, predictor: int
+        self, blocks: Sequence[bytes], high: int, shape: tuple[int, int, int], predictor: int
     ) -> Array:
-        """The first band of a block of [row, column, band]."""
-        rows, columns, bands = shape
-        if len(data) < (size := rows * columns * bands * dtype.itemsize):
-            raise VoxelError(_CUT_SHORT)
-        octets = np.frombuffer(data, np.uint8, size)
+        """The first band of blocks of `high` rows, one under another, with `shape` [row, column, band]."""
+        (rows, columns, bands), dtype = shape, self.dtype
+        line, octets = columns * bands * dtype.itemsize, None
+        if self.number(Tag.COMPRESSION, _NONE) == _LZW:
+            are_floats = (predictor, dtype, bands) == (_FLOATING_POINT, np.float32, 1)
+            octets = libtiff.decoded(blocks, high, (rows, line), are_floats)
+            if are_floats and octets is not None:
+                return octets.view(dtype).reshape(rows, columns)
+        if octets is None:
+            parts = [memoryview(part)[: high * line] for part in self._unpacked(blocks, high * line)]  # type: ignore[arg-type]
+            if any(len(part) < high * line for part in parts[:-1]) or sum(map(len, parts)) < rows * line:
+                raise VoxelError(_CUT_SHORT)
+            octets = np.frombuffer(b"".join(parts), np.uint8, rows * line)
         if predictor == _FLOATING_POINT:  # each row holds the differences of its highest bytes first
             sums = np.cumsum(octets.reshape(rows, -1, bands)[..., 0], 1, np.uint8)
             planes = sums.reshape(rows, dtype.itemsize, columns).swapaxes(0, 1)
@@ -173,18 +181,34 @@ class Tiff:
             return np.cumsum(steps, 1, f"u{dtype.itemsize}").view(dtype)
         return octets.view(dtype.newbyteorder(self._order)).reshape(shape)[..., 0]
 
+    def _blocks(self, line: int) -> tuple[int, int, list[int], list[int]]:
+        """The rows and columns of a tile or strip, and each one's offset and size. A row has `line` bytes."""
+        if Tag.TILE_WIDTH in self.tags:
+            high, wide = self.number(Tag.TILE_HEIGHT), self.number(Tag.TILE_WIDTH)
+            return high, wide, self.integers(Tag.TILE_OFFSETS), self.integers(Tag.TILE_SIZES)
+        rows, wide = self.shape
+        high = min(self.number(Tag.ROWS_PER_STRIP, rows), rows)
+        offsets, sizes = self.integers(Tag.STRIP_OFFSETS), self.integers(Tag.STRIP_SIZES)
+        is_plain = (
+            self.number(Tag.COMPRESSION, _NONE) == _NONE and 0 < rows * line == sum(sizes) <= self._size
+        )
+        if is_plain and offsets == list(accumulate(sizes[:-1], initial=offsets[0])):
+            # One run of bytes, which is divided anew: its strips may be single rows, or the whole image.
+            high = max(_BYTES_A_STEP // line, 1)
+            parts = slices(rows * line, high * line)
+            offsets, sizes = (
+                [offsets[0] + part.start for part in parts],
+                [part.stop - part.start for part in parts],
+            )
+        return high, wide, offsets, sizes
+
     def pixels(self, rows: slice, columns: slice, no_data: float | None) -> Array:
         """Return a part of the first band as floats, with NaN for `no_data` and in absent blocks."""
         dtype, predictor = self.dtype, self.number(Tag.PREDICTOR, 1)
         if self.number(Tag.COMPRESSION, _NONE) == _NONE:
             predictor = 1
         bands = self.number(Tag.BANDS, 1) if self.number(Tag.PLANAR, 1) == 1 else 1
-        if Tag.TILE_WIDTH in self.tags:
-            high, wide = self.number(Tag.TILE_HEIGHT), self.number(Tag.TILE_WIDTH)
-            offsets, sizes = self.integers(Tag.TILE_OFFSETS), self.integers(Tag.TILE_SIZES)
-        else:
-            high, wide = min(self.number(Tag.ROWS_PER_STRIP, self.shape[0]), self.shape[0]), self.shape[1]
-            offsets, sizes = self.integers(Tag.STRIP_OFFSETS), self.integers(Tag.STRIP_SIZES)
+        high, wide, offsets, sizes = self._blocks(self.shape[1] * bands * dtype.itemsize)
         if (most := high * wide * bands * dtype.itemsize) > _LARGEST_BLOCK:
             raise VoxelError(
                 f"one of its strips or tiles is over the limit of 1 GiB; {_SAVE_AGAIN} -co TILED=YES"
@@ -206,18 +230,19 @@ class Tiff:
             numbers = [top // high * across + left // wide for top, left in corners[part]]
             with self._path.open("rb") as stream:
                 packed = [self._bytes(stream, offsets[n], sizes[n]) for n in numbers if sizes[n]]
-            blocks = iter(self._unpacked(packed, most))
-            for number, (top, left) in zip(numbers, corners[part]):
-                top, left = top - rows.start, left - columns.start
-                target = found[max(top, 0) : top + high, max(left, 0) : left + wide]
-                if not sizes[number]:
-                    target[...] = np.nan
-                    continue
-                shape = max(-top, 0) + len(target), wide, bands
-                values = self._values(next(blocks), shape, dtype, predictor)
-                with np.errstate(invalid="ignore"):
-                    target[...] = values[max(-top, 0) :, max(-left, 0) :][:, : target.shape[1]]
-                    target[target == missing] = np.nan
+            # The last block need not go on under the image.
+            spare = max(corners[part][-1][0] + high - self.shape[0], 0) if sizes[numbers[-1]] else 0
+            shape, done = (len(packed) * high - spare, wide, bands), 0
+            values = self._values(packed, high, shape, predictor) if packed else found[:0]
+            with np.errstate(invalid="ignore"):
+                if (absent := values == missing).any():
+                    values = np.where(absent, found.dtype.type(np.nan), values)
+                for number, (top, left) in zip(numbers, corners[part]):
+                    top, left = top - rows.start, left - columns.start
+                    target = found[max(top, 0) : top + high, max(left, 0) : left + wide]
+                    block = values[done + max(-top, 0) :, max(-left, 0) :]
+                    target[...] = block[: len(target), : target.shape[1]] if sizes[number] else np.nan
+                    done += high if sizes[number] else 0
 
         list(in_order(read, slices(len(corners), max(_BYTES_A_STEP // most, 1))))
         return found
