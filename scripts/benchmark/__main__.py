@@ -12,7 +12,18 @@ from pathlib import Path
 from . import jobs, report, workloads
 
 # Each is a module here, whose `run(folder, p)` prints its rows.
-TOPICS = ("ifc", "display", "corridor", "tables", "formats", "meshes", "boreholes", "tunnel", "drawings")
+TOPICS = (
+    "ifc",
+    "display",
+    "corridor",
+    "tables",
+    "formats",
+    "meshes",
+    "terrain",
+    "boreholes",
+    "tunnel",
+    "drawings",
+)
 
 
 def main() -> None:
