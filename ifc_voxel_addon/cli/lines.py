@@ -17,7 +17,7 @@ from ..model.site import Model
 from ..model.works import Work
 from ..support.diagnostics import Diagnostic, Rows, warning
 from ..support.errors import VoxelError, naming
-from ..support.options import Option
+from ..support.options import Option, chainage_in
 from .flags import Arguments, add_flag, add_flags
 from .output import report
 
@@ -50,6 +50,30 @@ def add_profile_arguments(parser: ArgumentParser, required: bool = False) -> Non
     corners = "An outline's corners: right of the line, and up"
     add_flag(shapes, Option("profile", "lengths", "Profile", corners, metavar="X Y", count="+"))
     add_flag(group, TUNNEL_OPTIONS["offset"])
+
+
+def add_change_argument(parser: ArgumentParser) -> None:
+    """Add the flag that `profile_changes` reads."""
+    parser.add_argument(
+        "--change",
+        nargs="+",
+        action="append",
+        default=[],
+        metavar=("CHAINAGE SHAPE", "SIZE"),
+        help="From this chainage on the profile is 'circle D', 'horseshoe W H' or 'box W H'; may be repeated",
+    )
+
+
+def profile_changes(arguments: Arguments) -> list[tuple[float, Profile]]:
+    """Return the tunnel's changes of profile. Each has the first profile's offset."""
+    sizes_of = {"circle": ["diameter"], "horseshoe": ["width", "height"], "box": ["width", "height"]}
+    changes = []
+    for chainage, *words in arguments.change:
+        if not words or len(names := sizes_of.get(words[0], [])) != len(words) - 1 or not names:
+            raise VoxelError("--change takes a chainage, then 'circle D', 'horseshoe W H' or 'box W H'")
+        sizes = {name: TUNNEL_OPTIONS[name].parse(word) for name, word in zip(names, words[1:])}
+        changes.append((chainage_in(chainage), profile_from(words[0], **sizes, offset=arguments.offset)))
+    return changes
 
 
 def add_paint_argument(parser: ArgumentParser) -> None:

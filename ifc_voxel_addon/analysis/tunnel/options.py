@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from numpy.typing import ArrayLike
 
 from ...model.alignment import Alignment, Profile
 from ...model.works import Tunnel, as_line, as_profile
 from ...support.arrays import numbers
+from ...support.errors import VoxelError
 from ...support.options import Choice, Option, declared
 
 DEFAULT_STEP = 20.0
@@ -89,7 +91,7 @@ FACE_OPTIONS = declared(
         "reaches",
         "chainages",
         "Reaches",
-        "Reaches of your own, as the chainages at which they start and end",
+        "Reaches of your own: the chainages of their limits, in order",
         metavar="CHAINAGE",
         count="+",
     ),
@@ -106,9 +108,9 @@ BILL_OPTIONS = declared(
 )
 COLUMN_OPTIONS = declared(
     Option(
-        "column",
+        "stress_at",
         "chainage",
-        "Column At",
+        "Chainage",
         "Give the soil column and the stresses at this chainage",
         metavar="CHAINAGE",
     ),
@@ -151,6 +153,13 @@ def tunnel_from(
     """Return the tunnel on a line, and of its name, that values of `TUNNEL_OPTIONS` describe."""
     profile = profile_from(shape, diameter, width, height, outline, offset)
     return Tunnel(as_line(line).name, line, profile=profile, start=start, end=end, changes=changes)
+
+
+def reaches_from(limits: Sequence[float] | None) -> list[tuple[float, float]] | None:
+    """Return `reaches` for `faces`, from the value of that option: each reach ends where the next starts."""
+    if limits and len(limits) < 2:
+        raise VoxelError("reaches need at least two chainages, a start and an end")
+    return list(pairwise(limits)) if limits else None
 
 
 def stretches_from(stretches: str = "step", step: float = DEFAULT_STEP) -> tuple[float | None, bool]:

@@ -130,12 +130,46 @@ def _stretch(stretch: Stretch) -> dict[str, Any]:
     }
 
 
+def reach_json(reach: Reach | None) -> dict[str, Any] | None:
+    """Return a reach as plain values."""
+    names = ("start", "end", "length", "name", "is_mixed", "shares")
+    return {name: getattr(reach, name) for name in names} if reach else None
+
+
+def difference_json(row: Difference) -> dict[str, Any]:
+    """Return a difference as plain values."""
+    sides = {"before": reach_json(row.before), "after": reach_json(row.after)}
+    return {"start": row.start, "end": row.end, "name": row.name, **sides}
+
+
+def column_json(column: Column) -> dict[str, Any]:
+    """Return a soil column as plain values, with None for what is not known."""
+    layers = [
+        {"top": bed.top, "base": bed.base, "value": bed.value, "name": bed.name} for bed in column.layers
+    ]
+    return {"chainage": column.chainage, "layers": layers} | {
+        name: {
+            key: None if math.isnan(number) else number
+            for key, number in getattr(column, name)._asdict().items()
+        }
+        for name in ("crown", "axis", "invert")
+    }
+
+
 def as_json(survey: Survey) -> dict[str, Any]:
     """Return what `ifc-voxel tunnel --json` prints."""
     return {
         "alignment": survey.line.name,
         "profile": survey.profile.description,
         "area": survey.profile.area,
+        "profiles": [
+            {
+                "start": float(survey.line.chainages(first)[0]),
+                "profile": shape.description,
+                "area": shape.area,
+            }
+            for first, _, shape in survey.tunnel.sections
+        ],
         "layer": survey.layer,
         "runs": [_named(run) for run in survey.runs],
         "volumes": [

@@ -55,11 +55,34 @@ class IFC_VOXEL_UL_tunnel_rows(bpy.types.UIList):
         amount.label(text=row.volume, translate=False)
 
 
-def _figures(layout: Layout, lines: str) -> None:
+def draw_figures(layout: Layout, lines: str) -> None:
+    """Draw lines of a name, a tab and a value."""
     column = layout.column(align=True)
     for line in lines.splitlines():
         name, _, value = line.rpartition("\t")
         figure(column, name, value)
+
+
+def draw_warnings(parent: Layout, context: Context, lines: str, is_current: bool) -> Layout:
+    """Draw what to beware of in some figures, and return the layout for them."""
+    if not is_current:
+        parent.label(text="Out of date: measure again", icon="ERROR")
+    layout = parent.column()
+    layout.active = is_current
+    warnings = lines.splitlines()
+    for warning in warnings[-_MOST_WARNINGS_SHOWN:]:
+        paragraph(layout, context, warning, "ERROR")
+    if len(warnings) > _MOST_WARNINGS_SHOWN:
+        layout.label(text=f"{len(warnings) - _MOST_WARNINGS_SHOWN} more in the Info editor")
+    return layout
+
+
+def _draw_profile(layout: Layout, settings: Settings) -> None:
+    layout.prop(settings, "shape")
+    sizes = layout.column(align=True)
+    for name in {"CIRCLE": ("diameter",), "CURVE": ("outline",)}.get(settings.shape, ("width", "height")):
+        sizes.prop(settings, name)
+    layout.row(align=True).prop(settings, "offset", text="Right, Up")
 
 
 def _draw_tunnel(layout: Layout, settings: Settings) -> None:
@@ -68,11 +91,14 @@ def _draw_tunnel(layout: Layout, settings: Settings) -> None:
         return
     if not alignments.has_design(settings.line):
         layout.prop(settings, "start_chainage_text")
-    layout.prop(settings, "shape")
-    sizes = layout.column(align=True)
-    for name in {"CIRCLE": ("diameter",), "CURVE": ("outline",)}.get(settings.shape, ("width", "height")):
-        sizes.prop(settings, name)
-    layout.row(align=True).prop(settings, "offset", text="Right, Up")
+    _draw_profile(layout, settings)
+    for index, change in enumerate(settings.changes):
+        box = layout.box()
+        header = box.row()
+        header.prop(change, "start_text")
+        header.operator("ifc_voxel.remove_profile_change", text="", icon="X", emboss=False).index = index
+        _draw_profile(box, change)
+    layout.operator("ifc_voxel.add_profile_change", icon="ADD")
     layout.prop(settings, "is_limited")
     if settings.is_limited:
         limits = layout.column(align=True)
@@ -99,7 +125,9 @@ class IFC_VOXEL_PT_tunnel(ForGrid, bpy.types.Panel):
             row = self.layout.row()
             lists = (scene, "ifc_voxel_works", scene, "ifc_voxel_work_index")
             row.template_list("IFC_VOXEL_UL_works", "", *lists, rows=2, maxrows=4)
-            row.operator("ifc_voxel.remove_work", text="", icon="REMOVE")
+            buttons = row.column(align=True)
+            buttons.operator("ifc_voxel.remove_work", text="", icon="REMOVE")
+            buttons.operator("ifc_voxel.move_work", text="", icon="TRIA_UP")
         layout = self.layout.column()
         layout.use_property_split, layout.use_property_decorate = True, False
         if settings.kind == "TUNNEL":
@@ -136,16 +164,7 @@ class IFC_VOXEL_PT_tunnel_ground(ForGrid, bpy.types.Panel):
             self._draw_table(context, settings)
 
     def _draw_table(self, context: Context, settings: Settings) -> None:
-        is_current = not works.is_out_of_date(context)
-        if not is_current:
-            self.layout.label(text="Out of date: measure again", icon="ERROR")
-        layout = self.layout.column()
-        layout.active = is_current
-        warnings = settings.warnings.splitlines()
-        for warning in warnings[-_MOST_WARNINGS_SHOWN:]:
-            paragraph(layout, context, warning, "ERROR")
-        if len(warnings) > _MOST_WARNINGS_SHOWN:
-            layout.label(text=f"{len(warnings) - _MOST_WARNINGS_SHOWN} more in the Info editor")
+        layout = draw_warnings(self.layout, context, settings.warnings, not works.is_out_of_date(context))
         if settings.rows:
             headings = layout.row()
             headings.label(text="Chainage, Ground")
@@ -155,8 +174,8 @@ class IFC_VOXEL_PT_tunnel_ground(ForGrid, bpy.types.Panel):
             layout.template_list(
                 "IFC_VOXEL_UL_tunnel_rows", "", settings, "rows", settings, "row_index", rows=6
             )
-            _figures(layout, settings.rows[min(settings.row_index, len(settings.rows) - 1)].details)
-        _figures(layout.box(), settings.totals)
+            draw_figures(layout, settings.rows[min(settings.row_index, len(settings.rows) - 1)].details)
+        draw_figures(layout.box(), settings.totals)
 
 
 CLASSES = (IFC_VOXEL_UL_works, IFC_VOXEL_UL_tunnel_rows, IFC_VOXEL_PT_tunnel, IFC_VOXEL_PT_tunnel_ground)

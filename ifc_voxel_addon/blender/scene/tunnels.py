@@ -130,11 +130,13 @@ def show_long_section(context: bpy.types.Context) -> tuple[Array, Array]:
     course[:, 2] = heights.mean() if len(heights) else 0
     for obj, points in _each_grid(context, course):
         SectionPlane(obj).follow(points)
-    for span in line.spans():
-        rings = square_rings(*line.frames(line.divided(_TOLERANCE, *span)))
-        polylines += [
-            _on_rings(rings, np.array([(profile.middle[0], y)])) for y in (profile.top, profile.bottom)
-        ]
+    limits = [0.0, *(section.first for section in tunnel.sections[1:]), line.length]
+    for (*_, shape), first, last in zip(tunnel.sections, limits, limits[1:]):
+        for span in line.spans(first, last):
+            rings = square_rings(*line.frames(line.divided(_TOLERANCE, *span)))
+            polylines += [
+                _on_rings(rings, np.array([(shape.middle[0], y)])) for y in (shape.top, shape.bottom)
+            ]
     _show_outline(context, polylines)
     _show_chainages(context.scene, True)
     first, last = transformed(_to_world(context), course[[0, -1]])
@@ -147,7 +149,7 @@ def show_face(context: bpy.types.Context, tunnel: Tunnel, distance: float) -> tu
     Returns:
         The face's point and one a metre ahead, in Blender's coordinates.
     """
-    line, profile = tunnel.line, tunnel.shape
+    line, profile = tunnel.line, tunnel.shape_at(distance)
     points, tangents = line.frames(distance)
     if np.isnan(points).any():
         chainage = chainage_text(line.chainages(distance)[0], 1)

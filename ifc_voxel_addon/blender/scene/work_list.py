@@ -18,21 +18,29 @@ TABLE = ("rows", "row_index", "totals", "warnings", "fingerprint")
 
 
 def setting_names(settings: Settings) -> list[str]:
-    """Return the names of the properties that describe a work, without its table."""
+    """Return the names of the properties that describe a work, without its table or its changes."""
     names = settings.bl_rna.properties.keys()
-    return [name for name in names if name not in ("rna_type", *TABLE) and not name.endswith("_text")]
+    return [
+        name for name in names if name not in ("rna_type", "changes", *TABLE) and not name.endswith("_text")
+    ]
 
 
 def _copy(source: Settings, target: Settings, with_table: bool) -> None:
     with readouts.quietly():
         for name in [*setting_names(source), *TABLE[1:] * with_table]:
             setattr(target, name, getattr(source, name))
-        if with_table:
-            target.rows.clear()
-            for row in source.rows:
-                copied = target.rows.add()
-                for name in setting_names(row):
-                    setattr(copied, name, getattr(row, name))
+        for name in ("changes", *TABLE[:1] * with_table):
+            _copy_items(getattr(source, name), getattr(target, name))
+
+
+def _copy_items(sources: bpy.types.bpy_prop_collection, targets: bpy.types.bpy_prop_collection) -> None:
+    """In place, since a script may be holding one of the targets."""
+    while len(targets) > len(sources):
+        targets.remove(len(targets) - 1)
+    for index, source in enumerate(sources):
+        target = targets[index] if index < len(targets) else targets.add()
+        for name in setting_names(source):
+            setattr(target, name, getattr(source, name))
 
 
 def _free_name(scene: bpy.types.Scene, settings: Settings) -> str:
@@ -66,6 +74,8 @@ def on_change(settings: Settings, _: bpy.types.Context | None = None) -> None:
     if readouts.is_quiet():
         return
     scene = settings.id_data
+    if "changes" not in settings.bl_rna.properties:  # It is one of a work's changes of profile.
+        settings = scene.path_resolve(settings.path_from_id().rpartition(".changes")[0])
     if settings == scene.ifc_voxel_tunnel:
         if not scene.ifc_voxel_works:
             listed(scene)
@@ -91,7 +101,7 @@ def remove_active(scene: bpy.types.Scene) -> None:
     """Remove the active work, and make the one before it active."""
     index = list(listed(scene)).index(active(scene))
     scene.ifc_voxel_works.remove(index)
-    for name in (*setting_names(scene.ifc_voxel_tunnel), *TABLE):
+    for name in (*setting_names(scene.ifc_voxel_tunnel), "changes", *TABLE):
         scene.ifc_voxel_tunnel.property_unset(name)
     scene.ifc_voxel_work_index = max(index - 1, 0)
 

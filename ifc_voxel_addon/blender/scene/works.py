@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import zlib
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import bpy
 import numpy as np
 
 from ...analysis.tunnel import GroundVolume, Survey, measure, survey
-from ...analysis.tunnel.options import SHAFT_OPTIONS, TUNNEL_OPTIONS, stretches_from, tunnel_from
+from ...analysis.tunnel.options import SHAFT_OPTIONS, TUNNEL_OPTIONS, profile_from, stretches_from
 from ...model.alignment import Alignment, Profile
 from ...model.arguments import as_model
 from ...model.site import Model
 from ...model.works import Pit, Shaft, Tunnel, Work
 from ...support.arguments import as_switch
 from ...support.arrays import Array
+from ...support.atomic import stamp
 from ...support.diagnostics import Diagnostic, Rows, note, warning
 from ...support.errors import VoxelError
 from ...support.single_precision import typed
@@ -82,22 +84,30 @@ def _choice(settings: Settings, name: str) -> str:
     return next(str(choice.value) for choice in TUNNEL_OPTIONS[name].choices if choice.key == key)
 
 
-def tunnel_along(line: Alignment, settings: Settings) -> Tunnel:
-    """Return the tunnel that a work's settings describe along a line."""
+def _shape_of(settings: Settings) -> Profile:
+    """Of a tunnel, or of one of its changes."""
     if settings.shape == "CURVE" and settings.outline is None:
         raise VoxelError("Choose a closed curve as the profile")
-    work = tunnel_from(
-        line,
+    return profile_from(
         shape=_choice(settings, "shape"),
         diameter=typed(settings.diameter),
         width=typed(settings.width),
         height=typed(settings.height),
         outline=_profile_of(settings.outline, settings.id_data) if settings.shape == "CURVE" else None,
         offset=list(map(typed, settings.offset)),
+    )
+
+
+def tunnel_along(line: Alignment, settings: Settings) -> Tunnel:
+    """Return the tunnel that a work's settings describe along a line."""
+    return Tunnel(
+        settings.name,
+        line,
+        profile=_shape_of(settings),
         start=_limit(line, settings.start) if settings.is_limited else None,
         end=_limit(line, settings.end) if settings.is_limited else None,
+        changes=[(_limit(line, change.start), _shape_of(change)) for change in settings.changes],
     )
-    return replace(work, name=settings.name)
 
 
 def _work_of(settings: Settings, model: Model, to_world: Array) -> Work:
@@ -216,6 +226,21 @@ class WorkInGround:
         return replace(found, remarks=[*found.remarks, *self._unpainted(found.removed)])
 
 
+def mark_removed(context: bpy.types.Context, model: Model) -> list[bpy.types.Mesh]:
+    """Let the removed cells count in the grids of a model from `ground_of`. Return the grids' meshes."""
+    placed = placed_grids(context.scene, target(context))
+    meshes = {grid.identity: shown.obj.data for shown, grid in placed.items()}
+    model.grids = [removed.marked(grid, meshes[grid.identity]) for grid in model.grids]
+    return list(meshes.values())
+
+
+def work_named(context: bpy.types.Context, name: str, beside: WorkInGround) -> Work:
+    """Return one of the scene's works, in the coordinates of another."""
+    if name not in work_list.listed(context.scene):
+        raise VoxelError(f"The scene has no work {name!r}")
+    return _work_of(context.scene.ifc_voxel_works[name], beside.model, beside.to_world)
+
+
 def active_work(context: bpy.types.Context, as_it_was: bool = True) -> WorkInGround:
     """Return the active work, with all the scene's grids and the active grid's active layer.
 
@@ -231,26 +256,46 @@ def active_work(context: bpy.types.Context, as_it_was: bool = True) -> WorkInGro
         model, to_world, _work_of(settings, model, to_world), active_layer_name(context), step, rounded
     )
     if as_it_was and settings.as_imported:
-        placed = placed_grids(context.scene, target(context))
-        meshes = {grid.identity: shown.obj.data for shown, grid in placed.items()}
-        model.grids = [removed.marked(grid, meshes[grid.identity]) for grid in model.grids]
-        found.has_missed_edits = any(
-            removed.may_have_missed_edits(mesh, found.by) for mesh in meshes.values()
-        )
+        meshes = mark_removed(context, model)
+        found.has_missed_edits = any(removed.may_have_missed_edits(mesh, found.by) for mesh in meshes)
     return found
+
+
+def _state_of(settings: Settings) -> list[object]:
+    parts: list[object] = []
+    for name in work_list.setting_names(settings):
+        value = getattr(settings, name)
+        if isinstance(value, bpy.types.Object):
+            parts += [world_matrix(value).tolist(), shape_of(value), value.name in settings.id_data.objects]
+        elif name != "name":
+            parts.append(value[:] if name == "offset" else value)
+    return parts + [_state_of(change) for change in getattr(settings, "changes", ())]
 
 
 def fingerprint(context: bpy.types.Context) -> str:
     """Return a text that changes with all that the active work's table rests on. It reads no cell."""
-    settings, active = work_list.active(context.scene), target(context)
-    layers = active.data.ifc_voxel if active else None
-    parts: list[object] = [layers and [row.name for row in layers.layers][layers.layer_index :][:1]]
-    for name in work_list.setting_names(settings):
-        value = getattr(settings, name)
-        if isinstance(value, bpy.types.Object):
-            parts += [world_matrix(value).tolist(), shape_of(value), value.name in context.scene.objects]
-        elif name != "name":
-            parts.append(value[:] if name == "offset" else value)
+    return _fingerprint(context, _state_of(work_list.active(context.scene)))
+
+
+def report_fingerprint(context: bpy.types.Context, report: str) -> str:
+    """Return the same for the report "bill" or "face" of `scene.ifc_voxel_bill`."""
+    scene, settings = context.scene, context.scene.ifc_voxel_bill
+    parts: list[object] = [(work.name, _state_of(work)) for work in scene.ifc_voxel_works]
+    files = [settings.parameters]
+    if report == "bill":
+        parts.append(settings.as_imported)
+    else:
+        files.append(settings.other_model)
+        parts += [work_list.active(scene).name, settings.threshold, settings.reaches, settings.stress_at]
+        water = scene.objects.get(settings.water)
+        parts += [settings.other_work, settings.water, water and world_matrix(water).tolist()]
+    stamps = [(name, stamp(Path(bpy.path.abspath(name)))) for name in files if name]
+    return _fingerprint(context, [*parts, *stamps])
+
+
+def _fingerprint(context: bpy.types.Context, of_works: list[object]) -> str:
+    layers = active.data.ifc_voxel if (active := target(context)) else None
+    parts = [layers and [row.name for row in layers.layers][layers.layer_index :][:1], *of_works]
     for shown in shown_in(context.scene):
         parts += [world_matrix(obj).tolist() for obj in (shown.obj, *shown.instancers)]
         parts += [storage.revision(shown.obj.data), Place.of(shown.obj).to_world.tolist()]

@@ -15,14 +15,17 @@ from ...formats import registry, writing
 from ...formats.tunnels import write_survey, write_tunnel
 from ...model.site import Model
 from ...support.errors import VoxelError, naming
+from ..faces import add_face_arguments, check_face_arguments, face_results
 from ..files import add_input, add_write_options, read_input, write_output
 from ..flags import Arguments, add_flag, values_of
 from ..lines import (
+    add_change_argument,
     add_line_arguments,
     add_paint_argument,
     add_profile_arguments,
     dig,
     kinds_for,
+    profile_changes,
     profile_values,
     read_line,
 )
@@ -33,6 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_input(parser)
     add_line_arguments(parser)
     add_profile_arguments(parser, required=True)
+    add_change_argument(parser)
     step, (_, rounded, runs) = TUNNEL_OPTIONS["step"], TUNNEL_OPTIONS["stretches"].choices
     described = f"{step.description} (default {step.default:g}), or 'runs': {runs.description.lower()}"
     add_flag(parser, replace(step, kind="text", description=described, default=str(step.default)))
@@ -49,13 +53,15 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="save the ground without the tunnel's cells; IFC gets the stretches too",
     )
     add_paint_argument(parser)
+    add_face_arguments(parser)
     add_write_options(parser)
 
 
 def _print(survey: Survey) -> None:
     if not survey.stretches:
         return
-    print(f"{survey.line.name}: {survey.profile.description}, {survey.profile.area:.2f} m2\n")
+    shapes = (f"{shape.description}, {shape.area:.2f} m2" for *_, shape in survey.tunnel.sections)
+    print(f"{survey.line.name}: {'; then '.join(shapes)}\n")
     for table in (tables.run_table(survey.runs), tables.volume_table(survey)):
         print_table(table, text_columns=4)
         print()
@@ -82,16 +88,21 @@ def _save_ifc(model: Model, survey: Survey, path: str, arguments: Arguments) -> 
 def _check_outputs(arguments: Arguments) -> None:
     if arguments.paint and not arguments.excavate:
         raise VoxelError("--paint needs --excavate, which names the file to save")
+    inputs = check_face_arguments(arguments)
     reports, models = [arguments.csv, arguments.runs], [arguments.ifc, arguments.excavate]
     for path in filter(None, reports):
-        writing.check_output(path, writing.REPORT_ENDINGS, [arguments.file, arguments.alignment])
+        writing.check_output(path, writing.REPORT_ENDINGS, [arguments.file, arguments.alignment, *inputs])
     # A model may replace the file that it came from, but not one that only gave the line.
     is_own_line = (
         arguments.alignment and Path(arguments.alignment).resolve() == Path(arguments.file).resolve()
     )
     for path in filter(None, models):
-        writing.check_output(path, registry.WRITTEN_ENDINGS, [None if is_own_line else arguments.alignment])
-    named = [Path(path).resolve() for path in [*reports, *models] if path]
+        writing.check_output(
+            path, registry.WRITTEN_ENDINGS, [None if is_own_line else arguments.alignment, *inputs]
+        )
+    named = [
+        Path(path).resolve() for path in [*reports, *models, arguments.faces, arguments.comparison] if path
+    ]
     if len(set(named)) < len(named):
         raise VoxelError("two of the outputs have the same name")
 
@@ -99,11 +110,15 @@ def _check_outputs(arguments: Arguments) -> None:
 def run(arguments: Arguments) -> None:
     _check_outputs(arguments)
     (step, rounded), values = _stretches(arguments), profile_values(arguments)
+    values |= {"start": arguments.start, "end": arguments.end, "changes": profile_changes(arguments)}
     model = read_input(arguments, kinds=kinds_for(arguments))
-    work = tunnel_from(read_line(arguments, model), **values, start=arguments.start, end=arguments.end)
+    work = tunnel_from(read_line(arguments, model), **values)
     with naming(arguments.file):
         survey = tunnel.survey(model, work, step=step, by=arguments.by, rounded=rounded)
+    more = face_results(survey, arguments)
+    survey.warnings.extend(more.warnings)
     report([*survey.warnings, *survey.remarks])
+    more.save(arguments)
     for path, runs in ((arguments.csv, False), (arguments.runs, True)):
         report(write_survey(survey, path, runs) if path else [])
     if arguments.ifc:
@@ -115,6 +130,9 @@ def run(arguments: Arguments) -> None:
         else:
             write_output(model, arguments, arguments.excavate)
     if arguments.json:
-        print(json.dumps(tables.as_json(survey), indent=2))
+        print(json.dumps(tables.as_json(survey) | more.as_json, indent=2))
     else:
         _print(survey)
+        for table in more.tables:
+            print()
+            print_table(table, text_columns=1)

@@ -25,7 +25,7 @@ from ....support.arrays import transformed
 from ....support.errors import VoxelError
 from ....support.options import chainage_in
 from ...editing.property_updates import FIXED, complaining
-from ...scene import work_list, works
+from ...scene import tunnels, work_list, works
 from ...scene.targeting import target
 from ..base import Context, InObjectMode, Reporting
 from ..options import property_for
@@ -36,6 +36,7 @@ _KINDS = (
     ("PIT", "Pit", "A level floor with sloping or upright sides", "MESH_PLANE", 2),
 )
 _OPTIONS = {**PIT_OPTIONS, **SHAFT_OPTIONS, **TUNNEL_OPTIONS}
+_OF_A_PROFILE = ("shape", "diameter", "width", "height", "offset")
 _SHARED: dict[str, Any] = {"update": work_list.on_change, "options": FIXED}
 
 
@@ -75,6 +76,16 @@ class TunnelRow(bpy.types.PropertyGroup):
     details: StringProperty(name="Details", description="Lines of a name, a tab and a value")
 
 
+class ProfileChange(bpy.types.PropertyGroup):
+    """The profile that a tunnel has from a chainage on."""
+
+    outline: _curve("Outline", "A closed curve")
+
+
+ProfileChange.__annotations__ |= _chainage("start", "From", "The chainage from which this profile holds")
+ProfileChange.__annotations__ |= {name: property_for(_OPTIONS[name], **_SHARED) for name in _OF_A_PROFILE}
+
+
 class WorkSettings(bpy.types.PropertyGroup):
     """A tunnel, shaft or pit, and the table that was last measured for it."""
 
@@ -90,6 +101,9 @@ class WorkSettings(bpy.types.PropertyGroup):
         description="Measure the ground as it was: cells removed since the import still count",
         default=True,
         **_SHARED,
+    )
+    changes: CollectionProperty(
+        name="Changes", description="Further profiles, by chainage", type=ProfileChange
     )
     rows: CollectionProperty(name="Ground by Chainage", description="The table last measured", type=TunnelRow)
     row_index: IntProperty(name="Row", description="The row whose details are shown")
@@ -153,6 +167,54 @@ class IFC_VOXEL_OT_remove_work(InObjectMode, Reporting, bpy.types.Operator):
         work_list.remove_active(context.scene)
 
 
+class IFC_VOXEL_OT_move_work(InObjectMode, Reporting, bpy.types.Operator):
+    """Move the active work up the list. In the bill, ground that two works share counts for the higher"""
+
+    bl_idname = "ifc_voxel.move_work"
+    bl_label = "Move Work Up"
+    bl_options = {"UNDO"}
+
+    def run(self, context: Context) -> None:
+        listed = work_list.listed(context.scene)
+        if (index := min(context.scene.ifc_voxel_work_index, len(listed) - 1)) > 0:
+            listed.move(index, index - 1)
+            context.scene.ifc_voxel_work_index = index - 1
+
+
+class IFC_VOXEL_OT_add_profile_change(InObjectMode, Reporting, bpy.types.Operator):
+    """Give the active tunnel another profile from a chainage on"""
+
+    bl_idname = "ifc_voxel.add_profile_change"
+    bl_label = "Change Profile"
+    bl_options = {"UNDO"}
+
+    def run(self, context: Context) -> None:
+        work_list.listed(context.scene)
+        settings, work = work_list.active(context.scene), tunnels.viewed_tunnel(context)
+        first, last, _ = work.sections[-1]
+        change = settings.changes.add()
+        before = settings.changes[-2] if len(settings.changes) > 1 else settings
+        for name in (*_OF_A_PROFILE, "outline"):
+            setattr(change, name, getattr(before, name))
+        change.start = np.round(work.line.chainages((first + last) / 2)[0], 1)
+
+
+class IFC_VOXEL_OT_remove_profile_change(InObjectMode, Reporting, bpy.types.Operator):
+    """Remove this change of profile from the active tunnel"""
+
+    bl_idname = "ifc_voxel.remove_profile_change"
+    bl_label = "Remove Change of Profile"
+    bl_options = {"UNDO"}
+
+    index: IntProperty(name="Index", description="Its place among the tunnel's changes", min=0)
+
+    def run(self, context: Context) -> None:
+        if self.index >= len((settings := work_list.active(context.scene)).changes):
+            raise VoxelError("The active work has no such change of profile")
+        settings.changes.remove(self.index)
+        work_list.show_active(context.scene)
+
+
 @persistent
 def _after_loading(*_: object) -> None:
     for scene in bpy.data.scenes:
@@ -178,5 +240,14 @@ def unregister() -> None:
     del bpy.types.Scene.ifc_voxel_works, bpy.types.Scene.ifc_voxel_work_index
 
 
-CLASSES = (TunnelRow, WorkSettings, IFC_VOXEL_OT_add_work, IFC_VOXEL_OT_remove_work)
+CLASSES = (
+    TunnelRow,
+    ProfileChange,
+    WorkSettings,
+    IFC_VOXEL_OT_add_work,
+    IFC_VOXEL_OT_remove_work,
+    IFC_VOXEL_OT_move_work,
+    IFC_VOXEL_OT_add_profile_change,
+    IFC_VOXEL_OT_remove_profile_change,
+)
 PROPERTIES = ((bpy.types.Scene, "ifc_voxel_tunnel", WorkSettings),)
