@@ -125,9 +125,10 @@ def beyond(
         warnings: Gets what had to be mended or assumed. Without a list, that is issued as Python's warnings.
     """
     grid, surface, above = as_grid(grid), _placed(grid, surface, warnings), as_switch(above, "above")
-    surface = surface.around(grid.extent())
     upward = grid.matrix[2, :3] / np.linalg.norm(grid.matrix[:3, :3], axis=0)
     axis = int(np.abs(upward).argmax())
+    if abs(upward[axis]) > 1 - 1e-12:  # tilted columns may meet the surface beside the grid
+        surface = surface.around(grid.extent())
     axes = [(axis + 1) % 3, (axis + 2) % 3, axis]
     upright = np.eye(4)[[*axes, 3]]
     if upward[axis] < 0:

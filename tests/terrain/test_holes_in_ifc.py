@@ -97,6 +97,15 @@ def test_writing_back_doubles_no_hole(schema, out, tmp_path):
     assert again.read_text().count("IFCSWEPTDISKSOLID") == 1
 
 
+def test_a_renamed_hole_and_two_of_one_name_are_not_doubled(out, tmp_path):
+    write(site_with_grid(), out)
+    out.write_text(out.read_text().replace("'No length'", "'Bent'"))
+    site = read_site(out)
+    site.add([replace(site.boreholes.pop("BH 1"), name="BH01")])
+    write(site, tmp_path / "b.ifc")
+    assert list(read_site(tmp_path / "b.ifc").boreholes) == list(site.boreholes)
+
+
 def test_holes_go_into_a_project_once(out, tmp_path):
     write(model_of(np.ones((1, 1, 1), int)), out, "IFC4X3")
     for number in (1, 2):

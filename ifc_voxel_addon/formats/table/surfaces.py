@@ -29,9 +29,9 @@ _SAME_HEIGHT = 0.001  # metres
 def _lattice_along(values: Array) -> tuple[Array, float, float] | None:
     """Each value's step from the least, with that least and the size of a step; None if they are uneven."""
     distinct = np.unique(values)
-    if len(distinct) < 2:
-        return None
     gaps = np.diff(distinct)
+    if not len(gaps) or gaps.min() * len(values) < _LEAST_FILLED * np.ptp(distinct):
+        return None
     step = np.ptp(distinct) / np.rint(gaps / gaps.min()).sum()
     places = (values - distinct[0]) / step
     steps = np.rint(places)
@@ -99,7 +99,8 @@ def with_columns_in_order(path: Path, file: TableFile, options: TableOptions) ->
 
 def is_surface(table: TableReading) -> bool:
     """Return whether the rows are bare points that cover an area, none above another; the user is told."""
-    if table.states_blocks or len(table.layout.names) != 3 or not is_winding(table) or is_stacked(table):
+    has_values = len(table.layout.names) > 3 and sum(map(bool, table.layout.names)) != 3
+    if table.states_blocks or has_values or not is_winding(table) or is_stacked(table):
         return False
     steps = np.diff(world_points(table)[:, :2], axis=0)
     if len(steps) < _FEWEST_STEPS or np.count_nonzero((steps[1:] * steps[:-1]).sum(1) <= 0) < _FEWEST_TURNS:

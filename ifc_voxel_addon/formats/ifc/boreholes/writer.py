@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....model.boreholes import Borehole, Interval, default_log
-from ....model.grid import Grid
+from ....model.grid import Grid, unique_name
 from ....model.legends import colours
 from ....model.legends.colours import Colour
 from ....model.legends.value_classes import Classes
@@ -172,6 +172,10 @@ class _HoleWriter:
         return product
 
 
+def _place(hole: Borehole) -> tuple[float, ...]:
+    return tuple(np.round([*hole.collar[:2], *hole.points(hole.length)[0, :2], hole.length], 3).tolist())
+
+
 def _is_unchanged(hole: Borehole, stored: Borehole) -> bool:
     ours, theirs = carried.properties_of(hole), carried.properties_of(stored)
     depths = np.linspace(0, max(hole.length, stored.length), 9)
@@ -210,17 +214,21 @@ def write(
         grids: Whose legends colour the strata.
         options: `by` names the log of the strata, if the holes have one of that name.
     """
-    stored = {
-        hole.name: (n, hole)
-        for n, hole in reader.read(destination.document, destination.unit, IfcFindings()).items()
-    }
+    stored: dict[str, tuple[Ref, Borehole]] = {}
+    for number, hole in reader.read(destination.document, destination.unit, IfcFindings()).items():
+        stored[unique_name(hole.name, stored)] = number, hole  # as a model names them
+    renamed = {hole.name for hole in holes} - stored.keys()
+    # A hole that was renamed is known by its place.
+    names = {_place(stored[name][1]): name for name in stored.keys() - {hole.name for hole in holes}}
     log = options.by if any(options.by in hole.logs for hole in holes) else default_log(holes)
     destination.holes.update(labels.cut(hole.name) for hole in holes)
     writer, replaced, without_level = None, [], []
     for done, hole in enumerate(holes):
         progress.report("Writing boreholes", done / len(holes))
-        old, earlier = stored.pop(hole.name, (None, None))
-        if earlier and _is_unchanged(hole, earlier):
+        old, earlier = stored.pop(
+            hole.name if hole.name in stored else names.get(_place(hole), ""), (None, None)
+        )
+        if earlier and hole.name not in renamed and _is_unchanged(hole, earlier):
             continue
         writer = writer or _HoleWriter(
             destination, options.written_schema, log, _colours(holes, log, grids, options)
