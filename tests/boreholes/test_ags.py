@@ -162,7 +162,7 @@ def compare_with_python_ags4(path):
             for group in ("GEOL", "ISPT", "WSTG")
         )
         strata = [
-            (float(row["GEOL_TOP"]), float(row["GEOL_BASE"] or 0), row.get("GEOL_LEG", "").strip())
+            (number(row["GEOL_TOP"]), number(row["GEOL_BASE"]), row.get("GEOL_LEG", "").strip())
             for row in geol
         ]
         strata = sorted(row for row in strata if row[1] > row[0] and row[2])

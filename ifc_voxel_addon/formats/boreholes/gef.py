@@ -67,8 +67,8 @@ class _GefReading:
     def _columns(self) -> Sheet:
         described = {}
         for line in self._header["COLUMNINFO"]:
-            number, unit, *name, quantity = (*map(str.strip, line.split(",")), *[""] * (2 - line.count(",")))
-            described[number_in(number)] = unit, ", ".join(name) or f"Column {number}", number_in(quantity)
+            number, unit, *words, quantity = (*map(str.strip, line.split(",")), *[""] * (2 - line.count(",")))
+            described[number_in(number)] = unit, ", ".join(words) or f"Column {number}", number_in(quantity)
         if not 0 < len(described) <= _MOST_COLUMNS or set(described) != set(range(1, len(described) + 1)):
             raise VoxelError("the header needs a #COLUMNINFO for each column, numbered from 1")
         sheet = Sheet("", [], [], [], ())
