@@ -148,6 +148,11 @@ class Borehole:
         return replace(self, collar=collar, survey=self.survey + (0, turn, 0), frame=conversion.frame)
 
 
+def is_prose(log: str) -> bool:
+    """Return whether a log of this name holds descriptions, and not codes."""
+    return bool(_IS_PROSE.search(log))
+
+
 def default_log(holes: Iterable[Borehole]) -> str | None:
     """Return the name of the log that is likeliest to name the strata, or None if no log holds names.
 
@@ -161,7 +166,7 @@ def default_log(holes: Iterable[Borehole]) -> str | None:
 
     def rank(name: str) -> tuple[bool, ...]:
         is_short = 2 * lengths[name] < max(lengths.values())
-        return bool(_IS_PROSE.search(name)), is_short, *(not each.search(name) for each in patterns)
+        return is_prose(name), is_short, *(not each.search(name) for each in patterns)
 
     patterns = _NAMES_STRATA, _NAMES_MATERIAL
     return min(lengths, key=rank, default=None)

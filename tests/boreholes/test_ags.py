@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ifc_voxel_addon import VoxelError, read, read_boreholes, read_site
+from ifc_voxel_addon.formats.boreholes.sheet import tidied
 from ifc_voxel_addon.formats.reading import read_file
 from ifc_voxel_addon.model.boreholes import default_log
 from scripts.fuzz_seeds.boreholes import AGS_3, AGS_4
@@ -132,7 +133,7 @@ def test_refusals(saved):
 def test_any_description_comes_back(tmp_path, text):
     (path := tmp_path / "a.ags").write_text(AGS_4.replace("Dense SAND", text.replace('"', '""')), "utf-8")
     logs = read_site(path).boreholes["BH2"].logs
-    assert logs.get("GEOL_DESC", [(0, 12, "")]) == [(0, 12, text.strip())]
+    assert logs.get("GEOL_DESC", [(0, 12, "")]) == [(0, 12, tidied(text).strip())]
 
 
 def number(cell):
@@ -150,7 +151,7 @@ def compare_with_python_ags4(path):
     }
     placed = {}
     for row in groups["LOCA"]:
-        if number(row["LOCA_NATE"]) * number(row["LOCA_NATN"]) > 0:
+        if abs(number(row["LOCA_NATE"]) * number(row["LOCA_NATN"])) > 0:
             placed.setdefault(
                 row["LOCA_ID"].strip(),
                 [number(row.get(f"LOCA_{end}", "")) for end in ("NATE", "NATN", "GL")],

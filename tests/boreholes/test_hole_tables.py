@@ -247,3 +247,36 @@ def test_a_damaged_file_loads_or_is_refused_by_name(tmp_path, name, where, lengt
         assert str(error).startswith(str(path))
     else:
         assert all(np.isfinite(hole.points([0, hole.length])[:, :2]).all() for hole in holes)
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        (FLAT + "Total,1804082,824062,243.2,16.75,50.75,,115.5\n", "row-skipped"),
+        (FLAT.replace("From", "From (rods)"), "hole-unit-assumed"),
+        (FLAT.replace("RQD\n", "RQD,Azimuth\n"), "hole-survey-invalid"),
+    ],
+    ids=["total", "unknown unit", "no dip"],
+)
+def test_what_is_passed_over_is_said(saved, content, expected):
+    site = read_site(saved(content, "a.csv"))
+    assert (facts(site), codes(site)) == (facts(read_site(saved(FLAT, "b.csv"))), [expected])
+
+
+def test_codes_that_look_alike(saved):
+    rows = "A,1,2,3,0,1,Gr\u00e8s fin\nA,1,2,3,1,2,Gre\u0300s\xa0fin\nA,1,2,3,2,3,GR\u00c8S FIN.\n"
+    site = read_site(saved(HEAD + rows, "a.csv"))
+    assert len({value for _, _, value in site.boreholes["A"].logs["Unit"]}) == 2
+    assert [(each.code, each.place) for each in site.warnings] == [("hole-codes-alike", "A, row 4")]
+
+
+def test_a_column_called_n_is_a_test_where_there_is_no_easting(apart, saved):
+    site = read_site(apart[0], saved("Hole,Depth,N\nDH2,1.5,12\n", "spt.csv"))
+    assert site.boreholes["DH2"].tests["N"].values.tolist() == [12]
+
+
+def test_a_workbook_leaves_doubt_only_about_numbers_that_are_text(tmp_path):
+    numbers = read_site(save_workbook(tmp_path / "a.xlsx", {"A": "Hole,X,Y,Z\nA,1.125,2,3"}))
+    assert (numbers.boreholes["A"].collar[0], numbers.warnings) == (1.125, [])
+    texts = read_site(save_workbook(tmp_path / "a.xlsx", {"A": "Hole,X,Y,Z\nA, 1.125,2,3"}))
+    assert codes(texts) == ["decimal-mark-assumed"]

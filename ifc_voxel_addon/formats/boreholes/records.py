@@ -7,10 +7,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import repeat
+from unicodedata import normalize
 
 import numpy as np
 
-from ...model.boreholes import Borehole, Interval, Readings
+from ...model.boreholes import Borehole, Interval, Readings, is_prose
 from ...model.collars import SAME_PLACE, Faults
 from ...model.frame import Georeference, Project
 from ...model.site import Model
@@ -73,6 +74,7 @@ class HoleRecords:
         self.notes: list[Diagnostic] = []
         self._holes: dict[str, _Hole] = {}
         self._spellings: dict[str, _Hole] = {}
+        self._codes: dict[tuple[str, str], str] = {}  # the first spelling, by log and by its plain form
 
     def numbers(self, sheet: Sheet, place: int | None) -> Array:
         """Return a column's numbers. A cell that holds anything else is reported, and is NaN."""
@@ -179,6 +181,17 @@ class HoleRecords:
                 hole.logs[name] = log[part]
             hole.deepest = max(hole.deepest, hole.logs[name][-1].base)
 
+    def _check_codes(self, sheet: Sheet, name: str, log: list[str]) -> None:
+        firsts = dict(zip(log[::-1], range(len(log))[::-1]))
+        for code, row in sorted(firsts.items(), key=lambda pair: pair[1]):
+            plain = " ".join(normalize("NFKC", code).casefold().split()).rstrip(".")
+            if plain and (first := self._codes.setdefault((name, plain), code)) != code:
+                kind = warning(
+                    "hole-codes-alike", "These codes look like others, but count as different ones"
+                )
+                detail = f"has {excerpt(code)} beside {excerpt(first)} as {name}"
+                self.faults.add(kind, sheet.holes[row], sheet.where(row), detail)
+
     def add_logs(
         self, sheet: Sheet, tops: Array, bases: Array, logs: Mapping[str, Log], is_whole: bool
     ) -> None:
@@ -196,6 +209,8 @@ class HoleRecords:
         starts = np.where((bases > 0) & (bases < _DEEPEST), tops, np.nan)
         rows, codes, holes = self._sorted(sheet, starts, is_used & ~(bases <= tops))
         for name, log in values.items():
+            if log.dtype == object and not is_prose(name):
+                self._check_codes(sheet, name, log.tolist())
             own, own_codes = rows[filled[name][rows]], codes[filled[name][rows]]
             self._add_log(sheet, name, own, own_codes, holes, [tops[own].clip(0), bases[own], log[own]])
         # With each hole set below the one before, one running maximum serves for all.

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from unicodedata import normalize
 
 import numpy as np
 
@@ -37,6 +38,12 @@ def collector_paused() -> Iterator[None]:
             gc.enable()
 
 
+def tidied(text: str) -> str:
+    """Return a text without what cannot be seen, so that names which look the same are the same."""
+    text = text.replace("\0", "").rstrip("\x1a")
+    return text if text.isascii() else normalize("NFC", text.replace("\ufeff", "").replace("\xa0", " "))
+
+
 def text_of(path: Path) -> str:
     """Return a file's text, whatever its encoding, with plain line ends."""
     check_size(path.stat().st_size)
@@ -44,7 +51,7 @@ def text_of(path: Path) -> str:
     text = data.decode(wide, "replace") if (wide := wide_encoding(data)) else eight_bit_text(data)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.replace("\0", "").replace("\ufeff", "").rstrip("\x1a")
+    return tidied(text)
 
 
 def number_in(text: str) -> float | None:

@@ -21,7 +21,7 @@ from ....support.lengths import metres_in
 from ...boreholes.records import HoleRecords, Log, downwards
 from ...boreholes.sheet import collector_paused
 from .. import cells
-from ..names import Header, metres_per_unit, plain_name
+from ..names import Header, metres_per_unit, plain_name, unknown_unit
 from .options import HoleOptions
 from .roles import VALUE, are_plainly_holes, chosen_roles, has_intervals, is_in_degrees
 from .sheets import HoleTable, tables_in
@@ -99,7 +99,14 @@ class _HoleReading:
     def _unit_of(self, table: HoleTable, role: str) -> float | None:
         if (place := table.place(role)) is None:
             return None
-        return metres_in(table.sheet.units[place]) or metres_per_unit(table.sheet.names[place])
+        name, stated = table.sheet.names[place], table.sheet.units[place]
+        unit = metres_in(stated) or metres_per_unit(name)
+        if not (unit or self._options.unit or self.is_in_degrees) and (
+            unknown := unknown_unit(f"{name} ({stated})")
+        ):
+            text = f"The unit {unknown!r} of {name!r} is no length that is known, and is passed over."
+            self._records.notes.append(warning("hole-unit-assumed", text, name))
+        return unit
 
     def _stated_unit(self, group: Iterable[str]) -> float | None:
         return next(
@@ -118,6 +125,8 @@ class _HoleReading:
     def name_holes(self, table: HoleTable) -> None:
         """A name may stand in its hole's first row only."""
         names, name = [], ""
+        if len(table.sheet) and not any(table.sheet.texts(table.place("hole"))):
+            raise VoxelError(f"the column {table.sheet.names[table.roles.index('hole')]!r} names no hole")
         is_along = has_intervals(table.roles) or "depth" in table.roles
         for row, text in enumerate(table.sheet.texts(table.place("hole"))):
             name = cells.unguarded(text) or (name if is_along else "") or table.sheet.where(row).capitalize()
@@ -227,6 +236,11 @@ class _HoleReading:
             depths = self._lengths(table, along) if along else np.zeros(len(table.sheet))
             azimuths = self._numbers(table, table.place("azimuth"))
             self._records.add_survey(table.sheet, depths, azimuths, self._dips(table))
+        elif "azimuth" in roles:
+            text = (
+                "A table has azimuths but no column of dips, so it gives no direction; choose Hole Columns."
+            )
+            self._records.notes.append(warning("hole-survey-invalid", text, table.sheet.title))
 
     def add_rows(self, table: HoleTable) -> None:
         sheet, records = table.sheet, self._records

@@ -110,6 +110,8 @@ def find_roles(names: Sequence[str], chosen: Chosen = ()) -> Roles:
         found = [place for pattern in patterns for place in free if pattern.fullmatch(plain[place])]
         for place in (found or [place for place in free if plain[place] in _DEGREES.get(role, ())])[:1]:
             roles[place] = role
+    if ("x" in roles) != ("y" in roles):  # alone, N is a blow count and E a modulus
+        roles = [given.get(place, VALUE) if role in ("x", "y") else role for place, role in enumerate(roles)]
     _settle_depth(roles, names, "depth" not in given.values())
     for place, name in enumerate(names):
         if roles[place] == VALUE:

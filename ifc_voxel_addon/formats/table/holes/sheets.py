@@ -8,19 +8,20 @@ import math
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
 from ....support import progress
 from ....support.diagnostics import Diagnostic, warning
-from ....support.errors import VoxelError, excerpt, one_line
+from ....support.errors import VoxelError, excerpt
 from ....support.lengths import metres_in
 from ....support.limits import MAX_LENGTH
-from ...boreholes.sheet import Sheet, check_size
+from ...boreholes.sheet import Sheet, check_size, tidied
 from .. import cells
-from ..text.layout import Row, opened, records
+from ..text.layout import Row, is_total, opened, records
 from .options import HoleOptions
 from .roles import Roles, chosen_roles, find_roles, is_header
 
@@ -65,38 +66,47 @@ def _header(rows: Iterable[Row], options: HoleOptions, is_lenient: bool) -> tupl
     return (max(found)[0], -max(found)[1]) if found else None
 
 
-def _reader(mark: str | None) -> Callable[[str], float | None]:
-    """Without a decimal mark, each cell has its own, as in a workbook."""
-
-    def number_in(text: str) -> float | None:
-        if cells.is_blank(text):
-            return math.nan
-        plain = cells.plain_number(text, mark) if mark else cells.number_in(text)
-        return float(plain) if plain is not None and abs(float(plain)) < MAX_LENGTH else None
-
-    return number_in
+class _Number(str):
+    """A workbook's cell that holds a number, and not the text of one, so that its point is beyond doubt."""
 
 
-def _decimal_mark(table: HoleTable, delimiter: str, notes: list[Diagnostic]) -> str:
-    places = [place for place, role in enumerate(table.roles) if role not in ("hole", "label", "skip")]
-    written = "\n".join({text: None for place in places for text in dict.fromkeys(table.sheet.texts(place))})
+def _number_in(mark: str, text: str) -> float | None:
+    if cells.is_blank(text):
+        return math.nan
+    plain = text if isinstance(text, _Number) else cells.plain_number(text, mark)
+    return float(plain) if plain is not None and abs(float(plain)) < MAX_LENGTH else None
+
+
+def _decimal_mark(table: HoleTable, is_point_usual: bool, notes: list[Diagnostic]) -> str:
+    sheet, texts = table.sheet, dict[str, None]()
+    for place, role in enumerate(table.roles):
+        if role not in ("hole", "label", "skip"):
+            texts |= dict.fromkeys(sheet.cells[place :: len(sheet.names)])
+    written = "\n".join(text.strip() for text in texts if not isinstance(text, _Number))
     if mark := cells.proven_mark(written):
         return mark
-    if (doubt := cells.ambiguous_number(written)) and (doubt[1] == "," or delimiter == ";"):
+    if (doubt := cells.ambiguous_number(written)) and (doubt[1] == "," or not is_point_usual):
         text = f"In numbers such as {doubt[0].strip()}, {doubt[1]!r} is taken as the decimal mark."
         notes.append(warning("decimal-mark-assumed", text))
         return doubt[1]
     return "."
 
 
-def _table(title: str, rows: list[Row], index: int, options: HoleOptions) -> HoleTable:
+def _table(
+    title: str,
+    rows: list[Row],
+    index: int,
+    options: HoleOptions,
+    is_point_usual: bool,
+    notes: list[Diagnostic],
+) -> HoleTable:
     header = rows[index]
     names, width = _names(header), len(_names(header))
     roles = find_roles(names, options.hole_columns)
     units = [found[2] if (found := _UNIT.fullmatch(name)) else "" for name in names]
     sheet, numbers = Sheet(title, names, units, [], ()), list[int]()
     for number, row in enumerate(rows[index + 1 :], index + 2):
-        if row == header or not "".join(row).strip():
+        if row == header or not "".join(row).strip(" \t`-"):
             continue
         if "#" in row[0] and cells.starts_comment(row[0]) and not any(map(cells.looks_like_number, row[1:])):
             continue
@@ -106,7 +116,7 @@ def _table(title: str, rows: list[Row], index: int, options: HoleOptions) -> Hol
                 raise VoxelError(f"{where} has more cells than the header: {excerpt(','.join(row))}")
             row = (row + [""] * width)[:width]
         may_be_units = not numbers and not any(map(cells.looks_like_number, row))
-        if may_be_units and any(metres_in(cell.strip("()[] ")) for cell in row):
+        if may_be_units and any(metres_in(cell.strip("()[] ")) or _UNIT.fullmatch(cell) for cell in row[1:]):
             sheet.units = [cell.strip("()[] ") or unit for cell, unit in zip(row, units)]
             continue
         sheet.cells += row
@@ -117,7 +127,13 @@ def _table(title: str, rows: list[Row], index: int, options: HoleOptions) -> Hol
         holes = set(sheet.texts(roles.index("hole")))
         if 2 * len(holes) > len(numbers):  # a row for each hole, so the depth is that of its end
             roles[roles.index("depth")] = "length"
-    return HoleTable(sheet, roles)
+    table = HoleTable(sheet, roles)
+    if len(sheet) and is_total(next(filter(None, sheet.cells[-width:]), "")):
+        where = sheet.where(-1)
+        notes.append(warning("row-skipped", f"The total ({where}) is no hole, and is skipped.", where))
+        del sheet.cells[-width:], numbers[-1]
+    sheet.number_in = partial(_number_in, options.decimal or _decimal_mark(table, is_point_usual, notes))
+    return table
 
 
 def _rows(text: str, delimiter: str, is_head: bool) -> Iterator[Row]:
@@ -142,7 +158,7 @@ def _text_table(
         if not is_head:
             check_size(file.size)
         text = file.decode(file.read(0, file.line_end(_HEAD_BYTES) if is_head else file.size))
-    text = text.replace("\0", "").replace("\ufeff", "").replace("\r\r\n", "\n").rstrip("\x1a")
+    text = tidied(text).replace("\r\r\n", "\n")
     head = text[:_HEAD_BYTES]
     found = [
         (header, mark)
@@ -155,9 +171,11 @@ def _text_table(
     rows = list(islice(_rows(text, delimiter, is_head), HEAD_ROWS if is_head else None))
     if is_head:
         rows = [row[: len(rows[index])] for row in rows]
-    table = _table(title, rows, index, options)
-    table.sheet.number_in = _reader(options.decimal or _decimal_mark(table, delimiter, notes))
-    return [table]
+    return [_table(title, rows, index, options, delimiter != ";", notes)]
+
+
+def _cell(value: object) -> str:
+    return _Number(value) if type(value) in (int, float) else "" if value is None else tidied(str(value))
 
 
 def workbook_rows(path: Path, most_rows: int | None = None) -> dict[str, list[Row]]:
@@ -177,12 +195,12 @@ def workbook_rows(path: Path, most_rows: int | None = None) -> dict[str, list[Ro
                     progress.report()
                     if (count := count + len(row) + 1) > _MOST_CELLS:
                         raise VoxelError(f"a workbook may have {_MOST_CELLS:,} cells at most; split it")
-                    rows.append(["" if cell is None else str(cell) for cell in row])
+                    rows.append(list(map(_cell, row)))
             return sheets
     except (VoxelError, MemoryError):
         raise
     except Exception as error:  # openpyxl has no error of its own for a damaged file
-        raise VoxelError(f"the workbook is damaged or has a password ({one_line(error)})") from None
+        raise VoxelError(f"the workbook is damaged or has a password: {excerpt(str(error), 80)}") from None
 
 
 def tables_in(
@@ -210,8 +228,7 @@ def tables_in(
         if header := _header(rows, options, is_lenient):
             width = max(map(len, rows))  # a remark may stand beside the table
             rows[header[1]] += [""] * (width - len(rows[header[1]]))
-            tables.append(_table(f"{title}, " * bool(title) + name, rows, header[1], options))
-            tables[-1].sheet.number_in = _reader(None)
+            tables.append(_table(f"{title}, " * bool(title) + name, rows, header[1], options, False, notes))
         elif any(map(any, rows)):
             text = (
                 f"The sheet {name!r} has no header that names holes with positions or depths; it is not read."

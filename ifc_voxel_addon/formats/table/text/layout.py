@@ -317,11 +317,16 @@ def find_layout(source: TableFile, wanted: Sequence[str | int]) -> Layout:
     return layout
 
 
+def is_total(text: str) -> bool:
+    """Return whether a row that starts with this cell adds up the others."""
+    return bool(_ONLY_TOTAL.fullmatch(text.strip()))
+
+
 def _closing_word(row: Row, layout: Layout) -> str | None:
     """A block may have a label such as `End moraine`, but then it has a place. A total may add up places."""
     first, *others = [cell.strip() for cell in row if cell.strip()]
     is_block = layout.has_place(layout.padded(row)) if layout.anchors else any(map(looks_like_number, others))
-    return first if _ONLY_TOTAL.fullmatch(first) or _CLOSING.fullmatch(first) and not is_block else None
+    return first if is_total(first) or _CLOSING.fullmatch(first) and not is_block else None
 
 
 def cut_closing_rows(source: TableFile, layout: Layout) -> dict[int, str]:
