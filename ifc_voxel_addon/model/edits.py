@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,10 +19,13 @@ from ..support.limits import check_counts
 from .arguments import as_grid, as_layer, as_view
 from .grid import Box, Grid, as_cell, box_between, box_ends
 from .layer import Layer
-from .regions import Region, as_count, as_region, neighbours
+from .regions import Region, as_count, as_region
+from .slabs import indices_of, over_mask, places_of
 from .view import EVERYTHING, View
 
 ACTIONS = ("ADD", "REMOVE", "PAINT", "INVERT")
+# Upwards first, so that a new cell takes the values of the one below it.
+_GROWTH = np.array([(0, 0, 1), (0, 0, -1), (0, 1, 0), (0, -1, 0), (1, 0, 0), (-1, 0, 0)])
 
 
 class _Changes(NamedTuple):
@@ -115,24 +119,33 @@ def grow(grid: Grid, steps: int = 1, view: View = EVERYTHING) -> int:
         The number of cells that were filled.
     """
     grid, view = as_grid(grid), as_view(view)
-    section = view.clip(grid, grid.box)
-    occupancy, total = grid.occupancy[section], 0
-    room = np.broadcast_to(view.kept(grid, section), occupancy.shape)
+    total = 0
     for _ in range(as_count(steps, "the number of steps")):
         progress.report()
-        shown, before = view.shown(grid, section).copy("F"), total
-        # From below first: ground grows upwards.
-        for axis in (2, 1, 0):
-            for cells, beside in neighbours(axis):
-                new = shown[beside] & ~occupancy[cells] & room[cells]
+        before = total
+        parts = list(over_mask(partial(_beside_shown, grid, view), grid.occupancy, view.clip(grid, grid.box)))
+        for direction, step in enumerate(_GROWTH):
+            for part in parts:
+                cells = indices_of(part[direction], grid.counts)
+                cells = cells[:, ~grid.occupancy[tuple(cells)]]
                 for layer in grid.layers.values():
-                    data = layer.data[section]
-                    data[cells][new] = data[beside][new]
-                occupancy[cells] |= new
-                total += int(np.count_nonzero(new))
+                    layer.data[tuple(cells)] = layer.data[tuple(cells - step[:, None])]
+                grid.occupancy[tuple(cells)] = True
+                total += cells.shape[1]
         if total == before:
             break
     return total
+
+
+def _beside_shown(grid: Grid, view: View, box: Box) -> list[Array]:
+    """For each direction of growth, the places of the empty cells one step from the box's shown ones."""
+    shown, (low, high), found = view.shown(grid, box), box_ends(box), []
+    for step in _GROWTH:
+        beside = view.clip(grid, box_between(low + step, high + step))
+        new = shown[box_between(*(box_ends(beside) - step - low))] & ~grid.occupancy[beside]
+        new &= view.kept(grid, beside) if new.any() else False
+        found.append(places_of(new, beside, grid.counts) if new.any() else np.zeros(0, np.int64))
+    return found
 
 
 def resized(grid: Grid, start: Sequence[int], end: Sequence[int]) -> Grid:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +13,7 @@ from ..support.arrays import Array, flags, flat, numbers, whole_numbers, zeros
 from ..support.errors import VoxelError, wrong_type
 from ..support.limits import check_counts
 from ..support.single_precision import at_least, at_most
+from . import tiles
 from .arguments import as_grid, as_layer, as_view
 from .grid import Box, Grid, as_cell, box_between, box_ends
 from .layer import Layer
@@ -147,17 +148,34 @@ def connected(grid: Grid, cell: Sequence[int], layer: Layer | None = None, view:
     if (np.array(cell) < corner).any() or (np.array(cell) >= end).any():
         raise VoxelError(f"cell {tuple(cell)} is outside the grid or its section")
     at = tuple(cell)
-    alike = (
-        view.shown(grid, section)
-        if grid.occupancy[at]
-        else ~grid.occupancy[section] & view.kept(grid, section)
-    )
-    if layer and grid.occupancy[at]:
-        data = layer.data[section]
+
+    def alike(box: Box) -> Array:
+        if not grid.occupancy[at]:
+            return ~grid.occupancy[box] & view.kept(grid, box)
+        if layer is None:
+            return view.shown(grid, box)
+        data = layer.data[box]
         equal = (data == layer.data[at]) | (data != data) & (layer.data[at] != layer.data[at])
-        alike = alike & (equal.all(-1) if layer.kind == "vector" else equal)
-    groups, _ = components(alike)
-    return Region.where((groups == groups[tuple(cell - corner)]) & alike, corner)
+        return view.shown(grid, box) & (equal.all(-1) if layer.kind == "vector" else equal)
+
+    return Region.where(_flooded(grid, section, np.array(cell), alike)[section], corner)
+
+
+def _flooded(grid: Grid, section: Box, cell: Array, alike: Callable[[Box], Array]) -> Array:
+    """The cells that are `alike` and joined to one. Tile by tile, so that a corridor stays sparse."""
+    reached = zeros(grid.counts, bool)
+    reached[tuple(cell)] = alike(box_between(cell, cell + 1)).all()
+    waiting = set(tiles.touching(box_between(cell, cell + 1)))
+    while waiting:
+        low, high = box_ends(tiles.box_of(tile := waiting.pop()))
+        box = tiles.overlap(box_between(low - 1, high + 1), section)
+        groups, count = components(alike(box))
+        is_joined = np.zeros(count + 1, bool)
+        is_joined[groups.T[reached[box].T]] = True
+        new = is_joined[groups.T].T & ~reached[box]
+        np.copyto(reached[box], True, where=new)
+        waiting |= set(tiles.touching(Region.where(new, box_ends(box)[0]).box)) - {tile}
+    return reached
 
 
 def pit(grid: Grid, cell: Sequence[int], view: View = EVERYTHING) -> Region:

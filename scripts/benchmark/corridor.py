@@ -12,6 +12,11 @@ from .report import apart, megabytes, row
 
 _LENGTH, _WIDTH, _HEIGHT, _BOX_HEIGHT = 2000, 8, 10, 100
 _MOST_MEGABYTES, _MOST_FILE_MEGABYTES = 500, 50
+_EDITS = (
+    ("a fill", "fill", {"action": "PAINT", "cell": (0, 0, 0), "value": 9}),
+    ("growing", "grow", {}),
+    ("a new label layer", "add_layer", {"kind": "LABEL"}),
+)
 
 
 def _write_table(path: Path) -> None:
@@ -48,6 +53,20 @@ def _in_blender(table: Path) -> dict[str, float]:
     return figures | {"file": table.with_suffix(".ifc").stat().st_size / 1e6}
 
 
+def _edited(table: Path, operator: str, settings: dict[str, object]) -> float:
+    """The most memory that the import and one edit take."""
+    import bpy
+
+    bpy.ops.wm.read_homefile(use_empty=True)
+    ifc_voxel_addon.register()
+    idle = megabytes("VmRSS")
+    Path("/proc/self/clear_refs").write_text("5")
+    bpy.ops.import_scene.ifc_voxel(filepath=str(table))
+    getattr(bpy.ops.ifc_voxel, operator)(**settings)
+    bpy.context.evaluated_depsgraph_get()
+    return megabytes("VmHWM") - idle
+
+
 def run(folder: Path, p: float) -> None:
     _write_table(folder / "corridor.csv")
     figures = apart(_in_blender, folder / "corridor.csv")
@@ -57,3 +76,6 @@ def run(folder: Path, p: float) -> None:
         ("Corridor as IFC, split", "file", _MOST_FILE_MEGABYTES),
     ):
         row(job, f"{figures[name]:.0f} MB", figures[name], "MB", most)
+    for job, operator, settings in _EDITS:
+        peak = apart(_edited, folder / "corridor.csv", operator, settings)
+        row(f"Corridor: memory of the import and {job}", f"{peak:.0f} MB", peak, "MB", _MOST_MEGABYTES)

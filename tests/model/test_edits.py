@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ifc_voxel_addon import Layer, VoxelError, edits, regions
+from ifc_voxel_addon.model import tiles
 from ifc_voxel_addon.model.grid import box_between
 from ifc_voxel_addon.model.view import ValueFilter, View
 from tests.kit.models import every_kind, model_of, noise
@@ -180,3 +181,12 @@ def test_growing_and_shrinking_stop_when_nothing_changes():
     assert regions.skin(grid, 10**15).over(grid).sum() == 2
     assert edits.grow(grid, 10**15) == 1
     assert not regions.skin(grid, 10**15).over(grid).any()
+
+
+@given(noise(longest=9, values=2))
+def test_a_fill_finds_its_way_from_tile_to_tile(codes):
+    grid, layer = grid_of(codes)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(tiles, "TILE", (3, 2, 2))
+        found = regions.connected(grid, (0, 0, 0), layer).over(grid)
+    assert cells(found) == flood((0, 0, 0), cells(codes == codes[0, 0, 0]))
