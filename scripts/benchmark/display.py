@@ -34,6 +34,13 @@ def _dabs(p: float) -> None:
         row(f"Brush dab on noisy reals, {name}", duration(noisy[action]), noisy[action] / small, unit, 3)
 
 
+def _undoing() -> None:
+    small, large = apart(jobs.undoing, _SMALL), apart(jobs.undoing, _LARGE)
+    for name, spent in large.items():
+        job = f"{name.capitalize()} of a dab, N = {_LARGE}"
+        row(job, duration(spent), spent / small[name], f"× N = {_SMALL}", 3)
+
+
 def _views(p: float) -> None:
     own = apart(jobs.viewing, workloads.N)
     row("Moving an oblique section", duration(own["plane"]), own["plane"] / p, "P", 0.05)
@@ -52,5 +59,6 @@ def _in_a_window(folder: Path) -> None:
 def run(folder: Path, p: float) -> None:
     _in_each_style(folder, p)
     _dabs(p)
+    _undoing()
     _views(p)
     _in_a_window(folder)

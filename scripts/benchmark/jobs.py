@@ -170,6 +170,25 @@ def dabs(n: int, noise: float | None = None) -> Figures:
     }
 
 
+def undoing(n: int) -> Figures:
+    """Each until the grid is ready for the next edit, as the brush's cursor needs it to be."""
+    from ifc_voxel_addon.blender import scene
+
+    blender = _Blender()
+    blender.add(ground(n))
+    bpy = blender.bpy
+    bpy.ops.ed.undo_push()
+    for turn in range(15):
+        blender.dab(turn)
+        bpy.ops.ed.undo_push()
+
+    def step(operator: Callable[[], Any], _: int) -> None:
+        blender.evaluated(operator)
+        scene.placed_grid(bpy.context.view_layer.objects.active)
+
+    return {name: _median(partial(step, getattr(bpy.ops.ed, name)), 15) for name in ("undo", "redo")}
+
+
 def viewing(n: int) -> Figures:
     """The strata colour the grid, and a real layer that rises with depth filters it."""
     blender, grid = _Blender(), ground(n)

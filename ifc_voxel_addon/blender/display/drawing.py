@@ -29,6 +29,7 @@ __all__ = [
 
 MOST_CUBES = 250_000
 MOST_IN_ONE_MESH = 50_000  # exposed cells
+_MOST_REMEMBERED = 4096  # drawings; a stroke makes many
 _STAMP = "ifc_voxel_drawn"
 
 
@@ -49,6 +50,7 @@ class GridDisplay:
         self.surface = surface
         self._palette: Palette | None = None
         self._stamp = ""  # is also on the mesh, until undo or another drawing changes that
+        self._earlier: dict[str, tuple[Palette, View]] = {}  # by stamp
 
     @classmethod
     def of(cls, classes: Classes, view: View) -> GridDisplay:
@@ -60,6 +62,14 @@ class GridDisplay:
     def update(self, box: Box) -> None:
         """Find the exposed cells again, after those of `box` have changed."""
         self.surface.update(box)
+
+    def follow_undo(self, mesh: bpy.types.Mesh, boxes: list[Box]) -> None:
+        """Go on from the drawing that undo has put back in the mesh, with the cells of these boxes."""
+        for box in boxes:
+            self.update(box)
+        if (stamp := mesh.get(_STAMP)) in self._earlier:
+            self._stamp, (self._palette, view) = stamp, self._earlier[stamp]
+            self.look(view)
 
     def look(self, view: View) -> None:
         """Take another section or other filters."""
@@ -90,7 +100,9 @@ class GridDisplay:
             filling.fill_marked(mesh, points, classes.grid)
         surface.changed.clear()
         self._palette, self._stamp = palette, uuid.uuid4().hex
-        mesh[_STAMP] = self._stamp
+        mesh[_STAMP], self._earlier[self._stamp] = self._stamp, (palette, surface.view)
+        if len(self._earlier) > _MOST_REMEMBERED:
+            del self._earlier[next(iter(self._earlier))]
         return palette.as_faces
 
     def _has_drawn(self, mesh: bpy.types.Mesh, palette: Palette) -> bool:

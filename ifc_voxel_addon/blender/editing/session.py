@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections import OrderedDict
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import bpy
 
-from ...model import edits, tiles
+from ...model import edits, packing, tiles
 from ...model.grid import Box, Grid
 from ...model.layer import Layer
 from ...model.legends.legend import Range
@@ -19,9 +20,11 @@ from ...model.regions import Region
 from ...model.view import EVERYTHING, View
 from ..display import drawing, readouts
 from ..display.drawing import GridDisplay
+from ..store import storage
 from ..store.state import Filter
 from ..store.working_copy import WorkingCopy
 from . import viewing
+from .history import History
 
 MOST_CELLS_AT_ONCE = 1 << 25
 _MOST_KEPT = 4
@@ -81,19 +84,47 @@ class Session(WorkingCopy):
         super().__init__(mesh, grid)
         self._census: Census | None = None
         self._drawing: GridDisplay | None = None
+        self._history, self._described = History(self._revision), json.dumps(packing.describe(self.grid))
         _open[mesh.session_uid] = self
         while len(_open) > _MOST_KEPT:
             _open.popitem(last=False)
 
     @classmethod
     def of(cls, mesh: bpy.types.Mesh) -> Session:
-        """Return the session of a mesh's grid: the open one, unless undo has changed the mesh."""
+        """Return the session of a mesh's grid: the open one, unless undo has gone beyond its history."""
         session = _open.get(mesh.session_uid)
-        if session is None or not session.is_copy_of(mesh):
+        if session is None or not (session.is_copy_of(mesh) or session._follow_undo(mesh)):
             return cls(mesh)
         _open.move_to_end(mesh.session_uid)
         session.mesh = mesh
         return session
+
+    def _follow_undo(self, mesh: bpy.types.Mesh) -> bool:
+        """Go to the revision that the mesh now stores, and return whether the history leads there."""
+        revision = storage.revision(mesh)
+        if self._changed or (patches := self._history.move_to(revision)) is None:
+            return False
+        self.mesh, self.state, self._revision = mesh, storage.load_state(mesh), revision
+        for patch in patches:
+            with self._census.following(patch.box) if self._census else nullcontext():
+                patch.swap(self.grid)
+        if self._census and self._census.is_outdated():
+            self.recount()
+        if self._drawing:
+            self._drawing.follow_undo(mesh, [patch.box for patch in patches])
+        return True
+
+    def touch(self, box: Box, layers: list[Layer], occupancy: bool = True) -> None:
+        self._history.interrupt()
+        super().touch(box, layers, occupancy)
+
+    def store(self) -> bool:
+        has_changed, described = super().store(), json.dumps(self.state.description)
+        if described != self._described:
+            self._history.interrupt()
+        self._described = described
+        self._history.stored(self._revision)
+        return has_changed
 
     @property
     def layer(self) -> Layer | None:
@@ -175,6 +206,9 @@ class Session(WorkingCopy):
         box, no_value = view.clip(self.grid, region.box), layer and layer.no_value
         if tiles.is_empty(box):
             return 0
+        layers = [layer] if layer and action != "REMOVE" else []
+        for changing in [*layers, *[None] * (action != "PAINT")]:
+            self._history.keep(self.grid, box, changing)
         with self.census.following(box):
             changed = edits.edit(self.grid, region, action, layer, value, view)
         if layer and layer.no_value != no_value:
@@ -182,7 +216,7 @@ class Session(WorkingCopy):
             self.touch(self.grid.box, [layer])
             self.recount()
         elif changed:
-            self.touch(box, [layer] if layer and action != "REMOVE" else [], occupancy=action != "PAINT")
+            super().touch(box, layers, occupancy=action != "PAINT")
         return changed
 
     def replace_cells(self, grid: Grid) -> None:
