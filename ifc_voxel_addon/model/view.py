@@ -139,7 +139,7 @@ class ValueFilter:
     Args:
         layer: Its name.
         hidden: The values of an integer, label or logical layer to hide.
-        threshold: The least and greatest value of a real or vector layer to show.
+        threshold: The least and greatest value of a real, vector or integer layer to show.
         only: If given, a discrete layer's other values are hidden too.
     """
 
@@ -158,6 +158,9 @@ class ValueFilter:
         layer = grid.layer(self.layer)
         if self.only is not None:
             shown = shown & _among(layer.data[cells], np.array(list(self.only)))
+        if layer.kind == "integer" and self.threshold:
+            values, (low, high) = layer.data[cells], self.threshold
+            shown = shown & (values >= low) & (values <= high) & ~layer.missing(values)
         if layer.is_discrete and len(self.hidden) > _FEW:
             return shown & ~_among(layer.data[cells], np.array(list(self.hidden)))
         if layer.is_discrete:
@@ -173,7 +176,12 @@ class ValueFilter:
     def agrees_with(self, other: ValueFilter, span: Range) -> bool:
         """Return whether `other` surely hides the same of the values in `span`; False if that is NaN."""
         least, most = span
-        if self.only != other.only:
+        # Any threshold hides the cells without a value, which an integer's span does not reveal.
+        if (
+            self.only != other.only
+            or isinstance(least, int)
+            and bool(self.threshold) != bool(other.threshold)
+        ):
             return False
         if math.isnan(least) or any(least <= value <= most for value in self.hidden ^ other.hidden):
             return False

@@ -181,3 +181,24 @@ def test_every_field_has_a_description():
     ]
     assert not bare
     assert all(getattr(ops, name).get_rna_type().description for name in dir(ops))
+
+
+def test_integers_that_are_amounts_are_shown_and_filtered_as_a_range(add, exported):
+    percent = 20 * X + Y
+    model = model_of(np.ones_like(X))
+    model.grids[0].layers = [Layer("RQD", "integer", np.ma.masked_array(percent, Z == 0))]
+    obj = add(model)
+    settings = obj.data.ifc_voxel
+    settings.as_range, settings.limits = True, "25, 50"
+    assert [row.cells for row in settings.legend] == [30, 30, 15, 45]
+    assert len(set(cubes(obj).values())) == 4
+    settings.use_threshold, settings.threshold = True, (21, 60)
+    assert np.array_equal(shown(obj), (percent >= 21) & (percent <= 60) & (Z > 0))
+    ops.edit_box(action="PAINT", start=(2, 0, 0), end=(2, 4, 3), value=900)
+    assert [row.cells for row in settings.legend] == [30, 30, 60]
+    settings.legend_index = 1
+    assert settings.value == "12"
+    assert exported().grids[0].layers["RQD"].kind == "integer"
+    settings.as_range = False
+    assert shown(obj).all()
+    assert len(settings.legend) == 27

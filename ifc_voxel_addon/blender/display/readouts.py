@@ -9,6 +9,7 @@ from contextlib import contextmanager
 import bpy
 import numpy as np
 
+from ...model.amounts import Amounts
 from ...model.frame import Project
 from ...model.grid import Grid
 from ...model.layer import Layer
@@ -154,6 +155,8 @@ def _usable_value(value: str, classes: Classes, tally: Tally) -> str:
     if layer.is_discrete:
         texts = (layer.text(key) for key in tally.keys[:2].tolist())
         return next(filter(None, texts), {"integer": "1", "label": "Label", "logical": "True"}[layer.kind])
+    if isinstance(layer, Amounts):
+        return str(round(sum(classes.range) / 2))
     return "0, 0, 1" if layer.kind == "vector" else f"{sum(classes.range) / 2:.6g}"
 
 
@@ -185,6 +188,7 @@ def show(
             last_cell=tuple(part.stop - 1 for part in section),
             crs=project.georeference.name if project.georeference else "",
             shows_faces=as_faces,
+            as_range=isinstance(classes.layer, Amounts),
             value=_usable_value(settings.value, classes, tally),
         )
         _show_legend(settings, classes, tally, hiding)

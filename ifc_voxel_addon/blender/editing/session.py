@@ -12,6 +12,7 @@ from typing import Any
 import bpy
 
 from ...model import edits, packing, tiles
+from ...model.amounts import Amounts, is_amount
 from ...model.grid import Box, Grid
 from ...model.layer import Layer
 from ...model.legends.legend import Range
@@ -40,7 +41,8 @@ class Census:
     """How many cells each class of a layer has, kept up to date edit by edit."""
 
     def __init__(self, grid: Grid, layer: Layer | None) -> None:
-        self.classes = Classes.of(grid, layer)
+        self.layer = layer
+        self.classes = Classes.of(grid, Amounts(layer) if layer and is_amount(layer) else layer)
         self.tally = self.classes.tally()
         self._may_be_outdated = False
 
@@ -165,7 +167,7 @@ class Session(WorkingCopy):
     @property
     def census(self) -> Census:
         """Of the active layer."""
-        if self._census is None or self._census.classes.layer is not self.layer:
+        if self._census is None or self._census.layer is not self.layer:
             self._census, self._drawing = Census(self.grid, self.layer), None
         return self._census
 

@@ -65,7 +65,7 @@ class IFC_VOXEL_OT_show_value(OnGrid, Reporting, bpy.types.Operator):
 
 
 class IFC_VOXEL_OT_set_threshold(OnGrid, Reporting, bpy.types.Operator):
-    """Show only the cells whose value in a real or vector layer lies between two numbers"""
+    """Show only the cells whose value in a real, vector or integer layer lies between two numbers"""
 
     bl_idname = "ifc_voxel.set_threshold"
     bl_label = "Set Threshold"
@@ -82,7 +82,7 @@ class IFC_VOXEL_OT_set_threshold(OnGrid, Reporting, bpy.types.Operator):
     def run(self, context: Context) -> None:
         with editing(self.target(context).data) as session:
             layer = session.grid.layer(self.layer) if self.layer else active_layer(session)
-            if layer.is_discrete:
+            if layer.kind in ("label", "logical"):
                 raise VoxelError(f"Layer {layer.name!r} is hidden value by value, not by a threshold")
             numbers = Layer.blank(layer.name, "real", (0, 0, 0))
             low, high = sorted(

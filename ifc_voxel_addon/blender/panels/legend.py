@@ -55,7 +55,7 @@ class IFC_VOXEL_UL_legend(bpy.types.UIList):
         active: bpy.types.PropertyGroup,
         name: str,
     ) -> None:
-        row, is_discrete = layout.row(align=True), data.kind in ("integer", "label", "logical")
+        row, is_discrete = layout.row(align=True), data.kind and not data.is_ramp
         swatch = row.row()
         swatch.ui_units_x = 0.9
         swatch.prop(item, "colour", text="")
@@ -107,7 +107,7 @@ class IFC_VOXEL_PT_legend(ForGrid, bpy.types.Panel):
     bl_order = 11
 
     def draw_grid(self, context: Context, obj: bpy.types.Object, settings: bpy.types.PropertyGroup) -> None:
-        layout, is_ramp = self.layout, settings.kind in ("real", "vector")
+        layout, is_ramp = self.layout, settings.is_ramp
         if is_ramp:
             self._draw_ramp(settings)
         elif settings.distinct_values > _SEARCH_FROM or settings.search:
@@ -135,10 +135,12 @@ class IFC_VOXEL_PT_legend(ForGrid, bpy.types.Panel):
         layout.template_list(
             "IFC_VOXEL_UL_legend", "", settings, "legend", settings, "legend_index", rows=3, maxrows=6
         )
+        if settings.as_range or settings.kind == "integer" and settings.distinct_values > _SEARCH_FROM:
+            layout.prop(settings, "as_range")
 
     def draw_header_preset(self, context: Context) -> None:
         obj = scene.target(context)
-        if obj is not None and obj.data.ifc_voxel.kind in ("integer", "label", "logical"):
+        if obj is not None and obj.data.ifc_voxel.kind and not obj.data.ifc_voxel.is_ramp:
             row = self.layout.row(align=True)
             row.operator("ifc_voxel.show_value", text="All", icon="HIDE_OFF").show = True
             row.operator("ifc_voxel.show_value", text="None", icon="HIDE_ON").show = False
@@ -174,7 +176,7 @@ class IFC_VOXEL_PT_classes(ForGrid, bpy.types.Panel):
     @classmethod
     def poll(cls, context: Context) -> bool:
         obj = scene.target(context)
-        return obj is not None and obj.data.ifc_voxel.kind in ("real", "vector")
+        return obj is not None and obj.data.ifc_voxel.is_ramp
 
     def draw_grid(self, _: Context, obj: bpy.types.Object, settings: bpy.types.PropertyGroup) -> None:
         self.layout.prop(settings, "limits", placeholder="180, 360, 760")

@@ -155,6 +155,12 @@ class GridSettings(bpy.types.PropertyGroup):
     page: IntProperty(
         name="Page", description="Of a long legend", default=1, min=1, options=FIXED, update=on_change()
     )
+    as_range: BoolProperty(
+        name="Show as Range",
+        description="The integers are amounts, such as percentages: give them a colour bar and a threshold",
+        options=FIXED,
+        update=on_change(changes.show_as_range),
+    )
     use_range: BoolProperty(
         name="Fixed Range",
         description="Set the ends of the colour bar",
@@ -245,6 +251,11 @@ class GridSettings(bpy.types.PropertyGroup):
             for axis, low, high in zip("xyz", start, end):
                 setattr(self, f"section_{axis}_from", 100 * low)
                 setattr(self, f"section_{axis}_to", 100 * high)
+
+    @property
+    def is_ramp(self) -> bool:
+        """Whether the active layer is coloured by ranges, and not value by value."""
+        return self.kind in ("real", "vector") or self.as_range
 
     @property
     def kind(self) -> str:

@@ -7,8 +7,10 @@ from collections.abc import Sequence
 
 import bpy
 
+from ....model.amounts import Amounts, is_amount
 from ....model.legends import colours
 from ....model.legends.legend import class_limits
+from ....model.legends.value_classes import value_range
 from ...display import readouts
 from ..property_updates import Settings, complaining, is_users_change
 from ..session import Session
@@ -17,7 +19,7 @@ _FIELD_ROUNDING = 2**-23
 
 
 def rename_value(row: Settings, session: Session) -> None:
-    if session.layer and session.layer.is_discrete:
+    if session.layer and session.layer.is_discrete and not is_amount(session.layer):
         session.layer.legend.names.pop(int(row.key), None)
         if row.name:
             session.layer.legend.names[int(row.key)] = row.name
@@ -27,7 +29,7 @@ def recolour_value(row: Settings, session: Session) -> None:
     colour = colours.as_colour([round(channel, 6) for channel in row.colour])
     if not session.layer:
         session.grid.colour = colour
-    elif session.layer.is_discrete:
+    elif session.layer.is_discrete and not is_amount(session.layer):
         session.layer.legend.colours[int(row.key)] = colour
 
 
@@ -54,7 +56,9 @@ def take_value(settings: Settings, _: bpy.types.Context) -> None:
         classes, value = Session.of(settings.id_data).census.classes, settings.value
         if 0 <= settings.legend_index < len(settings.legend):
             row = settings.legend[settings.legend_index]
-            if row.value and settings.kind == "real":
+            if row.value and settings.as_range:
+                value = str(round(classes.breaks[int(row.key) :][:2].mean()))
+            elif row.value and settings.kind == "real":
                 value = f"{classes.breaks[int(row.key) :][:2].mean():.6g}"
             elif row.value and settings.kind != "vector":
                 value = row.value
@@ -82,6 +86,14 @@ def _ends(fields: Sequence[float], shown: Sequence[float] = ()) -> tuple[float, 
 def set_range(settings: Settings, session: Session) -> None:
     if session.layer:
         session.layer.legend.range = _ends(settings.range) if settings.use_range else None
+        session.recount()
+
+
+def show_as_range(settings: Settings, session: Session) -> None:
+    if (layer := session.layer) and layer.kind == "integer":
+        span = value_range(session.grid, Amounts(layer)) or (0.0, 1.0)
+        layer.legend.range = span if settings.as_range else None
+        session.set_filter(layer)
         session.recount()
 
 
