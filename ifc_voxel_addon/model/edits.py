@@ -13,17 +13,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ..support import progress
-from ..support.arrays import Array, paste, translation, zeros
+from ..support.arrays import Array, flat, paste, translation, zeros
 from ..support.errors import VoxelError
 from ..support.limits import check_counts
 from .arguments import as_grid, as_layer, as_view
 from .grid import Box, Grid, as_cell, box_between, box_ends
 from .layer import Layer
 from .regions import Region, as_count, as_region
-from .slabs import indices_of, over_mask, places_of
+from .slabs import indices_of, over_mask, places_at, places_of
 from .view import EVERYTHING, View
 
 ACTIONS = ("ADD", "REMOVE", "PAINT", "INVERT")
+Growth = list[tuple[Array, Array]]  # in order: the places of new cells, and of those whose values they take
 # Upwards first, so that a new cell takes the values of the one below it.
 _GROWTH = np.array([(0, 0, 1), (0, 0, -1), (0, 1, 0), (0, -1, 0), (1, 0, 0), (-1, 0, 0)])
 
@@ -119,22 +120,43 @@ def grow(grid: Grid, steps: int = 1, view: View = EVERYTHING) -> int:
         The number of cells that were filled.
     """
     grid, view = as_grid(grid), as_view(view)
-    total = 0
-    for _ in range(as_count(steps, "the number of steps")):
+    return fill_from(grid, growth(grid, as_count(steps, "the number of steps"), view))
+
+
+def growth(grid: Grid, steps: int, view: View) -> Growth:
+    """Return what `grow` would do, and change nothing."""
+    section, taken = view.clip(grid, grid.box), zeros(grid.counts, bool)
+    low, high = (end[:, None] for end in box_ends(section))
+    parts = list(over_mask(partial(_beside_shown, grid, view), grid.occupancy, section))
+    reached = [np.concatenate([np.zeros(0, np.int64), *(part[way] for part in parts)]) for way in range(6)]
+    found: Growth = []
+    for number in range(1, steps + 1):
         progress.report()
-        before = total
-        parts = list(over_mask(partial(_beside_shown, grid, view), grid.occupancy, view.clip(grid, grid.box)))
-        for direction, step in enumerate(_GROWTH):
-            for part in parts:
-                cells = indices_of(part[direction], grid.counts)
-                cells = cells[:, ~grid.occupancy[tuple(cells)]]
-                for layer in grid.layers.values():
-                    layer.data[tuple(cells)] = layer.data[tuple(cells - step[:, None])]
-                grid.occupancy[tuple(cells)] = True
-                total += cells.shape[1]
-        if total == before:
+        for places, stride in zip(reached, _GROWTH @ np.cumprod([1, *grid.counts[:2]], dtype=np.int64)):
+            new = places[~flat(taken)[places]]
+            flat(taken)[new] = True
+            found.append((new, new - stride))
+        newest = np.concatenate([new for new, _ in found[-len(_GROWTH) :]])
+        if number == steps or not len(newest):
             break
-    return total
+        # A new cell has a shown cell's values, so it is shown too.
+        front, reached = indices_of(newest, grid.counts), []
+        for step in _GROWTH:
+            cells = front + step[:, None]
+            cells = cells[:, ((cells >= low) & (cells < high)).all(0)]
+            is_free = ~grid.occupancy[tuple(cells)] & view.kept(grid, tuple(cells))
+            reached.append(places_at(cells[:, is_free], grid.counts))
+    return found
+
+
+def fill_from(grid: Grid, pairs: Growth) -> int:
+    """Fill the cells that `growth` has found, in place, and return their number."""
+    for places in pairs:
+        new, sources = (tuple(indices_of(each, grid.counts)) for each in places)
+        for layer in grid.layers.values():
+            layer.data[new] = layer.data[sources]
+        grid.occupancy[new] = True
+    return sum(len(new) for new, _ in pairs)
 
 
 def _beside_shown(grid: Grid, view: View, box: Box) -> list[Array]:

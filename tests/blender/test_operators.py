@@ -261,3 +261,12 @@ def test_tables_go_in_and_out(saved, tmp_path):
     bpy.ops.export_scene.ifc_voxel(filepath=str(tmp_path / "b.csv"))
     layer = read(tmp_path / "b.csv").grids[0].layers["Code"]
     assert [layer.text(value) for value in layer.values.ravel()] == ["5", ""]
+
+
+def test_a_label_layer_on_a_sparse_grid_starts_without_labels(add, exported, monkeypatch):
+    monkeypatch.setattr("ifc_voxel_addon.blender.operators.structure.MOST_CELLS_AT_ONCE", 0)
+    add(np.pad([[[1, 1]]], ((0, 9), (0, 9), (0, 0))))
+    ops.add_layer(name="Zone", kind="LABEL")
+    ops.brush(action="PAINT", cell=(0, 0, 1), size=1, text="East")
+    layer = exported().grids[0].layers["Zone"]
+    assert [layer.text(value) for value in layer.data[0, 0]] == ["", "East"]

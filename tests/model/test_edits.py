@@ -190,3 +190,12 @@ def test_a_fill_finds_its_way_from_tile_to_tile(codes):
         patch.setattr(tiles, "TILE", (3, 2, 2))
         found = regions.connected(grid, (0, 0, 0), layer).over(grid)
     assert cells(found) == flood((0, 0, 0), cells(codes == codes[0, 0, 0]))
+
+
+@given(noise(), st.integers(0, 3), st.integers(0, 2))
+def test_growing_by_several_steps_is_growing_by_one_as_often(codes, steps, cut):
+    (at_once, _), (stepwise, _) = grid_of(codes), grid_of(codes)
+    view = View(box_between((cut, 0, 0), codes.shape), filters=(ValueFilter("Value", frozenset([2])),))
+    assert edits.grow(at_once, steps, view) == sum(edits.grow(stepwise, 1, view) for _ in range(steps))
+    assert np.array_equal(at_once.layers["Value"].data, stepwise.layers["Value"].data)
+    assert np.array_equal(at_once.occupancy, stepwise.occupancy)

@@ -12,16 +12,18 @@ from ...model.grid import Grid, box_ends
 from ...model.layer import KINDS, Layer
 from ...model.regions import Region
 from ...model.site import Model
-from ...support.arrays import transformed, translation
+from ...support.arrays import transformed, translation, zeros
 from ...support.errors import VoxelError
 from ...support.single_precision import typed
 from .. import scene
 from ..display import readouts, viewport
 from ..editing import extent
-from ..editing.session import editing
+from ..editing.session import MOST_CELLS_AT_ONCE, editing
 from ..store.placing import SceneFrame
 from .base import Context, InObjectMode, Job, OnGrid, Reporting, WithDialog
 from .cells import active_layer
+
+_SPARSE = 64  # cells for each occupied one
 
 
 def voxel_size_property() -> object:
@@ -148,6 +150,15 @@ class IFC_VOXEL_OT_extend(Resizes, bpy.types.Operator):
         return self.resizing(context, [-more for more in self.before], end)
 
 
+def _blank_layer(grid: Grid, name: str, kind: str) -> Layer:
+    """In a huge, sparse grid, empty cells get an empty label: its index of 0 takes no memory."""
+    if kind != "label" or grid.occupancy.size <= max(MOST_CELLS_AT_ONCE, _SPARSE * grid.occupied):
+        return Layer.blank(name, kind, grid.counts)
+    cells = zeros(grid.counts, np.int8)
+    np.copyto(cells, -1, where=grid.occupancy)
+    return Layer(name, kind, cells, [""])
+
+
 class IFC_VOXEL_OT_add_layer(OnGrid, WithDialog, bpy.types.Operator):
     """Add a layer of values. Its cells start as 0, without a label, or unknown"""
 
@@ -164,9 +175,7 @@ class IFC_VOXEL_OT_add_layer(OnGrid, WithDialog, bpy.types.Operator):
     def run(self, context: Context) -> None:
         mesh = self.target(context).data
         with editing(mesh) as session, readouts.quietly():
-            session.add_layer(
-                Layer.blank(self.name.strip() or "Layer", self.kind.lower(), session.grid.counts)
-            )
+            session.add_layer(_blank_layer(session.grid, self.name.strip() or "Layer", self.kind.lower()))
             mesh.ifc_voxel.layer_index = len(session.grid.layers) - 1
             mesh.ifc_voxel.value = "1" if self.kind in ("INTEGER", "REAL") else ""
 

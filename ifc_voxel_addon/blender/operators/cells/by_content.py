@@ -8,7 +8,6 @@ import bpy
 from bpy.props import IntProperty, StringProperty
 
 from ....model import edits, regions
-from ....model.grid import Grid
 from ....model.layer import Layer
 from ....model.regions import Region
 from ...editing.session import Session, editing
@@ -132,24 +131,23 @@ class IFC_VOXEL_OT_grow(OnGrid, Job, bpy.types.Operator):
         name="Steps", description="By how many cells the surface moves", default=1, min=1, soft_max=16
     )
 
-    def begin(self, context: Context) -> Callable[[], tuple[Grid, Outcome]]:
+    def begin(self, context: Context) -> Callable[[], tuple[edits.Growth, int]]:
         session, steps = self.session(context), self.steps
-        original, view, limit = session.grid, session.edit_view, limit_text(session)
+        grid, view = session.grid, session.edit_view
         limits = session.limits if session.hinders_edits else None
 
-        def grown() -> tuple[Grid, Outcome]:
-            unhindered = edits.grow(original.copy(), steps, limits) if limits else 0
-            grid = original.copy()
-            added = edits.grow(grid, steps, view)
-            return grid, Outcome(added, max(unhindered - added, 0), limit)
+        def found() -> tuple[edits.Growth, int]:
+            unhindered = sum(len(new) for new, _ in edits.growth(grid, steps, limits)) if limits else 0
+            return edits.growth(grid, steps, view), unhindered
 
-        return grown
+        return found
 
-    def finish(self, context: Context, outcome: tuple[Grid, Outcome]) -> None:
-        grid, done = outcome
+    def finish(self, context: Context, outcome: tuple[edits.Growth, int]) -> None:
+        growth, unhindered = outcome
         with editing(self.target(context).data) as session:
-            session.replace_cells(grid)
-        done.report(self, "ADD")
+            added = edits.fill_from(session.grid, growth)
+            session.replace_cells(session.grid)
+        Outcome(added, max(unhindered - added, 0), limit_text(session)).report(self, "ADD")
 
 
 CLASSES = (
