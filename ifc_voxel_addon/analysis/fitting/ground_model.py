@@ -86,7 +86,10 @@ class GroundModel:
             list(map(unit_text, self.units)),
             list(self.holes),
             round(float(self.spacing), 1),
-            *map(figure, (found.hit_rate, found.nearest_hole, found.brier, found.calibration_error)),
+            figure(found.hit_rate),
+            figure(found.nearest_hole),
+            figure(found.brier),
+            figure(found.calibration_error),
             lines(found.by_unit),
             lines(found.by_hole),
             [
@@ -109,7 +112,8 @@ class GroundModel:
             raise VoxelError("a box is the least X, Y and perhaps Z, and then the greatest")
         corners = np.pad(given.reshape(2, -1), ((0, 0), (0, 3 - len(given) // 2)), constant_values=np.nan)
         low, high = self._site.place_points("The box", corners, warnings)
-        return np.array([low[:2], high[:2]]), *((deepest, None) if len(given) == 4 else (low[2], high[2]))
+        plan = np.array([low[:2], high[:2]])
+        return (plan, deepest, None) if len(given) == 4 else (plan, low[2], high[2])
 
     def grid(
         self,

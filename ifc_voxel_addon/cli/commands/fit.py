@@ -25,7 +25,7 @@ from ..output import print_table, report
 _FRAME_OPTIONS = {name: registry.READ_OPTIONS[name] for name in ("crs", "grid_files")}
 _HOLE_OPTIONS = {
     name: option
-    for name, option in (registry.READ_OPTIONS | registry.HOLE_OPTIONS).items()
+    for name, option in (*registry.READ_OPTIONS.items(), *registry.HOLE_OPTIONS.items())
     if name in ("hole_columns", "dip", "unit", "file_crs", "no_data", "decimal", "encoding")
 }
 _WIDTH_OF_CODES, _MOST_HOLES_SHOWN = 60, 5
