@@ -63,6 +63,13 @@ def test_columns_may_be_named(run, saved, out):
     assert len(read(out).grids[0].report.holes) == 12
 
 
+def test_the_holes_go_with_the_grid_unless_they_are_not_wanted(run, holes, out):
+    run(holes, out, "--by", "Unit", *SIZE)
+    assert len(read_site(out).boreholes) == 12
+    run(holes, out, "--by", "Unit", *SIZE, "--no-holes")
+    assert not read_site(out).boreholes
+
+
 def test_one_hole_gives_json_without_nan(run, saved, out):
     printed = run(saved(hole_table(site_of(1)), "one.csv"), out, "--by", "Unit", "--size", 2, "--json")
     assert json.loads(printed.out)["hit_rate"] is None

@@ -14,11 +14,12 @@ from ...analysis.fitting.logs import unit_text
 from ...analysis.fitting.options import FIT_OPTIONS, fitted_grid, logs_in
 from ...formats import registry
 from ...formats.reading import contents, read_alignments, read_boreholes, read_meshes, read_site
-from ...formats.writing import check_output, write
+from ...formats.writing import check_output, format_for, write
 from ...model.grid import Grid
 from ...model.site import Model
 from ...support.diagnostics import Diagnostic
 from ...support.errors import VoxelError
+from ...support.options import Option
 from ..flags import Arguments, add_flags, values_of
 from ..output import print_table, report
 
@@ -28,6 +29,7 @@ _HOLE_OPTIONS = {
     for name, option in (*registry.READ_OPTIONS.items(), *registry.HOLE_OPTIONS.items())
     if name in ("hole_columns", "dip", "unit", "file_crs", "no_data", "decimal", "encoding")
 }
+_HOLES = Option("holes", "switch", "Holes", "Write the holes too, where OUT is an IFC file", True)
 _WIDTH_OF_CODES, _MOST_HOLES_SHOWN = 60, 5
 
 
@@ -44,7 +46,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_flags(parser, "the site", _FRAME_OPTIONS.values())
     add_flags(parser, "reading the holes", _HOLE_OPTIONS.values())
     # The fitted layer has the log's name, so --by serves for both.
-    add_flags(parser, "writing", (option for name, option in registry.WRITE_OPTIONS.items() if name != "by"))
+    add_flags(
+        parser,
+        "writing",
+        [_HOLES, *(option for name, option in registry.WRITE_OPTIONS.items() if name != "by")],
+    )
 
 
 def _read(files: list[str], arguments: Arguments) -> Model:
@@ -139,7 +145,9 @@ def run(arguments: Arguments) -> None:
     report(site.warnings)  # first, since they may say why fitting fails
     found: list[Diagnostic] = []
     grid, ground = fitted_grid(site, **values_of(arguments, FIT_OPTIONS), warnings=found)
-    found += write(Model([grid], site.project), out, **values_of(arguments, registry.WRITE_OPTIONS))
+    holes = site.boreholes if arguments.holes and format_for(Path(out)) is registry.IFC else {}
+    model = Model([grid], site.project, surfaces=site.surfaces, boreholes=holes)
+    found += write(model, out, **values_of(arguments, registry.WRITE_OPTIONS))
     report(found)
     if arguments.json:
         print(json.dumps(_as_json(grid, ground, [*site.warnings, *found]), indent=2))
