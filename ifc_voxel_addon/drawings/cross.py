@@ -3,24 +3,24 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..analysis.ground.sampler import Ground
 from ..analysis.sections import SectionSurface, cut
-from ..analysis.tunnel import cover_over
 from ..model.alignment import Alignment, Profile
-from ..model.arguments import as_model
 from ..model.legends.value_classes import Category
 from ..model.site import Model
 from ..model.works import as_profile
 from ..support import progress
 from ..support.arguments import as_one
 from ..support.arrays import Array
-from ..support.diagnostics import Diagnostic, warning
+from ..support.diagnostics import warning
 from ..support.errors import VoxelError
 from ..support.options import chainage_in
+from .details import Details
 from .drawing import Drawing, as_levels
 from .figure import (
     CENTRE_PEN,
@@ -29,13 +29,13 @@ from .figure import (
     Trace,
     chainage_label,
     decimal_text,
-    ground_traces,
     plain_ruler,
 )
+from .layout.logs import MOST_HEADROOM
 from .layout.scales import DEFAULT_PAPER, Sizing, check_number, round_scale, round_step
 from .layout.sheets import MOST_SHEETS, plain_window
-from .layout.title_block import TitleBlock
 from .page import shortened
+from .site import DrawnSite
 
 _USUAL_REACH = 5.0  # metres; stands in for a missing profile
 _WIDTH_IN_REACHES = 12
@@ -58,10 +58,13 @@ def _distances(line: Alignment, chainages: ArrayLike) -> tuple[Array, Array]:
     return wanted, distances
 
 
-def _size(sizing: Sizing, profile: Profile | None, width: float | None) -> tuple[float, float]:
+def _size(
+    sizing: Sizing, profile: Profile | None, width: float | None, has_names: bool
+) -> tuple[float, float]:
     """The metres across and up that fill a sheet."""
     check_number(width, "a cross section's width", 0.001, _WIDEST)
     across, up = plain_window(sizing.paper, for_any_legend=sizing.scale is not None)
+    up -= min(MOST_HEADROOM, up / 2) * has_names
     least = width or _WIDTH_IN_REACHES * (profile.reach if profile else _USUAL_REACH)
     metres = (sizing.scale or round_scale(1000 * least / across)) / 1000
     step = round_step(across * metres / 20)
@@ -94,7 +97,7 @@ def _shares(ground: Ground, surface: SectionSurface, outline: Array) -> dict[Cat
 
 
 def _figure(
-    ground: Ground,
+    site: DrawnSite,
     line: Alignment,
     profile: Profile | None,
     distance: float,
@@ -102,13 +105,13 @@ def _figure(
     levels: tuple[float, float] | None,
 ) -> Figure:
     (point,), (tangent,) = line.frames(distance)
-    width, height = size
+    ground, (width, height) = site.ground, size
     level_part = math.hypot(*tangent[:2])
     right, offsets = np.array([tangent[1], -tangent[0], 0]) / level_part, np.array([-width, width]) / 2
     # A line's end often lies in a grid's face, and the ground is on the line's side of it.
     inward = 1e-4 * ((distance < 1e-4) - (distance > line.length - 1e-4))
     surface = SectionSurface.upright(offsets, point + inward * tangent + offsets[:, None] * right)
-    cover = cover_over(ground, line, profile, np.array([distance + inward]))
+    cover = site.cover(line, profile, np.array([distance + inward]))
     crown, invert, top = (float(level[0]) for level in cover)
     if levels is None and math.isnan(crown) and math.isnan(top):
         raise VoxelError(
@@ -123,7 +126,7 @@ def _figure(
         span,
         plain_ruler("Offset to the right, looking along the line (m)"),
     )
-    figure.traces += ground_traces(ground, figure.section)
+    site.lay_over(figure, ("behind", "ahead"))
     if math.isnan(crown):
         return figure
     arm = width / 100
@@ -137,7 +140,7 @@ def _figure(
         outline = profile.outline / (1, level_part) + (0, point[2])
         figure.traces.append(Trace("Profile", TUNNEL_PEN, [np.concatenate([outline, outline[:1]])]))
         figure.subject += f"; {profile.description}"
-        figure.shares = _shares(ground, surface, outline)
+        figure.shares = _shares(ground, surface, outline) if site.model.grids else None
     return figure
 
 
@@ -155,6 +158,7 @@ def cross_sections(
     paper: str = DEFAULT_PAPER,
     scale: float | None = None,
     exaggeration: float | None = None,
+    **details: Any,
 ) -> Drawing:
     """Return a sheet for each chainage: an upright plane, square to the line in plan, looking along it.
 
@@ -171,23 +175,29 @@ def cross_sections(
         paper: "A4" to "A0".
         scale: 1000 for 1:1000; by default a round one that fits.
         exaggeration: How many times heights are stretched; by default 1.
+        details: Any of the keywords of `Details`: holes, surfaces, hatches, the title block and more.
     """
-    warnings: list[Diagnostic] = []
-    model, sizing = as_model(model, warnings), Sizing(paper, scale, exaggeration)
-    ground, line = Ground(model, by), as_one(line, Alignment, "one Alignment").placed_in(model)
+    site, sizing = DrawnSite(model, by, Details.of(details)), Sizing(paper, scale, exaggeration)
+    line, warnings = as_one(line, Alignment, "one Alignment").placed_in(site.model), site.warnings
+    site.follow(line)
     shape = None if diameter is None and profile is None else as_profile(diameter, profile)
-    size, span, figures = _size(sizing, shape, width), None if levels is None else as_levels(levels), []
+    has_names = bool(site.details.within and (site.model.boreholes or site.works))
+    size, span, figures = (
+        _size(sizing, shape, width, has_names),
+        None if levels is None else as_levels(levels),
+        [],
+    )
     warnings += line.warnings
     for chainage, distance in np.transpose(_distances(line, chainages)).tolist():
         progress.report()
-        figures.append(_figure(ground, line, shape, distance, size, span))
+        figures.append(_figure(site, line, shape, distance, size, span))
         place = chainage_label(chainage)
         figures[-1].title = f"Cross section at {place}"
-        if not figures[-1].section.outlines:
+        if figures[-1].is_empty:
             warnings.append(warning("section-empty", f"The cross section at {place} shows no ground.", place))
         elif (shares := figures[-1].shares) is not None and (empty := 1 - sum(shares.values())) > 10 * _TRACE:
             text = f"At {place}, {empty:.1%} of the face is in empty cells or outside the grids."
             warnings.append(warning("face-not-in-ground", text, place))
-    if not any(figure.section.outlines for figure in figures):
+    if all(figure.is_empty for figure in figures):
         raise VoxelError(f"there is no ground around alignment {line.name!r} at the chainages given")
-    return Drawing(figures, TitleBlock(model.project, ground.layer, title), sizing, warnings)
+    return site.drawing(figures, sizing, title)

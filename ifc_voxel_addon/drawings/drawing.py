@@ -23,6 +23,7 @@ from .layout import sheets
 from .layout.scales import Sizing
 from .layout.title_block import TitleBlock
 from .output import dxf, pdf, svg
+from .overlays.holes import listed
 from .page import Page
 
 ENDINGS = (".svg", ".pdf", ".dxf")
@@ -62,6 +63,15 @@ def _about_sheets(file: Path, count: int) -> list[Diagnostic]:
     return found
 
 
+def _about_crowding(pages: list[Page]) -> list[Diagnostic]:
+    names = list(dict.fromkeys(name for page in pages for name in page.left_out))
+    text = (
+        f"These holes would overprint others and are left out: {listed(names)}. "
+        "Take a larger scale, or only nearer holes."
+    )
+    return [warning("holes-left-out", text)] * bool(names)
+
+
 @dataclass
 class Drawing:
     """Figures with their title block, ready to save. Later edits of the model do not reach it.
@@ -96,6 +106,7 @@ class Drawing:
         if self.sizing.exaggeration not in (None, 1):
             notes.append(note("dxf-not-exaggerated", "A DXF is in true metres, so it is not exaggerated."))
         page, scale = sheets.in_model_space(self.figures, self.block, self.sizing)
+        notes += _about_crowding([page])
         return dxf.content(page, 1 / scale.along, notes)
 
     def save(
@@ -119,6 +130,7 @@ class Drawing:
             else:
                 contents = [svg.content(sheet, self.title) for sheet in self.sheets]
                 notes += _about_sheets(file, len(contents))
+            notes += _about_crowding(self.sheets) if file.suffix.lower() != ".dxf" else []
         names = [check_name(_sheet_name(file, number), inputs) for number in range(1, len(contents) + 1)]
         progress.report("Writing")
         for name, content in zip(names, contents):

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ..model.site import Model
 from ..support.options import Choice, Option, declared
 from .cross import cross_sections
+from .details import BLOCK_OPTIONS, FOR_PLANS, FOR_SECTIONS, LOOK_OPTIONS, SITE_OPTIONS
 from .drawing import Drawing
 from .layout.scales import DEFAULT_PAPER, PAPERS
 from .long import long_section
@@ -54,7 +55,30 @@ SHEET_OPTIONS = declared(
     ),
     Option("levels", "lengths", "Levels", "The lowest and highest to draw", metavar=("LOW", "HIGH"), count=2),
 )
-OPTIONS = declared(*PLACE_OPTIONS.values(), *SHEET_OPTIONS.values())
+BAND_OPTIONS = declared(
+    Option(
+        "bands",
+        "names",
+        "Bands",
+        "From the top down, with commas between: levels, cover, axis, water",
+        metavar="BAND,...",
+    ),
+    Option("rows", "text", "Own Rows", "With semicolons between, such as Support: 0+500 to 0+600: Type A"),
+    Option(
+        "structures",
+        "text",
+        "Structures",
+        "With semicolons between, such as 1+100: Road; 1+200 to 1+260 down to 12: Town hall",
+    ),
+)
+# By their headings in the help and in the dialog.
+GROUPS = {
+    "Sheet": declared(*SHEET_OPTIONS.values(), *LOOK_OPTIONS.values()),
+    "Holes and Surfaces": SITE_OPTIONS,
+    "Along the Line": BAND_OPTIONS,
+    "Title Block": BLOCK_OPTIONS,
+}
+OPTIONS = declared(*(option for group in (PLACE_OPTIONS, *GROUPS.values()) for option in group.values()))
 
 
 class DrawingKind(NamedTuple):
@@ -63,10 +87,11 @@ class DrawingKind(NamedTuple):
     label: str
     description: str
     function: Callable[..., Drawing]
+    details: frozenset[str] = FOR_SECTIONS  # the keywords of `Details` that it takes
 
     def takes(self, name: str) -> bool:
         """Return whether its function has this argument."""
-        return name in signature(self.function).parameters
+        return name in self.details or name in signature(self.function).parameters
 
     def draw(self, model: Model, values: Mapping[str, object]) -> Drawing:
         """Return the drawing of a model, passing on those of `values` that its function takes."""
@@ -77,5 +102,5 @@ KINDS = {
     "LONG": DrawingKind("Long Section", "Along the tunnel, with its levels and overburden", long_section),
     "CROSS": DrawingKind("Cross Sections", "Across the tunnel, at one chainage or several", cross_sections),
     "SECTION": DrawingKind("Section", "Upright, through any points or along a curve", section),
-    "PLAN": DrawingKind("Plan", "At a level, seen from above", plan),
+    "PLAN": DrawingKind("Plan", "At a level, seen from above", plan, FOR_PLANS),
 }

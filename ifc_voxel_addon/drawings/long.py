@@ -2,46 +2,43 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..analysis.ground.sampler import Ground
 from ..analysis.sections import Section, SectionSurface, cut
-from ..analysis.tunnel import cover_over, runs_along
-from ..analysis.tunnel.overburden import Cover
+from ..analysis.tunnel import cover_over
 from ..geometry.tube import axis_points
 from ..model import placing
 from ..model.alignment import Alignment, Profile
-from ..model.arguments import as_model
 from ..model.site import Model
 from ..model.works import as_profile
 from ..support.arguments import as_one
 from ..support.arrays import Array
 from ..support.diagnostics import Diagnostic, warning
 from ..support.errors import VoxelError
+from .details import Details
 from .drawing import Drawing, as_levels
 from .figure import (
     CENTRE_PEN,
     TUNNEL_PEN,
-    Band,
     Figure,
-    RunBand,
     TextBand,
     Trace,
     chainage_label,
     decimal_text,
-    ground_traces,
 )
 from .layout.scales import DEFAULT_PAPER, Sizing, round_step
-from .layout.title_block import TitleBlock
+from .long_bands import INSIDE, Route
+from .site import DrawnSite
 
 _TOLERANCE = 0.002  # metres between the drawn crown and the true one
 _LEAST_IN_GROUND = 0.5  # of a line; otherwise most sheets would be empty
 _LONGEST_GAP = 50_000.0  # metres without ground, which would be some thirty empty sheets
-_INSIDE = 1e-4  # metres from an end, which may lie just on the face of a grid
 _OFF_LINE = 0.005  # metres from the line to a profile's middle; less would be written as 0
 
 
@@ -61,13 +58,13 @@ def _tunnel_traces(
     outlines, axes, centres = [], [], []
     for start, end in line.spans(first, last):
         nodes = line.divided(_TOLERANCE, start, end)
-        inner = nodes.clip(start + _INSIDE, end - _INSIDE)
+        inner = nodes.clip(start + INSIDE, end - INSIDE)
         centres.append(np.column_stack([nodes, line.at(inner)[:, 2]]))
         if _offset_text(profile):
             axes.append(np.column_stack([nodes, axis_points(line, profile, inner)[:, 2]]))
         if profile:
             # Both sides of each node, since a change of gradient changes the plumb height of the profile.
-            nodes = np.union1d(inner, np.maximum(inner - _INSIDE, start))
+            nodes = np.union1d(inner, np.maximum(inner - INSIDE, start))
             cover = cover_over(ground, line, profile, nodes)
             crown, invert = np.column_stack([nodes, cover.crown]), np.column_stack([nodes, cover.invert])
             outlines.append(np.concatenate([crown, invert[::-1], crown[:1]]))
@@ -75,27 +72,6 @@ def _tunnel_traces(
         Trace("Crown and invert", TUNNEL_PEN, outlines),
         Trace("Axis", CENTRE_PEN._replace(dashes=(2.0, 1.0)), axes),
         Trace("Centre line", CENTRE_PEN if profile else CENTRE_PEN._replace(width=0.5), centres),
-    ]
-
-
-def _level_bands(
-    model: Model, line: Alignment, profile: Profile | None, first: float, last: float
-) -> list[Band]:
-    # The ticks are known only when the drawing is saved, and by then the model may have been edited.
-    ground = Ground(replace(model, grids=[replace(grid, layers={}).copy() for grid in model.grids]), "")
-
-    def band(name: str, figures: Callable[[Cover], Array]) -> TextBand:
-        def texts(distances: Array) -> list[str]:
-            cover = cover_over(ground, line, profile, distances.clip(first + _INSIDE, last - _INSIDE))
-            return [decimal_text(number, 2) for number in figures(cover).tolist()]
-
-        return TextBand(name, texts)
-
-    return [
-        band("Ground level (m)", lambda cover: cover.surface),
-        band("Crown level (m)" if profile else "Line level (m)", lambda cover: cover.crown),
-        *([band("Invert level (m)", lambda cover: cover.invert)] if profile else []),
-        band("Overburden (m)" if profile else "Depth of line (m)", lambda cover: cover.overburden),
     ]
 
 
@@ -123,7 +99,7 @@ def _part_to_draw(line: Alignment, section: Section, warnings: list[Diagnostic])
     warnings.append(warning("section-clipped", text, line.name))
     step = round_step(max((high - low) / 10, line.length / 100_000))
     marks = np.union1d(line.stationing.round_distances(step), [0, line.length])
-    return float(marks[marks <= low + _INSIDE][-1]), float(marks[marks >= high - _INSIDE][0])
+    return float(marks[marks <= low + INSIDE][-1]), float(marks[marks >= high - INSIDE][0])
 
 
 def long_section(
@@ -140,6 +116,10 @@ def long_section(
     paper: str = DEFAULT_PAPER,
     scale: float | None = None,
     exaggeration: float | None = None,
+    bands: str | Sequence[str] | None = None,
+    rows: str | Sequence[str] | None = None,
+    structures: str | Sequence[str] | None = None,
+    **details: Any,
 ) -> Drawing:
     """Return the ground above and below a tunnel's axis, which runs through the middle of its profile.
 
@@ -156,32 +136,33 @@ def long_section(
         paper: "A4" to "A0".
         scale: 1000 for 1:1000; by default a round one that fits.
         exaggeration: How many times heights are stretched; by default to suit.
+        bands: From the top down, of "levels", "cover", "axis" and "water"; by default the first three.
+        rows: Bands of your own text, from entries such as "Support: 0+500 to 0+600: Type A".
+        structures: Entries such as "1+200: Road" or "1+200 to 1+260 down to 12: Town hall".
+        details: Any of the keywords of `Details`: holes, surfaces, hatches, the title block and more.
     """
-    warnings: list[Diagnostic] = []
-    model, sizing, span = as_model(model, warnings), Sizing(paper, scale, exaggeration), as_levels(levels)
-    ground, line = Ground(model, by), as_one(line, Alignment, "one Alignment").placed_in(model)
+    site, span = DrawnSite(model, by, Details.of(details)), as_levels(levels)
+    model, ground, warnings, sizing = (
+        site.model,
+        site.ground,
+        site.warnings,
+        Sizing(paper, scale, exaggeration),
+    )
+    line = as_one(line, Alignment, "one Alignment").placed_in(model)
+    site.follow(line)
     shape = None if diameter is None and profile is None else as_profile(diameter, profile)
     first, last = line.between(start, end)
     section = cut(ground, SectionSurface.along(line, first, last, shape), span)
-    if not section.outlines:
+    if model.grids and not section.outlines:
         apart = placing.gap(line.at(np.linspace(first, last, 1000)), [grid.extent() for grid in model.grids])
         where = f": it passes {apart:,.0f} m from the nearest grid" if apart >= 1 else ""
         between = "" if levels is None else " between these levels"
         raise VoxelError(f"there is no ground above or below alignment {line.name!r}{between}{where}")
     warnings += line.warnings
-    if start is None and end is None:
+    if start is None and end is None and section.outlines:
         first, last = _part_to_draw(line, section, warnings)
-    traces = _tunnel_traces(ground, line, shape, first, last)
-    heights = np.concatenate(
-        [section.bounds[1::2], *(part[:, 1] for trace in traces for part in trace.lines)]
-    )
-    bands, runs = _level_bands(model, line, shape, first, last), runs_along(ground, line, shape, first, last)
-    warnings += runs.warnings
-    if runs:
-        bands.append(RunBand("Ground on axis", runs))
-    elif line.spans(first, last):
-        text = f"The axis along {line.name!r} lies in empty cells or outside the grids all the way."
-        warnings.append(warning("axis-not-in-ground", text, line.name))
+        section = replace(section, surface=section.surface.between(first, last))
+    route = Route(site, line, shape, first, last)
 
     def ticks(step: float, low: float, high: float) -> Array:
         found = line.stationing.round_distances(step)
@@ -196,14 +177,22 @@ def long_section(
         f"{subject}; on the axis, {offset} from the line" if (offset := _offset_text(shape)) else subject,
         section,
         (first, last),
-        (heights.min(), heights.max()) if levels is None else span,
+        span,
         TextBand("Chainage", lambda distances: list(map(chainage_label, line.chainages(distances).tolist()))),
         ticks=ticks,
-        traces=[*ground_traces(ground, section), *traces],
-        bands=bands,
+        traces=_tunnel_traces(ground, line, shape, first, last),
+        bands=[*route.bands(bands), *route.rows(rows)],
         marks=_equations(line),
         may_be_exaggerated=True,
         may_take_sheets=True,
         shift=float(ends[0]) - first,
     )
-    return Drawing([figure], TitleBlock(model.project, ground.layer, title), sizing, warnings)
+    site.lay_over(figure)
+    if figure.is_empty:
+        raise VoxelError(f"there is no grid, and no hole within {site.details.within:g} m of {line.name!r}")
+    if levels is None:
+        figure.span_all()
+    route.add_structures(figure, structures)
+    if levels is None:
+        figure.span_all()
+    return site.drawing([figure], sizing, title)

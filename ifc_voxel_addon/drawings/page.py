@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import cmath
+import math
 import unicodedata
 from dataclasses import dataclass, field
 from functools import cache
@@ -41,6 +43,47 @@ class Pen(NamedTuple):
 THIN, MEDIUM, THICK = Pen(0.13), Pen(0.25), Pen(0.5)
 
 
+class Ruling(NamedTuple):
+    """Parallel lines of a hatch."""
+
+    angle: float  # degrees anticlockwise from level
+    spacing: float
+    dashes: tuple[float, ...] = ()
+    stagger: float = 0.0  # by which each line's dashes are ahead of those before it
+    origin: tuple[float, float] = (0.0, 0.0)
+
+    @property
+    def step(self) -> complex:
+        """The way from one line to the next, as x + iy."""
+        return complex(self.stagger, self.spacing) * cmath.rect(1, math.radians(self.angle))
+
+    def lines_over(self, points: Array) -> Array:
+        """Return [n, 2, 2] lines that cover the box around some points. Each starts with a whole dash."""
+        turn, origin = cmath.rect(1, math.radians(self.angle)), complex(*self.origin)
+        local = (rectangle(*points.min(0), *points.max(0)) @ (1, 1j) - origin) / turn
+        rows = np.arange(
+            np.ceil(local.imag.min() / self.spacing), np.floor(local.imag.max() / self.spacing) + 1
+        )
+        starts = local.real.min() - (local.real.min() - rows * self.stagger) % (sum(self.dashes) or 1)
+        ends = (
+            np.column_stack([starts, np.full(len(rows), local.real.max())])
+            + 1j * self.spacing * rows[:, None]
+        )
+        return np.stack([(ends * turn + origin).real, (ends * turn + origin).imag], -1)
+
+
+class Hatch(NamedTuple):
+    """Lines that fill an area."""
+
+    rulings: tuple[Ruling, ...]
+    pen: Pen
+
+    def lines_over(self, areas: list[Area]) -> list[tuple[Pen, Array]]:
+        """Return each ruling's pen, and its lines over the box around some areas."""
+        corners = np.concatenate([area.rings[0] for area in areas])
+        return [(self.pen._replace(dashes=each.dashes), each.lines_over(corners)) for each in self.rulings]
+
+
 class Area(NamedTuple):
     """A filled outline. `layer` is its layer in CAD, as for lines and texts."""
 
@@ -49,6 +92,8 @@ class Area(NamedTuple):
     colour: Colour
     edge: Pen
     has_own_layer: bool = False  # which then has its colour
+    hatch: Hatch | None = None
+    is_filled: bool = True  # otherwise only its hatch is drawn
 
 
 class Line(NamedTuple):
@@ -117,6 +162,7 @@ class Page:
     areas: list[Area] = field(default_factory=list)
     lines: list[Line] = field(default_factory=list)
     texts: list[Text] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)  # the holes for which it has no room
 
     def line(self, layer: str, points: ArrayLike, pen: Pen = THIN) -> None:
         """Add a polyline."""

@@ -2,28 +2,27 @@
 
 from __future__ import annotations
 
-import math
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..analysis.ground.sampler import Ground
 from ..analysis.sections import SectionSurface, cut, cut_level
 from ..analysis.sections.surface import corners_of
 from ..model.alignment import Alignment
 from ..model.alignment.line import as_numbers
-from ..model.arguments import as_model
 from ..model.site import Model
 from ..support.arguments import as_one
 from ..support.arrays import Array, numbers
 from ..support.diagnostics import Diagnostic, warning
 from ..support.errors import VoxelError
 from ..support.limits import MAX_LENGTH
+from .details import FOR_PLANS, Details
 from .drawing import Drawing, as_levels
-from .figure import CENTRE_PEN, Figure, Tag, Trace, chainage_label, decimal_text, ground_traces, plain_ruler
+from .figure import CENTRE_PEN, Figure, Tag, Trace, chainage_label, decimal_text, plain_ruler
 from .layout.scales import DEFAULT_PAPER, Sizing, round_step
-from .layout.title_block import TitleBlock
-from .views.marks import north_of
+from .site import DrawnSite
 
 _TOLERANCE = 0.002  # metres between a line and its drawn course
 _MOST_TAGS = 500
@@ -31,9 +30,9 @@ _LEAST_IN_GROUND = 0.05  # of a section's length
 
 
 def _extent(model: Model) -> str:
-    corners = corners_of(model.grids)
+    corners = corners_of(model.grids) if model.grids else np.nan_to_num(np.concatenate(model.landmarks()))
     ends = zip("XYZ", corners.min(0).round(2).tolist(), corners.max(0).round(2).tolist())
-    return "the grids span " + ", ".join(
+    return ("the grids span " if model.grids else "the site spans ") + ", ".join(
         f"{axis} {decimal_text(low)} to {decimal_text(high)}" for axis, low, high in ends
     )
 
@@ -63,6 +62,7 @@ def section(
     paper: str = DEFAULT_PAPER,
     scale: float | None = None,
     exaggeration: float | None = None,
+    **details: Any,
 ) -> Drawing:
     """Return an upright section through points, unfolded where it bends.
 
@@ -75,15 +75,19 @@ def section(
         paper: "A4" to "A0".
         scale: 1000 for 1:1000; by default a round one that fits.
         exaggeration: How many times heights are stretched; by default to suit.
+        details: Any of the keywords of `Details`: holes, surfaces, hatches, the title block and more.
     """
-    warnings: list[Diagnostic] = []
-    model, sizing, span = as_model(model, warnings), Sizing(paper, scale, exaggeration), as_levels(levels)
-    ground, corners = Ground(model, by, with_removed=False), _in_plan(points, model, warnings)
+    site = DrawnSite(model, by, Details.of(details), with_removed=False)
+    sizing, span, model, warnings = (
+        Sizing(paper, scale, exaggeration),
+        as_levels(levels),
+        site.model,
+        site.warnings,
+    )
+    corners = _in_plan(points, model, warnings)
     marks = np.append(0, np.cumsum(np.linalg.norm(np.diff(corners, axis=0), axis=1)))
-    found = cut(ground, SectionSurface.upright(marks, corners), span)
-    if not found.outlines:
-        raise VoxelError(f"the section meets no ground; {_extent(model)}")
-    if (in_ground := np.diff(found.reaches).sum()) < _LEAST_IN_GROUND * marks[-1]:
+    found = cut(site.ground, SectionSurface.upright(marks, corners), span)
+    if found.outlines and (in_ground := np.diff(found.reaches).sum()) < _LEAST_IN_GROUND * marks[-1]:
         text = f"Only {in_ground:,.0f} m of the section's {marks[-1]:,.0f} m has ground; check its points."
         warnings.append(warning("section-mostly-empty", text))
     first, last = (", ".join(map(decimal_text, corner.round(2).tolist())) for corner in corners[[0, -1]])
@@ -95,13 +99,18 @@ def section(
         f"From A ({first}) to {names[-1][1]} ({last})",
         found,
         (0.0, float(marks[-1])),
-        (found.bounds[1], found.bounds[3]) if levels is None else span,
+        span,
         plain_ruler("Distance (m)"),
-        traces=ground_traces(ground, found),
         marks=names,
         may_be_exaggerated=True,
     )
-    return Drawing([figure], TitleBlock(model.project, ground.layer, title), sizing, warnings)
+    site.lay_over(figure)
+    if not found.outlines and (model.grids or figure.is_empty):
+        nothing = "ground" if model.grids else f"hole within {site.details.within:g} m"
+        raise VoxelError(f"the section meets no {nothing}; {_extent(model)}")
+    if levels is None:
+        figure.span_all()
+    return site.drawing([figure], sizing, title)
 
 
 def _add_course(figure: Figure, line: Alignment) -> None:
@@ -125,6 +134,7 @@ def plan(
     title: str | None = None,
     paper: str = DEFAULT_PAPER,
     scale: float | None = None,
+    **details: Any,
 ) -> Drawing:
     """Return a level cut, seen from above.
 
@@ -136,27 +146,35 @@ def plan(
         title: For the title block; by default the kind of drawing.
         paper: "A4" to "A0".
         scale: 1000 for 1:1000; by default a round one that fits.
+        details: Those keywords of `Details` that suit a plan.
     """
-    warnings: list[Diagnostic] = []
-    model, sizing = as_model(model, warnings), Sizing(paper, scale)
-    ground, height = Ground(model, by, with_removed=False), float(numbers(level, (), "a level is one number"))
-    found = cut_level(ground, height) if abs(height) < MAX_LENGTH else None
-    if found is None or not found.outlines:
+    site = DrawnSite(model, by, Details.of(details, FOR_PLANS), with_removed=False)
+    model, sizing, height = (
+        site.model,
+        Sizing(paper, scale),
+        float(numbers(level, (), "a level is one number")),
+    )
+    found = cut_level(site.ground, height) if abs(height) < MAX_LENGTH else None
+    if found is None or (model.grids and not found.outlines):
         raise VoxelError(f"there is no ground at level {height:g}; {_extent(model)}")
-    left, bottom, right, top = found.bounds.tolist()
-    air = 0.02 * max(right - left, top - bottom)
+    spanned = found.bounds.reshape(2, 2) if model.grids else np.concatenate(model.landmarks())[:, :2]
+    (left, bottom), (right, top) = spanned.min(0).tolist(), spanned.max(0).tolist()
+    size = max(right - left, top - bottom)
+    air = 0.02 * size if model.grids else 0.08 * size + 5
     figure = Figure(
-        f"Plan at level {decimal_text(height)} m",
+        f"Plan at level {decimal_text(height)} m" if model.grids else "Plan",
         "Seen from above",
         found,
         (left - air, right + air),
         (bottom - air, top + air),
         plain_ruler("X (m)"),
         "Y (m)",
-        north=math.atan2(*north_of(model.project)[:2]),
+        north=site.north,
     )
     if line is not None:
         line = as_one(line, Alignment, "one Alignment").placed_in(model)
         _add_course(figure, line)
-        warnings += line.warnings
-    return Drawing([figure], TitleBlock(model.project, ground.layer, title), sizing, warnings)
+        site.warnings += line.warnings
+    site.mark_far_ground(figure, partial(cut_level, level=height))
+    site.lay_over_plan(figure)
+    return site.drawing([figure], sizing, title)

@@ -85,6 +85,11 @@ class SectionSurface:
         marks = np.array([reaches.min(), reaches.max()])
         return cls(marks, marks[:, None] * along + (0, 0, level), np.array([-north, east, 0.0]))
 
+    def between(self, first: float, last: float) -> SectionSurface:
+        """Return its part between two U."""
+        marks = np.array([first, *self.marks[(self.marks > first) & (self.marks < last)], last])
+        return SectionSurface(marks, self.at(marks, np.zeros(1)), self.up)
+
     def at(self, u: Array, v: Array) -> Array:
         """Return the project coordinates of places on it; U and V broadcast."""
         feet = np.stack([np.interp(u, self.marks, axis) for axis in self.feet.T], -1)

@@ -2,22 +2,32 @@
 
 from __future__ import annotations
 
+import textwrap
+
 import numpy as np
 
 from ...model.alignment.stationing import chainage_text
 from ...support.arrays import Array
-from ..figure import Figure, Identity, LegendEntry, RunBand, TextBand
-from ..page import Area, Page, Pen, rectangle, text_width
+from ..figure import Figure, Identity, LegendEntry, RangeBand, ReachBand, RunBand, ShareBand, TextBand
+from ..page import GREY, TEXT_SIZE, THIN, Area, Page, Pen, rectangle, shortened, text_width
 from .scales import Scale, round_step
-from .window import AXES, TICK, Viewport, ink_on
+from .window import AXES, TICK, Viewport, ink_on, write_on
 
 NAMES_WIDTH = 42.0  # left of the section
 OVERHANG = 10.0  # of a figure that is centred on the section's end
 _BANDS = "Bands"
 _ROW = 6.5
 _CHANGES_ROW = 15.0
+_GRAPH = 13.0
+_BAR = (0.45, 0.55, 0.7)
 _GAP = 3.0
-_HEIGHTS = {TextBand: _ROW, RunBand: _ROW + _CHANGES_ROW}
+_HEIGHTS = {
+    TextBand: _ROW,
+    RunBand: _ROW + _CHANGES_ROW,
+    ReachBand: _ROW,
+    ShareBand: _GRAPH,
+    RangeBand: _GRAPH,
+}
 RULER_HEIGHT = _GAP + _ROW + 3
 _SMALL = 2.3
 _LEAST_APART = 14.0
@@ -50,7 +60,16 @@ def height_of(figure: Figure) -> float:
 
 def _row(page: Page, window: Viewport, name: str, top: float, height: float = _ROW) -> None:
     left, right = window.left - NAMES_WIDTH, window.right + OVERHANG
-    page.text(_BANDS, name, left + 1.5, top - height / 2)
+    room = NAMES_WIDTH - (13 if height == _GRAPH else 8)
+    is_long = text_width(name) > room
+    lines = (
+        textwrap.wrap(name, int(room / 1.25), max_lines=int(height / 3), placeholder="…")
+        if is_long
+        else [name]
+    )
+    for place, line in enumerate(lines):
+        size, y = _SMALL if is_long else TEXT_SIZE, top - height / 2 - 2.7 * (place - (len(lines) - 1) / 2)
+        page.text(_BANDS, shortened(line, room, size), left + 1.5, y, size=size)
     page.line(_BANDS, [(left, top), (left, top - height), (right, top - height), (right, top)])
 
 
@@ -80,14 +99,68 @@ def _draw_runs(
         left, right = window.x(np.clip(run.distances, *window.along))
         if left < right:
             entry, corners = entries[run.value, run.name], rectangle(left, top - _ROW, right, top)
-            page.areas.append(Area(_BANDS, [corners], entry.colour, Pen(0.09, entry.colour)))
+            page.areas.append(entry.area(_BANDS, [corners], Pen(0.09, entry.colour)))
             text = next((text for text in (entry.name, entry.key) if text_width(text) + 1 < right - left), "")
-            page.text(_BANDS, text, (left + right) / 2, top - _ROW / 2, "middle", colour=ink_on(entry.colour))
+            write_on(page, _BANDS, entry, text, (left + right) / 2, top - _ROW / 2)
     for place, text_place in _with_room(np.array(sorted(changes)), window):
         x, text_x = window.x(place), window.x(text_place)
         page.line(_BANDS, [(x, top), (x, top - _ROW), (text_x, top - _ROW - 1)])
         text = chainage_text(changes[place], 1)
         page.text(_BANDS, text, text_x, top - _ROW - 1.4, "end", _SMALL, is_turned=True)
+
+
+def _draw_reaches(page: Page, window: Viewport, band: ReachBand, top: float) -> None:
+    _row(page, window, band.name, top)
+    for distances, text, colour in band.reaches:
+        left, right = window.x(np.clip(distances, *window.along))
+        if left < right:
+            page.areas.append(Area(_BANDS, [rectangle(left, top - _ROW, right, top)], colour, THIN))
+            room = right - left - 1
+            size = TEXT_SIZE if text_width(text) <= room else 2.0
+            if text_width(text, size) <= room or room > 8:
+                x, y = (left + right) / 2, top - _ROW / 2
+                page.text(_BANDS, shortened(text, room, size), x, y, "middle", size, ink_on(colour))
+
+
+def _bars(window: Viewport, limits: Array, lows: Array, highs: Array) -> list[Array]:
+    """An outline for each unbroken row of bars, which reach from `lows` to `highs` on paper."""
+    xs = window.x(limits.clip(*window.along))
+    shown = np.flatnonzero((xs[:, 0] < xs[:, 1]) & (highs > lows))
+    outlines = []
+    for row in np.split(shown, np.flatnonzero(xs[shown[1:], 0] - xs[shown[:-1], 1] > 1e-6) + 1):
+        foot, head = (np.column_stack([xs[row].ravel(), ys[row].repeat(2)]) for ys in (lows, highs))
+        outlines += [np.concatenate([foot, head[::-1]])] * bool(len(row))
+    return outlines
+
+
+def _graph(page: Page, window: Viewport, name: str, ends: list[str], top: float) -> tuple[float, float]:
+    """Add a graph's row, and return the Y of its foot and its height."""
+    _row(page, window, name, top, _GRAPH)
+    foot, height = top - _GRAPH + 1.5, _GRAPH - 3
+    for y, text in zip((foot, foot + height), ends):
+        page.line(_BANDS, [(window.left - 0.7, y), (window.right, y)], Pen(0.09, GREY))
+        page.text(_BANDS, text, window.left - 1, y, "end", 1.9)
+    return foot, height
+
+
+def _draw_shares(
+    page: Page, window: Viewport, band: ShareBand, entries: dict[Identity, LegendEntry], top: float
+) -> None:
+    foot, height = _graph(page, window, band.name, ["0", "100%"], top)
+    heads = foot + height * (1 - np.cumsum(band.shares, axis=1) + band.shares)
+    for value, head, shares in zip(band.values, heads.T, band.shares.T):
+        entry = entries[value.value, value.name]
+        bars = _bars(window, band.limits, head - height * shares, head)
+        page.areas += [
+            entry.area(_BANDS, [ring], Pen(0.09) if entry.hatch else Pen(0.05, entry.colour)) for ring in bars
+        ]
+
+
+def _draw_ranges(page: Page, window: Viewport, band: RangeBand, top: float) -> None:
+    foot, height = _graph(page, window, band.name, [f"{end:.4g}" for end in band.ends], top)
+    lows, highs = (foot + height * (band.ranges - band.ends[0]) / (band.ends[1] - band.ends[0] or 1)).T
+    bars = _bars(window, band.limits, lows - 0.01, highs + 0.01)
+    page.areas += [Area(_BANDS, [ring], _BAR, Pen(0.18, (0.1, 0.15, 0.35))) for ring in bars]
 
 
 def _draw_texts(page: Page, window: Viewport, band: TextBand, ticks: Array, y: float) -> None:
@@ -112,6 +185,12 @@ def draw(
     for band in [figure.ruler, *figure.bands]:
         if isinstance(band, RunBand):
             _draw_runs(page, window, band, entries, top)
+        elif isinstance(band, ReachBand):
+            _draw_reaches(page, window, band, top)
+        elif isinstance(band, ShareBand):
+            _draw_shares(page, window, band, entries, top)
+        elif isinstance(band, RangeBand):
+            _draw_ranges(page, window, band, top)
         else:
             _row(page, window, band.name, top)
             _draw_texts(page, window, band, ticks, top - _ROW / 2)

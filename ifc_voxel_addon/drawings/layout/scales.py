@@ -102,7 +102,8 @@ class Sizing:
                 f"at {ratio_text(horizontal)} the drawing is too high for {self.paper}; "
                 f"take {ratio_text(round_scale(least))}, larger paper or a smaller part"
             )
-        if self.exaggeration or not figure.may_be_exaggerated or for_height > _FLAT * horizontal:
+        is_flat = for_height <= _FLAT * horizontal or figure.logs  # strip logs need all the height there is
+        if self.exaggeration or not figure.may_be_exaggerated or not is_flat:
             return Scale(horizontal, self.exaggeration or 1)
         fitting = [times for times in _EXAGGERATIONS if horizontal / times >= for_height]
         return Scale(

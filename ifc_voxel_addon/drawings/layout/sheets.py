@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...analysis.sections.smoothing import without_holes
 from ...support import progress
 from ...support.arrays import Array
 from ...support.errors import VoxelError
 from ...support.parallel import in_order
 from ..figure import Figure, Identity, LegendEntry
-from ..page import MEDIUM, THICK, Page, rectangle
-from . import bands, legend, title_block, window
+from ..page import MEDIUM, THICK, Page, rectangle, shortened
+from . import bands, key_plan, legend, logs, title_block, window
 from .legend import SheetLegend
 from .scales import PAPERS, Scale, Sizing, ratio_text, round_scale, round_step
 from .title_block import TitleBlock
@@ -46,7 +47,7 @@ class _Room(NamedTuple):
             _PADDING + (bands.NAMES_WIDTH if figure.bands else _AXIS_WIDTH),
             _PADDING + (bands.OVERHANG if figure.north is None else _NORTH_WIDTH),
             _PADDING + bands.height_of(figure),
-            _PADDING + window.MARKS_HEIGHT * bool(figure.marks),
+            _PADDING + window.MARKS_HEIGHT * bool(figure.marks) + logs.headroom(figure),
         )
 
 
@@ -95,9 +96,14 @@ def _check_sheets(count: float, scale: Scale) -> None:
 def _draw(
     page: Page, view: Viewport, figure: Figure, ticks: Array, entries: dict[Identity, LegendEntry]
 ) -> None:
+    before = len(page.left_out)
     window.draw_ground(page, view, figure, entries)
     window.draw_level_axis(page, view, figure.up_name)
     bands.draw(page, view, figure, ticks, entries)
+    if crowded := page.left_out[before:]:
+        text = f"No room at this scale for {len(crowded)} more: {', '.join(crowded)}"
+        room, y = view.right - view.left + _AXIS_WIDTH, view.bottom - bands.height_of(figure) + 0.5
+        page.text("Notes", shortened(text, room, 2.1), view.left - _AXIS_WIDTH, y, size=2.1)
     if figure.north is not None:
         window.draw_north(page, view, figure.north)
 
@@ -113,7 +119,9 @@ def _framed(paper: str, footer: float) -> Page:
 def _legend_sheets(key: SheetLegend, paper: str) -> list[Page]:
     width, height = PAPERS[paper]
     key, room = replace(key, width=width - 2 * _MARGIN), height - 2 * _MARGIN - title_block.HEIGHT
-    most, pages = key.columns * int((room - legend.HEADING) / legend.ROW), []
+    most, pages = key.columns * int((room - legend.HEADING - key.notes_height) / legend.ROW), []
+    if most < 1:
+        raise VoxelError(f"the notes are too long for {paper}; shorten them, or take larger paper")
     for first in range(0, len(key.rows), most):
         pages.append(_framed(paper, title_block.HEIGHT))
         replace(key, rows=key.rows[first : first + most]).draw(pages[-1], _MARGIN, height - _MARGIN, room)
@@ -124,14 +132,15 @@ def _sheets_of(
     figure: Figure, entries: dict[Identity, LegendEntry], block: TitleBlock, sizing: Sizing
 ) -> tuple[list[Page], Scale]:
     paper = sizing.paper
+    beside = PAPERS[paper][0] - 2 * _MARGIN - title_block.WIDTH
     key = SheetLegend.of(
-        figure, entries, block.legend_heading, PAPERS[paper][0] - 2 * _MARGIN - title_block.WIDTH
+        figure, entries, block.legend_heading, beside - key_plan.WIDTH * bool(figure.key_plan)
     )
     apart = []
     if key.height > _LARGEST_LEGEND * PAPERS[paper][1]:
         apart, key = (
             _legend_sheets(key, paper),
-            replace(key, heading="The legend follows on a sheet of its own", rows=[]),
+            replace(key, heading="The legend follows on a sheet of its own", rows=[], notes=[]),
         )
     footer, room = max(title_block.HEIGHT, key.height), _Room.around(figure)
     width, height = _window_size(figure, paper, footer)
@@ -146,6 +155,8 @@ def _sheets_of(
         page = _framed(paper, footer)
         _draw(page, Viewport(part, levels, scale, left, bottom), figure, ticks, entries)
         key.draw(page, _MARGIN, _MARGIN + footer, footer)
+        if figure.key_plan:
+            key_plan.draw(page, _MARGIN + key.width, _MARGIN, figure, figure.key_plan, part)
         return page
 
     return [*in_order(sheet, parts), *apart], scale
@@ -186,7 +197,9 @@ def in_model_space(figures: list[Figure], block: TitleBlock, sizing: Sizing) -> 
         pitch = pitch or round_step((max(length, footer_width) + room.left + room.right) / scale.along)
         left = (figure.along[0] + figure.shift + place * pitch) * scale.along
         view = Viewport(figure.along, levels, scale, left, levels[0] * scale.up)
-        _draw(page, view, figure, bands.ticks_of(figure, scale), entries)
+        # Analysis programs take a soil polygon as one closed polyline.
+        simple = replace(figure, section=without_holes(figure.section)) if figure.is_smooth else figure
+        _draw(page, view, simple, bands.ticks_of(figure, scale), entries)
         key, top = (
             SheetLegend.of(figure, entries, block.legend_heading, footer_width - title_block.WIDTH),
             view.bottom - room.below,
@@ -194,4 +207,7 @@ def in_model_space(figures: list[Figure], block: TitleBlock, sizing: Sizing) -> 
         key.draw(page, left, top, max(key.height, title_block.HEIGHT))
         sheet = f"{place + 1} of {len(figures)}"
         block.draw(page, left + key.width, top - title_block.HEIGHT, figure, scale, "for plotting", sheet)
+        if figure.key_plan:
+            corner = left + footer_width - key_plan.WIDTH, top - 2 * title_block.HEIGHT
+            key_plan.draw(page, *corner, figure, figure.key_plan, figure.along)
     return page, scale

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from datetime import date
+from dataclasses import dataclass
 
 import numpy as np
 
+from ...model.crs import height_datum_of
 from ...model.frame import Project
 from ..figure import Figure, decimal_text
 from ..page import GREY, MEDIUM, TEXT_SIZE, Page, rectangle, shortened, text_width
@@ -19,9 +19,9 @@ _TITLE = 4.4
 _SMALLEST = 2.0
 # The fields under the heading, by rows from the top: each one's caption and width.
 _FIELDS = (
-    {"Project": 76, "Date": 28, "Sheet": 28},
-    {"Coordinates": 76, "Cells": 56},
-    {"Scale": 76, "Vertical exaggeration": 56},
+    {"Project": 62, "Drawing number": 46, "Revision": 24},
+    {"Coordinates": 62, "Height datum": 46, "Date": 24},
+    {"Scale": 46, "Vertical exaggeration": 28, "Cells": 34, "Sheet": 24},
 )
 WIDTH, HEIGHT = float(sum(_FIELDS[0].values())), _HEADING + _ROW * len(_FIELDS)
 
@@ -32,8 +32,11 @@ class TitleBlock:
 
     project: Project
     layer: str | None
-    title: str | None = None  # instead of the figures' own
-    day: date = field(default_factory=date.today)
+    title: str | None  # instead of the figures' own
+    date: str
+    number: str
+    revision: str
+    datum: str  # the user's name for it
 
     @property
     def legend_heading(self) -> str:
@@ -50,6 +53,14 @@ class TitleBlock:
             return f"Local; level 0 is {decimal_text(round(to_map[2, 3], 3))} m in {reference.name}"
         return "Local to the project"
 
+    @property
+    def height_datum(self) -> str:
+        """What level 0 of the drawing is."""
+        name, shift = self.datum or height_datum_of(self.project), round(self.project.to_map()[2, 3], 3)
+        if name and shift:
+            return f"{name} {'+' if shift > 0 else '-'} {decimal_text(abs(shift))} m"
+        return name or "Not stated"
+
     def draw(
         self, page: Page, left: float, bottom: float, figure: Figure, scale: Scale, paper: str, sheet: str
     ) -> None:
@@ -62,7 +73,10 @@ class TitleBlock:
         stretch = "None" if scale.exaggeration == 1 else f"{decimal_text(round(scale.exaggeration, 3))} ×"
         texts = {
             "Project": self.project.name,
-            "Date": self.day.isoformat(),
+            "Drawing number": self.number,
+            "Revision": self.revision,
+            "Height datum": self.height_datum,
+            "Date": self.date,
             "Sheet": sheet,
             "Coordinates": self.coordinates,
             "Cells": _cells_text(figure),

@@ -12,7 +12,9 @@ from ...model.legends.colours import Colour, as_colour, to_oklab
 from ...support import progress
 from ...support.arrays import Array
 from ..figure import Figure, Identity, LegendEntry, Tag, decimal_text, multiples
-from ..page import BLACK, MEDIUM, TEXT_SIZE, THIN, WHITE, Area, Page, Pen, rectangle, text_width
+from ..page import BLACK, MEDIUM, TEXT_SIZE, THIN, WHITE, Area, Hatch, Page, Pen, rectangle, text_width
+from . import logs
+from .hatches import VEIL
 from .scales import Scale, round_step
 
 if TYPE_CHECKING:
@@ -22,6 +24,7 @@ Place = TypeVar("Place", float, Array)
 AXES = "Axes"
 TICK = 1.5
 MARKS_HEIGHT = 6.0
+FAR_HATCH = Hatch(VEIL, Pen(0.35, WHITE))
 _LEVELS_APART = 7.5
 _MARK_PEN = Pen(0.18, dashes=(2.0, 1.0))
 _CROWDED = 0.05  # outlines a square millimetre; above it their edges would darken the colours
@@ -76,6 +79,15 @@ def ink_on(colour: Colour) -> Colour:
     return BLACK if to_oklab(np.array(colour))[0] > 0.6 else WHITE
 
 
+def write_on(page: Page, layer: str, entry: LegendEntry, text: str, x: float, y: float) -> None:
+    """Add a text with its middle at a place that is filled with a value, and clear its hatch there."""
+    if text and entry.hatch:
+        half = text_width(text) / 2 + 0.3
+        clear = rectangle(x - half, y - TEXT_SIZE / 2, x + half, y + TEXT_SIZE / 2)
+        page.areas.append(Area(layer, [clear], entry.colour, Pen(0.09, entry.colour)))
+    page.text(layer, text, x, y, "middle", colour=ink_on(entry.colour))
+
+
 def _rings(polygons: Array) -> list[list[Array]]:
     import shapely
 
@@ -118,7 +130,7 @@ def _label(page: Page, shown: list[tuple[LegendEntry, Array]], obstacles: Geomet
         shapely.prepare(polygon)
         for text in (entry.name, entry.key):
             if (place := _place_for(text, polygon, obstacles)) is not None:
-                page.text("Labels", text, place[0], place[1], "middle", colour=ink_on(entry.colour))
+                write_on(page, "Labels", entry, text, *place)
                 break
 
 
@@ -176,14 +188,26 @@ def draw_ground(page: Page, window: Viewport, figure: Figure, entries: dict[Iden
             f"Ground {entry.key} {entry.name}",
             Pen(0.09, as_colour(np.multiply(entry.colour, shade))),
         )
-        page.areas += [Area(layer, rings, entry.colour, edge, True) for rings in _rings(polygons)]
+        edge = Pen(0.18) if entry.hatch else edge
+        page.areas += [entry.area(layer, rings, edge, True) for rings in _rings(polygons)]
+    for rings in _rings(window.clipped(figure.far[1], 2)) if figure.far else ():
+        page.areas.append(Area("Far from any log", rings, WHITE, THIN, hatch=FAR_HATCH, is_filled=False))
     drawn = _draw_marks(page, window, figure.marks) + _draw_tags(page, window, figure.tags)
+    framed = len(drawn)
     for trace in figure.traces:
         lines = np.array([shapely.linestrings(line) for line in trace.lines], object)
         for line in window.clipped(lines, 1):
             drawn.append(shapely.get_coordinates(line))
             page.line(trace.name, drawn[-1], trace.pen)
-    obstacles = shapely.MultiLineString(drawn)
+    if figure.north is None:
+        taken = logs.draw_logs(page, window, figure, entries, MARKS_HEIGHT * bool(figure.marks))
+    else:
+        taken = logs.draw_collars(page, window, figure, drawn[:framed], drawn[framed:])
+    # Crossed out like the tags, since lines alone are quick to test against.
+    crossed = [
+        np.concatenate([line, line[len(line) // 2 :][:1]]) for line in map(shapely.get_coordinates, taken)
+    ]
+    obstacles = shapely.MultiLineString(drawn + crossed)
     shapely.prepare(obstacles)
     _label(page, shown, obstacles)
 

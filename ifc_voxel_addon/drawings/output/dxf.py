@@ -12,7 +12,7 @@ from ...model.grid import unique_name
 from ...model.legends.colours import Colour, to_bytes
 from ...support import progress
 from ...support.diagnostics import Diagnostic, warning
-from ..page import BLACK, CAPITAL_HEIGHT, Area, Line, Page, Text, printable
+from ..page import BLACK, CAPITAL_HEIGHT, Area, Hatch, Line, Page, Text, printable
 
 if TYPE_CHECKING:
     from ezdxf.entities.lwpolyline import LWPolyline
@@ -54,7 +54,29 @@ class _ModelSpace:
             **({} if colour == self._colours[layer] else _true_colour(colour)),
         }
 
+    def _pattern(self, area: Area, hatch: Hatch) -> None:
+        metres = self._metres
+        entity = self.space.add_hatch(dxfattribs=self._on(f"Hatch {area.layer}", hatch.pen.colour))
+        definition = [
+            [
+                ruling.angle,
+                tuple(metres * length for length in ruling.origin),
+                (metres * ruling.step.real, metres * ruling.step.imag),
+                [metres * length * (-1) ** place for place, length in enumerate(ruling.dashes)],
+            ]
+            for ruling in hatch.rulings
+        ]
+        entity.set_pattern_fill("IFC_VOXEL", color=256, style=0, pattern_type=2, definition=definition)
+        for place, ring in enumerate(area.rings):
+            entity.paths.add_polyline_path((ring * metres).tolist(), flags=0 if place else 1)
+
     def area(self, area: Area) -> None:
+        if area.is_filled:
+            self._fill(area)
+        if area.hatch:
+            self._pattern(area, area.hatch)
+
+    def _fill(self, area: Area) -> None:
         attributes = self._on(area.layer, area.colour, area.colour if area.has_own_layer else BLACK)
         hatch = self.space.add_hatch(color=256, dxfattribs=attributes)
         for place, ring in enumerate(area.rings):

@@ -43,9 +43,19 @@ def _pen(pen: Pen) -> str:
 
 def _operators(page: Page) -> Iterator[str]:
     yield f"{1 / _UNITS} 0 0 {-1 / _UNITS} 0 {page.height} cm 0 J 1 j"  # fpdf2's Y runs down
-    for (colour, edge), areas in groupby(page.areas, lambda area: (area.colour, area.edge)):
-        yield f"{_colour(colour)} rg {_pen(edge)}"
-        yield from ("h ".join(map(_path, area.rings)) + "b*" for area in areas)
+    for (colour, edge, hatch, is_filled), group in groupby(
+        page.areas, lambda area: (area.colour, area.edge, area.hatch, area.is_filled)
+    ):
+        areas = list(group)
+        paths = ["h ".join(map(_path, area.rings)) for area in areas]
+        if is_filled:
+            yield f"{_colour(colour)} rg {_pen(edge)}"
+            yield from (path + "b*" for path in paths)
+        if hatch:
+            yield f"q {'h '.join(paths)}h W* n"
+            for ruled, strokes in hatch.lines_over(areas):
+                yield f"{_pen(ruled)} {''.join(map(_path, strokes))}S"
+            yield "Q"
     for pen, lines in groupby(page.inked_lines(), lambda line: line.pen):
         yield _pen(pen)
         yield from (_path(line.points) + "S" for line in lines)

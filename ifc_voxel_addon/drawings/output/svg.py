@@ -35,13 +35,22 @@ def content(page: Page, title: str) -> bytes:
     root.attrib |= {"viewBox": f"0 0 {width} {height}", "font-family": _FONTS, "stroke-linejoin": "round"}
     add(root, "title").text = printable(title)
     add(root, "rect", width=width, height=height, fill=to_hex(WHITE))
-    for (layer, colour, edge), areas in groupby(
-        page.areas, lambda area: (area.layer, area.colour, area.edge)
-    ):
-        group = add(root, "g", {"fill": to_hex(colour), "fill-rule": "evenodd", **_stroke(edge)})
-        add(group, "title").text = printable(layer)
-        for area in areas:
-            add(group, "path", d="".join(f"{_path(ring, page.height)}Z" for ring in area.rings))
+    kinds = groupby(page.areas, lambda area: (area.layer, area.colour, area.edge, area.hatch, area.is_filled))
+    for number, ((layer, colour, edge, hatch, is_filled), alike) in enumerate(kinds):
+        areas = list(alike)
+        paths = ["".join(f"{_path(ring, page.height)}Z" for ring in area.rings) for area in areas]
+        if is_filled:
+            group = add(root, "g", {"fill": to_hex(colour), "fill-rule": "evenodd", **_stroke(edge)})
+            add(group, "title").text = printable(layer)
+            for path in paths:
+                add(group, "path", d=path)
+        if hatch:
+            add(
+                add(root, "clipPath", id=f"hatch{number}"), "path", {"clip-rule": "evenodd"}, d="".join(paths)
+            )
+            group = add(root, "g", {"fill": "none", "clip-path": f"url(#hatch{number})"})
+            for ruled, strokes in hatch.lines_over(areas):
+                add(group, "path", _stroke(ruled), d="".join(_path(line, page.height) for line in strokes))
     for pen, lines in groupby(page.inked_lines(), lambda line: line.pen):
         group = add(root, "g", {"fill": "none", **_stroke(pen)})
         for line in lines:

@@ -1,6 +1,7 @@
 """Save sections and plans."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import bpy
@@ -9,7 +10,7 @@ from bpy.props import BoolProperty, EnumProperty, StringProperty
 from bpy_extras.io_utils import ExportHelper
 
 from ....drawings.drawing import check_name
-from ....drawings.kinds import KINDS, OPTIONS
+from ....drawings.kinds import GROUPS, KINDS, OPTIONS, PLACE_OPTIONS
 from ....model.site import Model
 from ....support.arrays import transformed
 from ....support.diagnostics import Diagnostic
@@ -18,6 +19,7 @@ from ....support.single_precision import typed
 from ...scene import gathering, tunnels, works
 from ...scene.alignments import only_spline
 from ...scene.shapes import polylines_of
+from ...scene.site import site_of
 from ..base import Context, Job, OnGrid, Result, form, object_name, other_object
 from ..options import values_of, with_properties
 from .viewing import distance_at
@@ -58,11 +60,15 @@ class IFC_VOXEL_OT_save_drawing(OnGrid, Job, bpy.types.Operator, ExportHelper):
         return set(ExportHelper.invoke(self, context, event))
 
     def draw(self, _: Context) -> None:
-        layout = form(self.layout)
         fields = {"points": ["curve", "points"], "levels": ["has_levels", *["levels"] * self.has_levels]}
-        for name in filter(KINDS[self.kind].takes, OPTIONS):
-            for field in fields.get(name, [name]):
-                layout.prop(self, field)
+        for heading, options in {"": PLACE_OPTIONS, **GROUPS}.items():
+            names, layout = list(filter(KINDS[self.kind].takes, options)), self.layout
+            if names and heading:
+                header, layout = layout.panel(f"ifc_voxel_{heading}", default_closed=heading != "Sheet")
+                header.label(text=heading)
+            for name in names if layout else ():
+                for field in fields.get(name, [name]):
+                    form(layout).prop(self, field)
 
     def _along_tunnel(self, context: Context, values: Values) -> tuple[Model, Values]:
         tunnel = tunnels.tunnel_of(context)
@@ -96,6 +102,8 @@ class IFC_VOXEL_OT_save_drawing(OnGrid, Job, bpy.types.Operator, ExportHelper):
         model, values = (self._along_tunnel if kind.takes("profile") else self._through_ground)(
             context, values
         )
+        site = site_of(context.scene, self.target(context), copy=False)
+        model = replace(site, grids=model.grids)
         fonts = bpy.utils.system_resource("DATAFILES", path="fonts")
         return lambda: kind.draw(model, values).save(file, [fonts] if fonts else [])
 
