@@ -21,3 +21,16 @@ def test_the_python_examples(tmp_path):
         exec(example, names)
     assert not read("edited.ifc").grids[0].occupancy[:10, :10, 20:].any()
     assert read("made.ifc").grids[0].occupied == 24
+
+
+def test_the_script_of_the_readme(tmp_path):
+    (tmp_path / "assets").mkdir()
+    shutil.copy(ASSETS / "ground.ifc", tmp_path / "assets")
+    (script,) = blocks("../README.md", "python")
+    exec(script, {})
+    before, after = read("assets/ground.ifc").grids[0], read("edited.ifc").grids[0]
+    assert before.occupancy[:10, :10, 20:].any()
+    assert not after.occupancy[:10, :10, 20:].any()
+    stratum = after.layers["Stratum"]
+    assert (stratum.values[:10, :10, 15:20][after.occupancy[:10, :10, 15:20]] == stratum.parse("Clay")).all()
+    assert b"IFCFACETEDBREP" in (tmp_path / "edited.ifc").read_bytes()
