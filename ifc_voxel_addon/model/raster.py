@@ -45,7 +45,7 @@ class Raster(Mesh):
     placement: Array = field(kw_only=True)
     bend: Callable[[Array], Array] | None = field(default=None, kw_only=True, repr=False)
 
-    __eq__, __hash__ = object.__eq__, object.__hash__  # type: ignore[assignment]
+    __eq__, __hash__ = object.__eq__, object.__hash__
 
     def __post_init__(self) -> None:
         if self.levels.ndim != 2 or min(self.levels.shape) < 2:

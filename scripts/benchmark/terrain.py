@@ -14,7 +14,7 @@ from .jobs import seconds as timed
 
 TARGET = 1.5
 _SIDE, _POINTS, _REPEATS = 4000, 1_000_000, 3
-_FORMS = {
+_FORMS: dict[str, dict[str, object]] = {
     "uncompressed strips": {},
     "Deflate tiles": {"compress": "deflate", "tiled": True},
     "Deflate tiles, floating-point predictor": {"compress": "deflate", "tiled": True, "predictor": 3},

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -64,7 +64,7 @@ class RasterFile:
             return Frame()
         reference = georeference_described(self.crs)
         names = [*reference.crs[:3], self.height_datum, *reference.crs[4:]]
-        return Frame(georeference=Georeference(**vars(reference) | {"crs": names}))
+        return Frame(georeference=replace(reference, crs=names))
 
     def in_metres(self, unit: float | None = None) -> Array:
         """Return `placement` in metres. A user's `unit` is that of the heights, and in plan without a CRS."""

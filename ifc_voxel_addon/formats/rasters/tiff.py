@@ -179,7 +179,7 @@ class Tiff:
         if predictor == _DIFFERENCES:
             steps = octets.view(f"{self._order}u{dtype.itemsize}").reshape(shape)[..., 0]
             return np.cumsum(steps, 1, f"u{dtype.itemsize}").view(dtype)
-        return octets.view(dtype.newbyteorder(self._order)).reshape(shape)[..., 0]
+        return octets.view(self._order + dtype.str[1:]).reshape(shape)[..., 0]
 
     def _blocks(self, line: int) -> tuple[int, int, list[int], list[int]]:
         """The rows and columns of a tile or strip, and each one's offset and size. A row has `line` bytes."""

@@ -109,7 +109,7 @@ class _HoleReader:
 
     def _length(self, properties: dict[str, Record], name: str) -> float | None:
         record = properties.get(name)
-        return record and self._metres(record, IfcPropertySingleValue.NominalValue, _UNIT_OF_A_VALUE)
+        return self._metres(record, IfcPropertySingleValue.NominalValue, _UNIT_OF_A_VALUE) if record else None
 
     def _values(self, properties: dict[str, Record]) -> Iterator[tuple[str, str | float, str]]:
         """The name, the value and the unit of each property that has a text or a number."""
@@ -141,7 +141,8 @@ class _HoleReader:
         }
         own = axes.pop(product.number)
         path = Path(origin, own, np.concatenate([own, *axes.values()]))
-        spans, logs, tests = dict[Ref, _Span | None](), defaultdict(list), defaultdict(list)
+        spans, logs = dict[Ref, _Span | None](), defaultdict(list)
+        tests: dict[str, list[tuple[float, float, str]]] = defaultdict(list)
         for number, whole in parts.items():
             part, properties = document[number], self._properties(number)
             drawn = path.depths_of(axes[number][[0, -1]]).tolist() if len(axes[number]) else None
@@ -155,7 +156,7 @@ class _HoleReader:
                 self.without_depths |= {name: None} if values and number not in parts.values() else {}
             elif part.type in _STRATA or part.enum(_PREDEFINED_TYPE) == "BOREHOLELOG":
                 for key, value in {key: value for key, value, _ in values if span[1] > span[0]}.items():
-                    logs[key].append(Interval(*span, value))
+                    logs[key].append(Interval(span[0], span[1], value))
             else:
                 for key, value, unit in values:
                     tests[key] += [] if isinstance(value, str) else [(span[0], value, unit)]

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ....analysis.agreement.codes import code_colours
 from ....model.boreholes import Borehole, Interval, default_log
 from ....model.grid import Grid, unique_name
-from ....model.legends import colours
 from ....model.legends.colours import Colour
 from ....model.legends.value_classes import Classes
 from ....support import progress
@@ -43,16 +43,12 @@ def _text(value: str | float) -> str:
 def _colours(
     holes: Sequence[Borehole], log: str | None, grids: Sequence[Grid], options: Options
 ) -> dict[str, Colour]:
-    """For each value of the log: that of a grid's class of its name, else one that its text gives."""
-    values = tuple(sorted({_text(row.value) for hole in holes for row in hole.logs.get(log or "", ())}))
-    chosen = dict(zip(values, map(colours.as_colour, colours.for_labels(values)))) if values else {}
-    for grid in reversed(grids):
-        if (layer := grid.layers.get(log or "") or options.dividing_layer(grid)) and layer.is_discrete:
-            classes = Classes.of(grid, layer)
-            chosen |= {
-                category.name: category.colour for category in classes.categories(classes.tally().keys)
-            }
-    return chosen
+    """For each value of the log, as the scene and the drawings colour it."""
+    values = list(dict.fromkeys(row.value for hole in holes for row in hole.logs.get(log or "", ())))
+    layers = ((grid, grid.layers.get(log or "") or options.dividing_layer(grid)) for grid in grids)
+    classes = next((Classes.of(grid, layer) for grid, layer in layers if layer), None)
+    categories = code_colours(values, classes, classes.tally().keys if classes else None)
+    return {_text(value): category.colour for value, category in zip(values, categories)}
 
 
 def _bends(hole: Borehole) -> Array:
@@ -115,24 +111,17 @@ class _HoleWriter:
 
     def _add_stratum(self, body: Ref, row: Interval, parent: Ref) -> Ref:
         destination, is_ifc4 = self._destination, self._schema == "IFC4"
-        stratum = destination.add_rooted(
+        return destination.add_rooted(
             _ELEMENT if is_ifc4 else "IFCGEOTECHNICALSTRATUM",
             f"stratum {row.top}",
             labels.cut(_text(row.value)),
-            None,
+            f"{_text(row.top)} to {_text(row.base)} m",
             "Stratum" if is_ifc4 else None,
             self._patch.add("IFCLOCALPLACEMENT", parent, self._origin),
             destination.add_shape(body),
             None,
             Enum("USERDEFINED" if is_ifc4 else "SOLID"),
         )
-        depths = {
-            "Log": Typed("IFCTEXT", self._log),
-            "Top": self._length(row.top),
-            "Base": self._length(row.base),
-        }
-        property_sets.add(destination, stratum, property_sets.OF_A_STRATUM, depths)
-        return stratum
 
     def add(self, hole: Borehole, earlier: str | None) -> Ref:
         destination, patch, is_ifc4 = self._destination, self._patch, self._schema == "IFC4"
@@ -146,7 +135,7 @@ class _HoleWriter:
                 destination.add_representation("Axis", "Curve3D", [self._line(shape, bends, 0, hole.length)])
             )
             shown += [] if rows else [self._tube(shape, bends, Interval(0, hole.length, ""))]
-        predefined = {"IFC4": [Enum("USERDEFINED")], DRAFT: [None]}.get(self._schema, [])
+        predefined: list[Enum | None] = [Enum("USERDEFINED")] if is_ifc4 else [None] * (self._schema == DRAFT)
         attributes = (
             None,
             "Borehole" if is_ifc4 else None,
@@ -169,6 +158,11 @@ class _HoleWriter:
             parent = patch.get(product, IfcProduct.ObjectPlacement)
             if strata := [self._add_stratum(self._tube(shape, bends, row), row, parent) for row in rows]:
                 destination.add_rooted("IFCRELAGGREGATES", "strata", None, None, product, strata)
+                log = patch.add("IFCPROPERTYSINGLEVALUE", "Log", None, Typed("IFCTEXT", self._log), None)
+                shared = destination.add_rooted(
+                    "IFCPROPERTYSET", "log", property_sets.OF_A_STRATUM, None, [log]
+                )
+                destination.add_rooted(property_sets.RELATION, "log relation", None, None, strata, shared)
         return product
 
 

@@ -29,6 +29,12 @@ _MOST_UNREADABLE_NAMED = 5
 _PLACEMENT_SECONDS = 20.0
 
 
+def _may_hold_a_grids_properties(document: Document) -> bool:
+    """Far quicker than parsing the property sets of many boreholes or elements."""
+    text = bytes(document.text).translate(None, b"\r\n").lower()
+    return any(name.lower().encode() in text for name in (carrier.PROPERTY_SET, density.PROPERTY_SET))
+
+
 class _GridReader:
     def __init__(self, document: Document, kernel: Kernel) -> None:
         self.document = document
@@ -104,7 +110,7 @@ class _GridReader:
     def read_property_sets(self) -> None:
         document = self.document
         hosts = document.of_type("IFCGEOMODEL")
-        if not self.found:
+        if not self.found and _may_hold_a_grids_properties(document):
             # Only a file that has nothing else is worth a look at every property set.
             hosts = [
                 host
