@@ -2,12 +2,14 @@
 
 from . import drawings, edits, regions
 from .analysis import tunnel
+from .analysis.agreement import Agreement, agreement
 from .analysis.billing import Bill, bill
 from .analysis.comparing import Change, Comparison, compare
 from .analysis.fitting import GroundModel, Validation, fit
 from .analysis.formulas import derive, select
 from .analysis.quantities import Quantity, cut_and_fill, quantities
 from .analysis.shown import Skin, skin
+from .formats.code_groups import read_groups, write_agreement, write_groups
 from .formats.reading import read, read_alignments, read_boreholes, read_mesh, read_meshes, read_site
 from .formats.spreadsheets import read_parameters
 from .formats.tunnels import write_bill, write_comparison, write_faces, write_survey, write_tunnel
@@ -28,6 +30,7 @@ from .support.errors import VoxelError
 from .support.version import VERSION as __version__
 
 __all__ = [
+    "Agreement",
     "Alignment",
     "Bill",
     "Borehole",
@@ -61,6 +64,7 @@ __all__ = [
     "VoxelError",
     "VoxelWarning",
     "__version__",
+    "agreement",
     "compare",
     "cut_and_fill",
     "derive",
@@ -71,6 +75,7 @@ __all__ = [
     "read",
     "read_alignments",
     "read_boreholes",
+    "read_groups",
     "read_mesh",
     "read_meshes",
     "read_site",
@@ -82,6 +87,8 @@ __all__ = [
     "unregister",
     "voxelise",
     "write",
+    "write_agreement",
+    "write_groups",
     "write_quantities",
     "write_survey",
     "write_tunnel",

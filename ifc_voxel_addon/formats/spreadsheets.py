@@ -121,6 +121,19 @@ def _value(text: str) -> float | str:
     return float(number) if _NUMBER.fullmatch(number) else text
 
 
+def small_table(file: Path) -> list[list[str]]:
+    """Return the rows of a CSV file, or of the first sheet of an .xlsx file, as texts."""
+    if file.stat().st_size > _MOST_BYTES:
+        raise VoxelError(f"this table may have at most {_MOST_BYTES >> 20} MiB")
+    content = file.read_bytes()
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise VoxelError("this is an old Excel file; save it as .xlsx or CSV")
+    cells = _sheet_rows(content) if content.startswith(b"PK\x03\x04") else _text_rows(content)
+    if len(cells) > _MOST_ROWS:
+        raise VoxelError(f"this table may have at most {_MOST_ROWS:,} rows")
+    return [list(map(_text, row)) for row in cells]
+
+
 def read_parameters(path: Name) -> dict[str, dict[str, float | str]]:
     """Read a table of parameters by unit, for `bill` and `tunnel.column`.
 
@@ -133,15 +146,7 @@ def read_parameters(path: Name) -> dict[str, dict[str, float | str]]:
     """
     file: Path = as_path(path)
     with naming(file):
-        if file.stat().st_size > _MOST_BYTES:
-            raise VoxelError(f"a table of parameters may have at most {_MOST_BYTES >> 20} MiB")
-        content = file.read_bytes()
-        if content.startswith(b"\xd0\xcf\x11\xe0"):
-            raise VoxelError("this is an old Excel file; save it as .xlsx or CSV")
-        cells = _sheet_rows(content) if content.startswith(b"PK\x03\x04") else _text_rows(content)
-        if len(cells) > _MOST_ROWS:
-            raise VoxelError(f"a table of parameters may have at most {_MOST_ROWS:,} rows")
-        rows = [(number, texts) for number, row in enumerate(cells, 1) if any(texts := list(map(_text, row)))]
+        rows = [(number, texts) for number, texts in enumerate(small_table(file), 1) if any(texts)]
         if len(rows) < 2 or not any(headings := rows[0][1][1:]):
             raise VoxelError("it needs a row of headings, then a row for each unit that starts with its name")
         if twice := [heading for heading in headings if heading and headings.count(heading) > 1]:
