@@ -13,14 +13,18 @@ from ...formats.ifc.reading.references import Reference
 from ...model.arguments import as_model
 from ...model.frame import Frame, Project
 from ...model.mesh import Mesh
+from ...model.placing import Conversion
+from ...model.raster import Raster
 from ...model.site import Model
 from ...support.arguments import as_list, as_one
 from ...support.arrays import Array, box_corners, transformed, translation
+from ...support.diagnostics import warning
 from ...support.errors import VoxelError
 from ..display import materials
 from ..store import notices, placing, storage
 from ..store.datablocks import provisional
 from ..store.placing import Place, matrices, misplaced
+from . import rasters
 from .adding import Arrival, arriving
 from .arguments import as_context, as_object, as_to_world
 from .objects import active_collection, child_collection, new_object, printable
@@ -87,8 +91,11 @@ def new_meshes(
         place = Place(np.eye(4), place.frame.project, place.frame, np.eye(4))
     for mesh in meshes:
         obj = new_object(mesh.name, active_collection(context))
-        _fill(obj.data, mesh.vertices, _without_repeats(mesh.triangles))
-        replace(place, exact=translation(_centre(mesh.vertices))).settle(obj)
+        shown = rasters.coarser(mesh) if isinstance(mesh, Raster) else mesh
+        _fill(obj.data, shown.vertices, _without_repeats(shown.triangles))
+        if isinstance(mesh, Raster) and shown is not mesh:
+            rasters.save(obj.data, mesh, _read(obj.data.vertices, "co", 3, np.float32))
+        replace(place, exact=translation(_centre(shown.vertices))).settle(obj)
         objects.append(obj)
     return objects
 
@@ -190,14 +197,18 @@ def add_references(
 
 def _true_points(obj: bpy.types.Object, points: Array, to_world: Array) -> Array:
     points, to_local = _exact(obj, points)
+    return transformed(_true_matrix(obj, to_world) @ to_local, points)
+
+
+def _true_matrix(obj: bpy.types.Object, to_world: Array) -> Array:
     shown = matrices.evaluated_matrix(obj)
     if placing.is_placed(obj):
         place = Place.of(obj)
-        return transformed(place.seen_from(to_world) @ (place.true_matrix(shown) @ to_local), points)
+        return place.seen_from(to_world) @ place.true_matrix(shown)
     if found := misplaced.true_place(obj, bpy.context.scene):
         notices.tell(*found.warnings)
         shown = found.matrix
-    return transformed(np.linalg.solve(to_world, shown) @ to_local, points)
+    return np.linalg.solve(to_world, shown)
 
 
 @contextmanager
@@ -219,12 +230,24 @@ def _read(items: bpy.types.bpy_prop_collection, name: str, width: int, dtype: ty
     return numbers.reshape(-1, width)
 
 
+def _whole_raster(obj: bpy.types.Object, shown: Array, to_world: Array) -> Mesh | None:
+    """The raster that a mesh is shown for; None once the user has reshaped that."""
+    if obj.data[rasters.KEY]["shown"] != rasters.checksum(shown) or not placing.is_placed(obj):
+        text = f"{obj.name!r} has been edited, so it counts as it is shown, which is coarser than its raster."
+        notices.tell(warning("raster-edited", text, obj.name))
+        return None
+    matrix = _true_matrix(obj, to_world) @ _exact(obj, shown)[1]
+    return replace(rasters.load(obj.data, obj.name).converted(Conversion(Frame(), matrix)), frame=None)
+
+
 def mesh_of(obj: bpy.types.Object, to_world: Array) -> Mesh:
     """Return an object's evaluated triangles, in the coordinates that `to_world` starts from."""
     obj, to_world = as_object(obj), as_to_world(to_world)
     with _evaluated_mesh(obj) as mesh:
         vertices = _read(mesh.vertices, "co", 3, np.float32)
         triangles = _read(mesh.loop_triangles, "vertices", 3, np.int32)
+    if rasters.KEY in obj.data and (raster := _whole_raster(obj, vertices, to_world)):
+        return raster
     if obj.type == "CURVE" and not len(triangles):
         raise VoxelError(f"curve {obj.name!r} has no faces: give it a bevel and turn on Fill Caps")
     return Mesh(obj.name, _true_points(obj, vertices, to_world), triangles, is_curve=obj.type == "CURVE")
