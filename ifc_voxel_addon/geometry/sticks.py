@@ -14,6 +14,7 @@ from ..model.view import Plane, View
 from ..support.arrays import Array, transformed
 from .fences import Fence
 
+Ray = tuple[Array, Array]
 _STRAY = 0.02  # metres
 _MOST_ROUND = 20_000  # pieces; more are square
 
@@ -77,6 +78,30 @@ class Sticks(NamedTuple):
         return Sticks(
             parts, starts + first[:, None] * (ends - starts), ends - last[:, None] * (ends - starts)
         )
+
+    def met_by(self, ray: Ray, beside: Ray, width: float, farthest: float) -> tuple[float, int, float] | None:
+        """Return how far along a ray it first meets a stick, the hole, and the depth in that; or None.
+
+        Args:
+            ray: A point and a direction.
+            beside: Another, as far from it as a near miss may be.
+            width: Of the sticks.
+            farthest: How far along the ray they can be seen.
+        """
+        (origin, ahead), runs = ray, self.ends - self.starts
+        across = np.eye(3) - np.outer(ahead, ahead) / (ahead @ ahead)
+        offsets, steps = (self.starts - origin) @ across, runs @ across
+        shares = (-(offsets * steps).sum(1) / (steps**2).sum(1).clip(1e-12)).clip(0, 1)
+        along = (self.starts + shares[:, None] * runs - origin) @ ahead / (ahead @ ahead)
+        misses = np.linalg.norm(offsets + shares[:, None] * steps, axis=1)
+        slack = np.linalg.norm(beside[0] - origin + np.outer(along, beside[1] - ahead), axis=1)
+        is_seen = (along > 0) & (along - width / 2 / np.linalg.norm(ahead) <= farthest)
+        if not len(met := np.flatnonzero(is_seen & (misses <= np.maximum(width / 2, slack)))):
+            return None
+        holes, tops, bases, _ = self.stretches
+        met = met[holes[met] == holes[met[along[met].argmin()]]]
+        piece = met[misses[met].argmin()]
+        return along[piece], int(holes[piece]), float(tops[piece] + shares[piece] * (bases - tops)[piece])
 
     def faces(self, width: float) -> tuple[Array, Array, Array]:
         """Return the points and quads of sticks so many metres wide, and the code of each quad."""

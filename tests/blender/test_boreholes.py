@@ -1,17 +1,20 @@
 """Boreholes in a scene: stored whole, drawn as sticks, and picked."""
 
 from dataclasses import fields, replace
+from types import SimpleNamespace
 
 import bpy
 import numpy as np
 import pytest
 
-from ifc_voxel_addon import Borehole, Grid, Interval, Layer, Legend, Model, VoxelError
+from ifc_voxel_addon import Borehole, Grid, Interval, Layer, Legend, Mesh, Model, VoxelError, read_site
 from ifc_voxel_addon.blender import scene
 from ifc_voxel_addon.blender.store import holes as stored
-from ifc_voxel_addon.blender.store import placing
+from ifc_voxel_addon.blender.store import notices, placing
+from ifc_voxel_addon.blender.tools.picking import picked_interval
 from ifc_voxel_addon.model.boreholes import Readings
 from ifc_voxel_addon.model.frame import Georeference, Project
+from ifc_voxel_addon.model.raster import Raster
 from ifc_voxel_addon.support.arrays import transformed, translation
 from tests.kit.blender import hex_of, start_undo
 
@@ -156,5 +159,54 @@ def test_tables_that_are_dropped_together_are_one_set_of_holes_on_the_terrain(sa
     (hole,) = scene.site_of(bpy.context.scene).boreholes.values()
     assert hole.points([10])[0] == pytest.approx((10, 5, 31 - 75**0.5))
     assert hole.logs["Unit"] == [(0, 3, "Clay"), (3, 10, "Rock")]
-    assert scene.imported_files(bpy.context.scene)[1] == (terrain, {"unit": "m"})
-    assert len(scene.imported_files(bpy.context.scene)[0][1]["hole_tables"]) == 2
+
+
+@pytest.mark.parametrize("crs", ["EPSG:25832", "EPSG:25833"])
+def test_a_large_raster_is_shown_coarsely_and_kept_whole(monkeypatch, crs):
+    monkeypatch.setattr(scene.rasters, "MOST_SHOWN", 400)
+    corner = (689_000, 5_334_000, 0) if crs == "EPSG:25832" else (243_000, 5_336_500, 0)
+    levels = np.random.default_rng(0).uniform(400, 410, (200, 300)).astype(np.float32)
+    raster = Raster("DTM", levels=levels, placement=translation(corner) @ np.diag([10, 10, 1, 1]), crs=crs)
+    site = Model([ground()], MAP)
+    scene.add_model(site)
+    (obj,) = scene.add_model(Model(surfaces=[raster]))
+    assert len(obj.data.vertices) < 500
+    plan = CORNER[:2] + np.random.default_rng(1).uniform(0, 100, (50, 2))
+    (kept,) = scene.site_of(bpy.context.scene).surfaces
+    assert kept.heights(plan) == pytest.approx(site.place(raster, []).heights(plan), abs=1e-4)
+    obj.data.vertices[0].co.z += 1
+    obj.data.update()
+    assert len(scene.site_of(bpy.context.scene).surfaces[0].vertices) < 500
+    assert "raster-edited" in [each.code for each in notices.take()]
+
+
+def test_a_scene_without_a_grid_exports_its_holes_and_on_request_its_terrain(out):
+    terrain = Mesh("Terrain", CORNER + [(0, 0, 20), (40, 0, 20), (0, 40, 20)], [(0, 1, 2)])
+    scene.add_model(Model(boreholes=holes()[:2], surfaces=[terrain], project=MAP))
+    for with_terrain in (False, True):
+        bpy.ops.export_scene.ifc_voxel(filepath=str(out), with_terrain=with_terrain)
+        found = read_site(out)
+        assert ("Terrain" in out.read_text()) == with_terrain
+        for hole in holes()[:2]:
+            assert found.boreholes[hole.name].points([0, 15]) == pytest.approx(hole.points([0, 15]), abs=1e-6)
+            assert found.boreholes[hole.name].logs["Unit"] == hole.logs["Unit"]
+
+
+def test_pick_gives_the_interval_unless_cells_hide_it():
+    _, obj = scene.add_model(Model([ground()], MAP, boreholes=holes()))
+    eye = transformed(placing.Frame.of(bpy.context.scene).to_world(), CORNER + (10, -100, 15))
+    north = np.array([(1, 0, 0, 0), (0, 0, 1, 0), (0, -1, 0, 0), (0, 0, 0, 1)]) @ translation(-eye)
+    view = SimpleNamespace(
+        view_matrix=north, window_matrix=np.diag([0.02, 0.02, -1, 1]), is_perspective=False
+    )
+    context = SimpleNamespace(region=SimpleNamespace(width=1000, height=1000), region_data=view)  # a 3D view
+    assert picked_interval(context, (500, 500)) == []
+    obj.show_in_front = True
+    assert picked_interval(context, (520, 500)) == []
+    assert picked_interval(context, (502, 500)) == [
+        "Hole\tBH1",
+        "Depth\t5 m",
+        "Level\t415 m",
+        "Unit\tRock (4 m to 9.5 m)",
+        "RQD\t62.5 (4 m to 5.5 m)",
+    ]

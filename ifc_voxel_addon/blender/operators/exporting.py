@@ -20,7 +20,11 @@ from ...support.errors import VoxelError
 from .. import scene
 from ..editing.session import Session
 from ..scene import exported_files
+from ..scene.boreholes import hole_objects
+from ..scene.shapes import is_surface
+from ..scene.site import part_of_site
 from ..store import members
+from ..store.holes import holds_holes
 from .base import Context, Job, Result, form
 from .options import values_of, with_properties
 
@@ -45,7 +49,7 @@ _INTO = registry.WRITE_OPTIONS["into"]
 
 @with_properties({name: option for name, option in registry.WRITE_OPTIONS.items() if option is not _INTO})
 class EXPORT_SCENE_OT_ifc_voxel(Job, bpy.types.Operator, ExportHelper):
-    """Export the scene's voxel grids to IFC, a block-model table, VTK, OMF or NetCDF"""
+    """Export the voxel grids to IFC, a table, VTK, OMF or NetCDF; IFC takes boreholes too"""
 
     bl_idname = "export_scene.ifc_voxel"
     bl_label = "Export IFC Voxels"
@@ -61,7 +65,8 @@ class EXPORT_SCENE_OT_ifc_voxel(Job, bpy.types.Operator, ExportHelper):
             (key, f"{_format_of(end).name} ({end})", f"Write a {end} file") for key, end in _SUFFIXES.items()
         ],
     )
-    selected_only: BoolProperty(name="Selected Only", description="Leave out grids that are not selected")
+    selected_only: BoolProperty(name="Selected Only", description="Leave out what is not selected")
+    boreholes: BoolProperty(name="Boreholes", description="Also write the scene's boreholes", default=True)
     into: StringProperty(
         name=_INTO.label, description=_INTO.description, search=_projects_in_sight, options={"SKIP_SAVE"}
     )
@@ -77,8 +82,10 @@ class EXPORT_SCENE_OT_ifc_voxel(Job, bpy.types.Operator, ExportHelper):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        cls.poll_message_set("The scene has no voxel grid")
-        return any(map(members.shows_grid, context.scene.objects))
+        cls.poll_message_set("The scene has no voxel grid, borehole or surface")
+        return any(
+            members.shows_grid(obj) or holds_holes(obj) or is_surface(obj) for obj in context.scene.objects
+        )
 
     def _objects(self, context: Context, only_one: bool) -> list[bpy.types.Object]:
         if only_one and (active := scene.target(context)):
@@ -86,6 +93,12 @@ class EXPORT_SCENE_OT_ifc_voxel(Job, bpy.types.Operator, ExportHelper):
         return [
             obj for obj in scene.exported_objects(context.scene) if not self.selected_only or obj.select_get()
         ]
+
+    def _others(self, context: Context) -> list[bpy.types.Object]:
+        """The holes and the terrain that are asked for."""
+        holes = hole_objects(context.scene) if self.boreholes else []
+        terrain = list(filter(is_surface, context.scene.objects)) if self.with_terrain else []
+        return [obj for obj in (*holes, *terrain) if not self.selected_only or obj.select_get()]
 
     def _grids(self, context: Context, only_one: bool = False) -> list[Grid]:
         shown = (
@@ -133,11 +146,15 @@ class EXPORT_SCENE_OT_ifc_voxel(Job, bpy.types.Operator, ExportHelper):
         self.last_ending = Path(self.filepath).suffix.lower()
         return True
 
-    def draw(self, _: Context) -> None:
+    def draw(self, context: Context) -> None:
         layout, chosen = form(self.layout), _format_of(self.filename_ext)
         layout.prop(self, "file_format")
         if chosen is registry.IFC:
             self._draw_ifc(layout)
+            if hole_objects(context.scene):
+                layout.prop(self, "boreholes")
+            if self.with_terrain or any(map(is_surface, context.scene.objects)):
+                layout.prop(self, "with_terrain")
         else:
             for option in chosen.write_options:
                 layout.prop(self, option.name)
@@ -192,9 +209,11 @@ class EXPORT_SCENE_OT_ifc_voxel(Job, bpy.types.Operator, ExportHelper):
         path = self._path()
         chosen = writing.format_for(path)
         context.view_layer.update()
-        model = scene.model_of(
-            self._objects(context, chosen.holds_one_grid), scene.target(context), copy=False
-        )
+        objects = self._objects(context, chosen.holds_one_grid)
+        others = self._others(context) if chosen is registry.IFC else []
+        if not objects and not others:
+            raise VoxelError("there is no voxel grid to export; boreholes and terrain go into IFC only")
+        model = part_of_site(context.scene, [*objects, *others], scene.target(context))
         if chosen is registry.IFC:
             exported_files.adopt_source(model, path)
         options = self._options(path)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from pathlib import Path
 from typing import NamedTuple
@@ -26,11 +26,13 @@ from ...support.arrays import Array, transformed
 from ...support.diagnostics import Diagnostic, note
 from ...support.errors import VoxelError
 from ..display.units import METRE, Unit
+from .hole_names import Label
 from .printing import printed
 from .studio import Body
 
 ENDINGS = (".png",)
 _FEW_CLASSES = 12
+_NAME_SIZE = 2.0  # millimetres
 
 
 class PicturedGrid(NamedTuple):
@@ -38,6 +40,12 @@ class PicturedGrid(NamedTuple):
     classes: Classes
     view: View
     matrix: Array  # from metres along the grid's axes to the coordinates of the viewpoint
+
+
+class PicturedHoles(NamedTuple):
+    bodies: list[Body]
+    key: keys.Key
+    label: Label | None
 
 
 @dataclass
@@ -52,6 +60,7 @@ class Picture:
     notes: list[str] = field(default_factory=list)
     unit: Unit = METRE
     others: list[Body] = field(default_factory=list)
+    holes: PicturedHoles | None = None
 
     def save(self, path: str | Path, size: tuple[int, int] = SIZE) -> list[Diagnostic]:
         """Render it as a PNG of `size` pixels, and return the diagnostics."""
@@ -67,10 +76,19 @@ class Picture:
                 hints += _hints(classes.layer, len(skin.categories))
         if not bodies:
             raise VoxelError("no cell is shown, so there is nothing to make a picture of")
+        if self.holes:
+            bodies += self.holes.bodies
+            listed = {row.colour for _, key in legends for row in key.rows}
+            if rows := tuple(row for row in self.holes.key.rows if row.colour not in listed):
+                legends.append(("", replace(self.holes.key, rows=rows)))
         subject = Subject(
             self.title, keys.joined(legends), self.notes, self.project, self.to_world, self.unit
         )
         sheet = Sheet.of(subject, self.viewpoint, np.concatenate([body.points for body in bodies]), size)
+        if label := self.holes and self.holes.label:
+            places = sheet.origin + sheet.zoom * self.viewpoint.projected(label.points)
+            for name, x, y in label.spaced(places, sheet.window + [[-1], [1]], _NAME_SIZE):
+                sheet.page.text("Holes", name, x, y + _NAME_SIZE, "middle", _NAME_SIZE)
         content = printed([*bodies, *self.others], self.viewpoint, sheet, size)
         return [*dict.fromkeys(hints), *sheet.warnings] + save(content, path, ENDINGS)
 

@@ -8,6 +8,7 @@ import bpy
 import numpy as np
 
 from ...drawings.views import marks
+from ...drawings.views.keys import Key, Row
 from ...drawings.views.notes import Wording
 from ...drawings.views.viewpoint import DIRECTIONS, USUAL, Viewpoint
 from ...model.legends import colours
@@ -18,11 +19,14 @@ from ..editing.sections.limits import Ruler
 from ..editing.sections.plane import SectionPlane
 from ..editing.session import Session
 from ..scene.gathering import shown_at
+from ..scene.sticks import Look
 from ..scene.targeting import target
 from ..store import members, storage
+from ..store.holes import holds_holes
 from ..store.members import Appearance
 from ..store.placing import Place, world_matrix
-from .render import Picture, PicturedGrid
+from .hole_names import Label
+from .render import Picture, PicturedGrid, PicturedHoles
 from .studio import Body
 
 _SOLID_TYPES = ("MESH", "CURVE", "SURFACE", "META", "FONT")
@@ -91,7 +95,7 @@ def _shown(appearance: Appearance) -> PicturedGrid:
 
 def _is_solid(obj: bpy.types.Object) -> bool:
     is_drawn_solid = obj.display_type in ("SOLID", "TEXTURED") and not obj.hide_render
-    return is_drawn_solid and obj.type in _SOLID_TYPES and not storage.holds_grid(obj)
+    return is_drawn_solid and obj.type in _SOLID_TYPES and not (storage.holds_grid(obj) or holds_holes(obj))
 
 
 def _body(obj: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> Body:
@@ -110,6 +114,20 @@ def _body(obj: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> Body:
     shades: Array = colours.to_srgb(np.array(linear or [_PLAIN_GREY])[:, :3])
     points = transformed(world_matrix(obj), points.reshape(-1, 3))
     return Body(points, corners.reshape(-1, 3), shades.take(slots, 0, mode="clip"))
+
+
+def _holes(context: bpy.types.Context, visible: list[bpy.types.Object]) -> PicturedHoles | None:
+    if (look := Look.of(context)) is None:
+        return None
+    objects, bodies, rows = [obj for obj in look.holes if obj in visible and not obj.hide_render], [], {}
+    for obj in objects:
+        (points, quads, codes), shown = look.sticks(obj).faces(look.width), look.shown(obj)
+        if len(quads):
+            shades = np.array([category.colour for category in shown])
+            bodies.append(Body(transformed(world_matrix(obj), points), quads, shades[codes]))
+            rows |= {Row(shown[code].name, shown[code].colour): None for code in np.unique(codes).tolist()}
+    label = Label.of(look, objects) if context.scene.ifc_voxel_holes.names else None
+    return PicturedHoles(bodies, Key(f"Holes: {look.log}".rstrip(": "), tuple(sorted(rows))), label)
 
 
 def picture_of(
@@ -154,4 +172,5 @@ def picture_of(
         notes=[note for obj in grids for note in _notes(obj, is_alone=len(grids) == 1)],
         unit=units.length_unit(),
         others=[body for body in others if len(body.faces)],
+        holes=_holes(context, visible),
     )

@@ -5,7 +5,7 @@ from .adding import Prepared, add_prepared
 from .alignments import add_alignments, alignment_of
 from .gathering import exported_objects, grid_objects, imported_grid, model_of, placed_grid
 from .shapes import add_meshes, add_polylines, add_references, mesh_of, polylines_of
-from .site import add_model, imported_files, site_of
+from .site import add_model, site_of
 from .targeting import target
 from .tunnels import tunnel_of
 from .works import works_of
@@ -21,7 +21,6 @@ __all__ = [
     "alignment_of",
     "exported_objects",
     "grid_objects",
-    "imported_files",
     "imported_grid",
     "last_diagnostics",
     "mesh_of",

@@ -9,6 +9,7 @@ from dataclasses import replace
 import bpy
 import numpy as np
 
+from ...formats.code_groups import grouped
 from ...geometry.sticks import shown_collars
 from ...model.boreholes import Borehole, default_log
 from ...model.collars import Faults, is_same_hole, merged, on_terrain
@@ -23,8 +24,6 @@ from ..store.placing import Place
 from .adding import Arrival
 from .objects import active_collection, new_object
 from .shapes import is_surface, mesh_of
-
-LEFT_OUT = "-"  # the class of a code that counts as not logged
 
 
 def hole_objects(scene: bpy.types.Scene) -> list[bpy.types.Object]:
@@ -68,9 +67,13 @@ def holes_in(obj: bpy.types.Object, to_world: Array, frame: Frame) -> list[Boreh
     return [hole.converted(Conversion(frame, matrix)) for hole in holes]
 
 
-def holes_of(scene: bpy.types.Scene, to_world: Array, frame: Frame) -> list[Borehole]:
-    """Return what `holes_in` does for all of a scene. A hole that came from two files is one."""
-    distinct = {stored.revision(obj.data): obj for obj in hole_objects(scene)}
+def holes_of(
+    scene: bpy.types.Scene, to_world: Array, frame: Frame, among: Sequence[bpy.types.Object] | None = None
+) -> list[Borehole]:
+    """Return what `holes_in` does for a scene, or for its objects `among`. A hole from two files is one."""
+    distinct = {
+        stored.revision(obj.data): obj for obj in hole_objects(scene) if among is None or obj in among
+    }
     found: list[Borehole] = []
     places: dict[str, list[int]] = {}
     for hole in (hole for obj in distinct.values() for hole in holes_in(obj, to_world, frame)):
@@ -140,9 +143,5 @@ def chosen_log(scene: bpy.types.Scene) -> str:
 
 def groups_of(scene: bpy.types.Scene, log: str) -> dict[str, list[str]]:
     """Return the codes of a log that the user has given to each class; those left out are under ""."""
-    groups: dict[str, list[str]] = {}
     listed = scene.ifc_voxel_holes.mappings.get(log)
-    for row in listed.codes if listed else ():
-        if unit := row.unit.strip():
-            groups.setdefault("" if unit == LEFT_OUT else unit, []).append(row.name)
-    return groups
+    return grouped((row.name, row.unit) for row in listed.codes) if listed else {}

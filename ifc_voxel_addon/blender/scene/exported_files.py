@@ -13,6 +13,7 @@ from ...model.site import Model
 from ...model.source import Source
 from ...support.errors import VoxelError
 from ..store import storage
+from .boreholes import hole_objects
 from .gathering import exported_objects
 from .targeting import target
 
@@ -51,8 +52,10 @@ def _last_import(context: bpy.types.Context) -> str:
 
 def proposal(context: bpy.types.Context, ending: str) -> Path:
     """Return a name after the active grid's file or the grid, beside it, the .blend or the last import."""
-    obj = target(context) or exported_objects(context.scene)[0]
-    source = _source_of(obj.data) if storage.holds_grid(obj) else None
+    obj = (
+        target(context) or [*exported_objects(context.scene), *hole_objects(context.scene), context.scene][0]
+    )
+    source = _source_of(obj.data) if obj != context.scene and storage.holds_grid(obj) else None
     name = Path(source.name).stem if source else _NOT_IN_NAMES.sub("_", obj.name).strip(". ") or "ground"
     neighbours = (source and source.path, bpy.data.filepath, bpy.path.abspath(_last_import(context)))
     folders = (Path(file).parent for file in neighbours if file)

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import bpy
 
@@ -14,10 +13,11 @@ from ...formats.ifc.reading.references import Reference
 from ...model.arguments import as_model
 from ...model.site import Model
 from ...support.arguments import as_switch
+from ...support.arrays import Array
 from ...support.diagnostics import Diagnostic, deliver, warning
 from ...support.errors import VoxelError
 from ..editing import upkeep
-from ..store import identity, notices, storage
+from ..store import identity, members, notices, storage
 from ..store.placing import Place, SceneFrame
 from ..store.placing.frame import grid_files
 from . import sticks
@@ -28,8 +28,6 @@ from .boreholes import check_against_scene, holes_of, new_holes
 from .gathering import exported_objects, gathered, grid_objects
 from .shapes import add_references, is_surface, mesh_of, new_meshes
 from .works import works_of
-
-_IMPORTS = "ifc_voxel_imports"
 
 
 class Added(NamedTuple):
@@ -71,17 +69,6 @@ def complete(context: bpy.types.Context, added: Sequence[Added], warnings: list[
     with upkeep.undisturbed():
         check_against_scene(context.scene, objects, warnings)
     sticks.redraw(context)
-
-
-def imported_files(scene: bpy.types.Scene) -> list[tuple[Path, dict[str, Any]]]:
-    """Return each file that was imported into a scene, with the reading options that were not defaults."""
-    return [(Path(name), options) for name, options in json.loads(as_scene(scene).get(_IMPORTS, "[]"))]
-
-
-def remember_import(scene: bpy.types.Scene, path: Path, options: dict[str, Any]) -> None:
-    """Add a file to `imported_files`, in place of an earlier import of it."""
-    files = dict(imported_files(scene)) | {path.absolute(): options}
-    scene[_IMPORTS] = json.dumps(list(files.items()), default=str)
 
 
 def _file_grids_in_scenes() -> set[tuple[str, int]]:
@@ -136,20 +123,39 @@ def site_of(scene: bpy.types.Scene, main: bpy.types.Object | None = None, copy: 
     """
     scene, copy = as_scene(scene), as_switch(copy, "copy")
     upkeep.catch_up(scene)
-    if objects := exported_objects(scene):
-        model, main = gathered(objects, main, copy)
-        to_world = Place.of(main).to_world
-        try:
-            model.works = works_of(model) if grid_objects(scene) else []
-        except VoxelError as error:
-            model.warnings.append(warning("works-left-out", f"The site lacks its works, because of {error}."))
-    else:
-        frame = SceneFrame.of(scene)
-        model, to_world = Model(project=frame.project, grid_files=grid_files(scene)), frame.to_world()
+    model, to_world = _grids_of(scene, exported_objects(scene), main, copy)
+    try:
+        model.works = works_of(model) if grid_objects(scene) else []
+    except VoxelError as error:
+        model.warnings.append(warning("works-left-out", f"The site lacks its works, because of {error}."))
     for obj in sorted(scene.objects, key=lambda obj: obj.name):
         if is_surface(obj):
             model.surfaces.append(replace(mesh_of(obj, to_world), frame=model.frame))
         elif has_design(obj):
             model.alignments.append(replace(alignment_of(obj, to_world), frame=model.frame))
     model.add(holes_of(scene, to_world, model.frame))
+    return model
+
+
+def _grids_of(
+    scene: bpy.types.Scene, grids: Sequence[bpy.types.Object], main: bpy.types.Object | None, copy: bool
+) -> tuple[Model, Array]:
+    """A model of these grids, or an empty one; and the matrix from its coordinates to Blender's."""
+    if grids:
+        model, main = gathered(grids, main, copy)
+        return model, Place.of(main).to_world
+    frame = SceneFrame.of(scene)
+    return Model(project=frame.project, grid_files=grid_files(scene)), frame.to_world()
+
+
+def part_of_site(
+    scene: bpy.types.Scene, objects: Sequence[bpy.types.Object], main: bpy.types.Object | None
+) -> Model:
+    """Return the grids, holes and surfaces among these objects as a model to export; it must only be read."""
+    upkeep.catch_up(scene)
+    model, to_world = _grids_of(scene, list(filter(members.shows_grid, objects)), main, copy=False)
+    model.surfaces = [
+        replace(mesh_of(obj, to_world), frame=model.frame) for obj in filter(is_surface, objects)
+    ]
+    model.add(holes_of(scene, to_world, model.frame, among=objects))
     return model

@@ -15,7 +15,7 @@ from ..operators.base import Attempting, Context, OnGrid, Result, is_navigation
 from ..operators.cells import Outcome, active_layer, edit_region
 from ..operators.cells.region_edit import limit_text
 from . import toolbar
-from .picking import Picker, Stroke, aimed_cell, dragged_box
+from .picking import Picker, Stroke, aimed_cell, dragged_box, picked_interval
 
 _MOST_DABS_A_MOVE = 256
 
@@ -203,6 +203,15 @@ class IFC_VOXEL_OT_pick(Gesture, bpy.types.Operator):
 
     bl_idname = "ifc_voxel.pick"
     bl_label = "Pick Voxel"
+
+    def invoke(self, context: Context, event: bpy.types.Event) -> Result:
+        lines = picked_interval(context, _mouse(event))
+        context.scene.ifc_voxel_holes.picked = "\n".join(lines)
+        if not lines:
+            return super().invoke(context, event)
+        self.report({"INFO"}, "; ".join(lines).replace("\t", " "))
+        context.area.tag_redraw()
+        return {"FINISHED"}
 
     def press(self, context: Context, event: bpy.types.Event, picker: Picker) -> Result:
         cell = aimed_cell(picker.hit(context, _mouse(event)), "PICK")

@@ -1,4 +1,4 @@
-"""From the mouse to cells, and the cells that a stroke has reached."""
+"""From the mouse to cells and boreholes, and the cells that a stroke has reached."""
 
 from __future__ import annotations
 
@@ -8,10 +8,12 @@ from dataclasses import dataclass
 import bpy
 import numpy as np
 
+from ...analysis.fitting.logs import unit_text
 from ...geometry import rays
 from ...geometry.rays import Hit
 from ...model import edits, regions, tiles
 from ...model.grid import Box, Grid, Triple, box_between, box_ends
+from ...model.hole_arrays import HoleArrays
 from ...model.regions import Region
 from ...model.tiles import Tile
 from ...model.view import View
@@ -19,8 +21,23 @@ from ...support.arrays import Array, transformed
 from ...support.single_precision import as_decimals
 from ..display import units
 from ..editing.session import Session
+from ..scene.sticks import Look
+from ..scene.targeting import target
 from ..scene.tunnels import position_lines
 from ..store.placing import Place, world_matrix
+
+_NEAR = 5  # pixels from a stick, within which a click meets it
+
+
+def _ray(context: bpy.types.Context, mouse: Sequence[float], to_world: Array) -> tuple[Array, Array]:
+    """From the near clipping plane. Done in double precision, for long views."""
+    region, space = context.region, context.region_data
+    x, y = 2 * mouse[0] / region.width - 1, 2 * mouse[1] / region.height - 1
+    near = np.linalg.solve(np.array(space.window_matrix), [x, y, -1, 1])
+    near = near / near[3]
+    ahead = np.array([*near[:3], 0]) if space.is_perspective else np.array([0, 0, -1, 0])
+    from_view = np.linalg.pinv(np.array(space.view_matrix) @ to_world)
+    return (from_view @ near)[:3], (from_view @ ahead)[:3]
 
 
 @dataclass
@@ -37,20 +54,14 @@ class Picker:
 
     def to_screen(self, context: bpy.types.Context) -> Array:
         """From cell coordinates to clip space."""
-        return np.array(context.region_data.perspective_matrix) @ self._to_world()
+        return np.array(context.region_data.perspective_matrix) @ self.to_world()
 
-    def _to_world(self) -> Array:
+    def to_world(self) -> Array:
         return world_matrix(self.obj) @ np.diag([*self.grid.voxel_size, 1])
 
     def ray(self, context: bpy.types.Context, mouse: Sequence[float]) -> tuple[Array, Array]:
-        """In cell coordinates, from the near clipping plane. Done in double precision, for long views."""
-        region, space = context.region, context.region_data
-        x, y = 2 * mouse[0] / region.width - 1, 2 * mouse[1] / region.height - 1
-        near = np.linalg.solve(np.array(space.window_matrix), [x, y, -1, 1])
-        near = near / near[3]
-        ahead = np.array([*near[:3], 0]) if space.is_perspective else np.array([0, 0, -1, 0])
-        to_cells = np.linalg.pinv(np.array(space.view_matrix) @ self._to_world())
-        return (to_cells @ near)[:3], (to_cells @ ahead)[:3]
+        """In cell coordinates."""
+        return _ray(context, mouse, self.to_world())
 
     def hit(self, context: bpy.types.Context, mouse: Sequence[float]) -> Hit | None:
         return rays.cast(self.grid, *self.ray(context, mouse), self.view, self.is_solid)
@@ -79,6 +90,44 @@ class Picker:
             )
             lines.append(f"{name}\t{' '.join(text.split())}")
         return lines
+
+
+def _interval_lines(obj: bpy.types.Object, holes: HoleArrays, hole: int, depth: float) -> list[str]:
+    """A hole's name, and what each log has at a depth, each as a name, a tab and a value."""
+    place, at = Place.of(obj), np.array([hole])
+    point = holes.heads[hole, :3] + holes.ways(at, np.array([depth]))[0]
+    level = transformed(place.project.to_map(), np.nan_to_num(point))[2]
+    lines = [("Hole", holes.names[hole]), ("Depth", units.length(round(depth, 2)))]
+    lines.append(("Level", "not known" if np.isnan(point[2]) else units.length(round(level, 2))))
+    for name, log in holes.logs.items():
+        rows = log.rows[log.holes == hole]
+        for top, base, code in rows[(rows[:, 0] <= depth) & (depth <= rows[:, 1])][:1].tolist():
+            value = unit_text(holes.values[name][int(code)])
+            lines.append((name, f"{value} ({units.length(top)} to {units.length(base)})"))
+    return ["\t".join(" ".join(part.split()) for part in line) for line in lines]
+
+
+def picked_interval(context: bpy.types.Context, mouse: Sequence[float]) -> list[str]:
+    """Return the lines that describe the borehole under the mouse; none if there is none in sight."""
+    if (look := Look.of(bpy.context)) is None:
+        return []
+    origin, ahead = _ray(context, mouse, np.eye(4))
+    beside = _ray(context, (mouse[0] + _NEAR, mouse[1]), np.eye(4))
+    cells = np.inf
+    picker = Picker.of(grid) if (grid := target(bpy.context)) else None
+    if picker and (hit := picker.hit(context, mouse)) and hit.solid:
+        point = rays.on_plane(*picker.ray(context, mouse), hit)
+        seen = transformed(picker.to_world(), np.add(hit.cell, 0.5) if point is None else point)
+        cells = (seen - origin) @ ahead / (ahead @ ahead)
+    found = []
+    for obj in (obj for obj in look.holes if obj.visible_get()):
+        to_own = np.linalg.inv(world_matrix(obj))
+        one, other = (
+            (transformed(to_own, at), to_own[:3, :3] @ way) for at, way in ((origin, ahead), beside)
+        )
+        if met := look.sticks(obj).met_by(one, other, look.width, np.inf if obj.show_in_front else cells):
+            found.append((met[0], _interval_lines(obj, look.holes[obj], *met[1:])))
+    return min(found, default=(0, []))[1]
 
 
 def aimed_cell(hit: Hit | None, action: str) -> Triple | None:

@@ -4,12 +4,13 @@ import bpy
 from bpy.app.handlers import persistent
 from bpy.props import BoolProperty, CollectionProperty, FloatProperty, IntProperty, StringProperty
 
+from ....formats.code_groups import LEFT_OUT
 from ....model.legends.value_classes import class_names
 from ...editing import upkeep
 from ...editing.property_updates import FIXED
 from ...editing.session import Session
 from ...scene import sticks, target
-from ...scene.boreholes import LEFT_OUT, chosen_log, groups_of, log_names
+from ...scene.boreholes import chosen_log, groups_of, log_names
 from ..base import Context
 
 

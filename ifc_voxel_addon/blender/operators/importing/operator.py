@@ -11,11 +11,12 @@ from bpy_extras.io_utils import ImportHelper, poll_file_object_drop
 from ....formats import registry
 from ....formats.ifc.reading.references import Reference, read_references
 from ....formats.interface import ALIGNMENTS, BOREHOLES, GRIDS, SURFACES
-from ....formats.reading import read_converted, together, with_own_warnings
+from ....formats.reading import read_around, read_converted, together, with_own_warnings
+from ....model.site import Model
 from ....support.errors import VoxelError
 from ...display import viewport
 from ...scene import Prepared
-from ...scene.site import add_site, complete, remember_import
+from ...scene.site import add_site, complete, site_of
 from ...store import holes
 from ...store.datablocks import provisional
 from ..base import Context, InObjectMode, Job, Result
@@ -37,34 +38,41 @@ class _Loaded(NamedTuple):
     prepared: Prepared
     name: str
     references: list[Reference]
-    path: Path
-    options: dict[str, Any]
 
 
-def _load(path: Path, kinds: list[str], with_references: bool, options: dict[str, Any]) -> _Loaded:
-    """Uses no bpy."""
-    model, references = with_own_warnings(read_converted(path, kinds, **options)), list[Reference]()
+def _is_raster(path: str) -> bool:
+    """By its ending, since a look into a large table takes time."""
+    form = registry.by_ending(Path(path))
+    return form is not None and form.kinds == {SURFACES} and form.selects
+
+
+def _load(path: Path, model: Model, with_references: bool) -> _Loaded:
+    model, references = with_own_warnings(model), list[Reference]()
     if with_references and model.grids:
         references, skipped = read_references(model)
         model.warnings += skipped
     # The scene may have a terrain for them.
     model.warnings = [each for each in model.warnings if each.code != "hole-without-level"]
-    return _Loaded(Prepared.of(model, frees_text=True), path.name, references, path, options)
+    return _Loaded(Prepared.of(model, frees_text=True), path.name, references)
 
 
 def _load_all(
-    paths: list[str], kinds: list[str], with_references: bool, options: dict[str, Any]
+    paths: list[str], kinds: list[str], with_references: bool, options: dict[str, Any], site: Model | None
 ) -> list[_Loaded]:
-    """Tables of the same holes are read as one file."""
-    return [
-        _load(
-            Path(str(path)),
-            kinds,
-            with_references,
-            options | {"hole_tables": [*options["hole_tables"], *more]},
+    """Uses no bpy. `site` is the scene's, given where a large raster may be read only around that."""
+    loaded: list[_Loaded] = []
+    rasters = list(filter(_is_raster, paths)) if site else []
+    for path, *more in together([path for path in paths if path not in rasters], **options):
+        model = read_converted(
+            str(path), kinds, **options | {"hole_tables": [*options["hole_tables"], *more]}
         )
-        for path, *more in together(paths, **options)
-    ]
+        loaded.append(_load(Path(str(path)), model, with_references))
+    models = [site, *(file.prepared.model for file in loaded)]
+    around = next((model for model in models if model and (model.grids or model.boreholes)), None)
+    for path in rasters:
+        model = read_around(path, around, **options) if around else read_converted(path, kinds, **options)
+        loaded.append(_load(Path(path), model, False))
+    return loaded
 
 
 @with_properties(OPTIONS)
@@ -156,21 +164,16 @@ class IMPORT_SCENE_OT_ifc_voxel(InObjectMode, Job, bpy.types.Operator, ImportHel
             options[files] = [bpy.path.abspath(name.strip()) for name in options[files]]
         kinds = [GRIDS, SURFACES, BOREHOLES, *[ALIGNMENTS] * self.alignments]
         wanted = [BOREHOLES] if self.are_holes and len(paths) == 1 else kinds
-        return lambda: _load_all(paths, wanted, with_references, options)
+        has_raster = options["crs"] is None and not options["grid_files"] and any(map(_is_raster, paths))
+        site = site_of(context.scene, copy=False) if has_raster else None
+        return lambda: _load_all(paths, wanted, with_references, options, site)
 
     def finish(self, context: Context, outcome: list[_Loaded]) -> None:
         # Those that state a CRS go first, since they settle where the others are.
         in_order = sorted(outcome, key=lambda file: not file.prepared.model.frame.crs)
         with provisional():
-            added = [add_site(context, file.prepared, file.name, file.references) for file in in_order]
+            added = [add_site(context, *file) for file in in_order]
             complete(context, added, outcome[-1].prepared.model.warnings)
-        for file in outcome:
-            given = {
-                name: value
-                for name, value in file.options.items()
-                if value not in (OPTIONS[name].default, [])
-            }
-            remember_import(context.scene, file.path, given)
         grids, meshes, curves, sticks = ([obj for objects in kind for obj in objects] for kind in zip(*added))
         viewport.select_only(context, chief := grids or sticks or meshes or curves)
         viewport.frame(chief)
