@@ -21,6 +21,7 @@ TOPICS = (
     "meshes",
     "terrain",
     "boreholes",
+    "sticks",
     "tunnel",
     "drawings",
 )

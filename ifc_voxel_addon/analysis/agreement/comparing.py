@@ -224,8 +224,8 @@ def agreement(
     strange = {unit for unit, place in zip(units, places) if place == UNMATCHED}
     if strays := [pair for pair in pairs if pair.logged in strange and pair.modelled is not None]:
         text = (
-            f"These codes match no class of {layer}, so {sum(pair.length for pair in strays):,.1f} m count as "
-            f"not agreeing: {_listed(sorted({pair.logged for pair in strays}))}. Give each its class."
+            f"These codes match no class of {layer}, so {sum(pair.length for pair in strays):,.1f} m count "
+            f"as wrong: {_listed(sorted({pair.logged for pair in strays}))}. Give each its class."
         )
         found.append(warning("agreement-codes-unmatched", text))
     if any(grid.report for grid in ground.grids_met):

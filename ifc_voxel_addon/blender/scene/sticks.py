@@ -51,7 +51,9 @@ def _classes_for(
     """The active layer's, unless that holds measurements of something else; then the ground layer's."""
     if session is None:
         return None, None
-    if session.layer and (session.layer.is_discrete or session.layer.name.casefold() == log.casefold()):
+    if (shown := session.census.classes.layer) and (
+        shown.is_discrete or shown.name.casefold() == log.casefold()
+    ):
         return session.census.classes, session.census.tally.keys
     layer = session.grid.dividing_layer()
     return Classes(session.grid, layer) if layer and layer.is_discrete and values else None, None

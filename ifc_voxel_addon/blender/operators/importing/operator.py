@@ -11,6 +11,7 @@ from bpy_extras.io_utils import ImportHelper, poll_file_object_drop
 from ....formats import registry
 from ....formats.ifc.reading.references import Reference, read_references
 from ....formats.interface import ALIGNMENTS, BOREHOLES, GRIDS, SURFACES
+from ....formats.rasters.format import is_raster
 from ....formats.reading import read_around, read_converted, together, with_own_warnings
 from ....model.site import Model
 from ....support.errors import VoxelError
@@ -43,7 +44,7 @@ class _Loaded(NamedTuple):
 def _is_raster(path: str) -> bool:
     """By its ending, since a look into a large table takes time."""
     form = registry.by_ending(Path(path))
-    return form is not None and form.kinds == {SURFACES} and form.selects
+    return form is not None and is_raster(form)
 
 
 def _load(path: Path, model: Model, with_references: bool) -> _Loaded:
