@@ -147,6 +147,24 @@ def read_file(path: FileName, kinds: Sequence[str] = (*KINDS, BOREHOLES), /, **o
         kinds: Which of "grids", "surfaces", "alignments" and "boreholes" to read. The file must hold one.
         options: Those of `read` and `read_boreholes`, but for `crs` and `grid_files`.
     """
+    return _with_things(path, _read_file(path, kinds, **options))
+
+
+def _has_no_position(model: Model) -> bool:
+    return not model.things and any(each.code == "hole-without-position" for each in model.warnings)
+
+
+def _with_things(path: FileName, model: Model) -> Model:
+    if _has_no_position(model):
+        causes = " ".join(
+            each for each in model.warnings if each.code in ("hole-without-position", "hole-value-unread")
+        )
+        raise NothingFound(f"{path}: none of its holes has a position. {causes}".rstrip("."))
+    return model
+
+
+def _read_file(path: FileName, kinds: Sequence[str], /, **options: object) -> Model:
+    """The model is empty if the file has only holes without a position."""
     with _opening(path) as form:
         given = registry.checked(_OPTIONS, options)
         if not (held := form.kinds.intersection(kinds)):
@@ -320,12 +338,17 @@ def _named(
     """The model of each set of files, with its name for diagnostics."""
     if not files:
         raise VoxelError("a site needs at least one file")
-    return [
+    read_one = read_file if len(sets := together(files, **options)) == 1 else _read_file
+    named = [
         (f"Model {number}", replace(file))
         if isinstance(file, Model)
-        else (as_path(file).name, with_own_warnings(read_file(file, kinds, **options, hole_tables=more)))
-        for number, (file, *more) in enumerate(together(files, **options), 1)
+        else (as_path(file).name, with_own_warnings(read_one(file, kinds, **options, hole_tables=more)))
+        for number, (file, *more) in enumerate(sets, 1)
     ]
+    # Holes without a position stop nothing while another file has something, and do not set the frame.
+    named.sort(key=lambda pair: _has_no_position(pair[1]))
+    _with_things(*named[0])
+    return named
 
 
 def _large_raster(file: FileName | Model) -> rasters.RasterFile | None:

@@ -114,10 +114,18 @@ def test_local_coordinates_serve_where_there_are_no_others(saved):
     assert site.boreholes["BH2"].collar.tolist() == [451040, 206030, 60.4]
 
 
+def test_a_file_without_positions_does_not_stop_the_others(saved):
+    site = read_site(saved(AGS_4.replace("NATE", "REM"), "lab.ags"), saved(AGS_4, "field.ags"))
+    assert (list(site.boreholes), site.frame.crs) == (["BH1", "BH2"], "EPSG:27700")
+    assert [(each.code, each.place) for each in site.warnings] == [
+        ("hole-without-position", "lab.ags, BH1, LOCA, row 11")
+    ]
+
+
 def test_refusals(saved):
     with pytest.raises(VoxelError, match="holds boreholes, not cells"):
         read(saved(AGS_4, "a.ags"))
-    with pytest.raises(VoxelError, match=r"a.ags: none of its holes has a position \('BH1', 'BH2'\)"):
+    with pytest.raises(VoxelError, match="a.ags: none of its holes has a position.*'BH1'.*'BH2'"):
         read_site(saved(AGS_4.replace("NATE", "REM"), "a.ags"))
     with saved(AGS_4, "a.ags").open("ab") as file:
         file.truncate(129 << 20)

@@ -83,6 +83,22 @@ def test_a_file_that_is_cut_short_says_so(saved):
     assert [each.code for each in site.warnings] == ["hole-rows-missing", "hole-row-malformed"]
 
 
+def test_layers_in_a_wrapper_are_one_log(saved):
+    wrapped = BRO_BORE.replace("<bhrgtcom:layer>", "<layer><Layer>").replace(
+        "</bhrgtcom:layer>", "</Layer></layer>"
+    )
+    assert only_hole(saved(wrapped, "a.xml")).logs == {
+        "geotechnicalSoilName": [(0, 1.5, "klei"), (1.5, 6, "zand")]
+    }
+
+
+def test_an_epsg_code_quoted_lines_and_a_second_level(saved):
+    text = GEF_CONE.replace("#XYID= 31000", "#XYID= 28992").replace("#EOH", '"#ZID= 31000, 4.5"\n#EOH')
+    site = read_site(saved(text, "a.gef"))
+    assert (site.frame.crs, site.boreholes["S1"].collar[2]) == ("EPSG:28992", 4.5)
+    assert [each.code for each in site.warnings] == ["hole-collar-differs"]
+
+
 def test_latitude_comes_first_in_bro(saved):
     path = saved(
         BRO_BORE.replace("28992", "4258").replace("120520.25 480210.5", "52.155174 5.387206"), "a.xml"

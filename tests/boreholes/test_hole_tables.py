@@ -280,3 +280,10 @@ def test_a_workbook_leaves_doubt_only_about_numbers_that_are_text(tmp_path):
     assert (numbers.boreholes["A"].collar[0], numbers.warnings) == (1.125, [])
     texts = read_site(save_workbook(tmp_path / "a.xlsx", {"A": "Hole,X,Y,Z\nA, 1.125,2,3"}))
     assert codes(texts) == ["decimal-mark-assumed"]
+
+
+def test_collars_in_degrees_need_a_map(saved):
+    path = saved("Hole,Latitude,Longitude,Level,Depth\nA,52.155174,5.387206,3,10\n", "a.csv")
+    assert read_site(path, crs=28992).boreholes["A"].collar == pytest.approx([155e3, 463e3, 3], abs=1)
+    with pytest.raises(VoxelError, match="is in degrees"):
+        read_site(path)

@@ -102,14 +102,9 @@ def _add_hole(records: HoleRecords, hole: Element, name: str, unit: float) -> tu
     records.add_collar(name, "", [x, y, level], _number(hole, name, "finalDepthBoring") * unit)
     water = Sheet("groundwaterLevel", [], [], [], [1], [name])
     records.add_water_strikes(water, np.array([_number(hole, name, "boring", "groundwaterLevel") * unit]))
-    logs = [
-        layers
-        for log in hole.findall("{*}boreholeSampleDescription//*")
-        + hole.findall("{*}boreholeSampleDescription")
-        if (layers := [layer for layer in log if layer.find("{*}upperBoundary") is not None])
-    ]
-    for number, layers in enumerate(logs, 1):  # one from the field, say, and one from the laboratory
-        _add_log(records, name, layers, f" ({number})" * (number > 1), unit)
+    logs = hole.findall(".//{*}descriptiveBoreholeLog") or hole.findall("{*}boreholeSampleDescription")
+    for number, log in enumerate(logs, 1):  # one from the field, say, and one from the laboratory
+        _add_log(records, name, log.findall(".//{*}upperBoundary/.."), f" ({number})" * (number > 1), unit)
     for survey in hole.findall("{*}conePenetrometerSurvey"):
         _add_cone_test(records, name, survey, unit)
     return f"EPSG:{code}" if code else "", _text(hole, "deliveredVerticalPosition", "verticalDatum")

@@ -18,9 +18,9 @@ from .cones import vertical_depths
 from .records import HoleRecords, Log
 from .sheet import Sheet, number_in, text_of
 
-_KEYWORD = re.compile(r"^[ \t]*# *(\w+) *=(.*)", re.M)
+_KEYWORD = re.compile(r'^[ \t"]*# *(\w+) *=(.*)', re.M)  # a spreadsheet puts lines with commas in quotes
 _END = re.compile(r"^[ \t]*# *EOH\b.*\n?", re.M | re.I)
-_MAPS: dict[float, str] = {31000: "EPSG:28992", 32000: "EPSG:31370"}
+_MAPS: dict[float, str] = {31000: "EPSG:28992", 28992: "EPSG:28992", 32000: "EPSG:31370", 31370: "EPSG:31370"}
 _HEIGHTS: dict[float, str] = {31000: "NAP", 32000: "Ostend height", 32001: "Ostend height", 49000: "NN"}
 # The standard's numbers of quantities, and of the header's variables.
 _TOP = _LENGTH = 1
@@ -41,7 +41,7 @@ class _GefReading:
             raise VoxelError("the GEF file is truncated or malformed: its header has no #EOH")
         self._header: dict[str, list[str]] = defaultdict(list)
         for keyword, value in _KEYWORD.findall(text[: end.start()]):
-            self._header[keyword.upper()].append(value.strip())
+            self._header[keyword.upper()].append(value.strip(' \t"'))
         self.records, self._unit = HoleRecords(), unit
         self.name = self._text("TESTID") or path.stem
         self._quantities: dict[float, int] = {}
@@ -50,7 +50,8 @@ class _GefReading:
         self._add_rows(text[end.end() :], text.count("\n", 0, end.end()) + 1)
 
     def _text(self, keyword: str) -> str:
-        return next(iter(self._header[keyword]), "")
+        """Of several lines, the last."""
+        return "".join(self._header[keyword][-1:])
 
     def _fields(self, keyword: str, line: str, count: int) -> list[float]:
         """The first numbers of a line of the header."""
@@ -143,6 +144,10 @@ class _GefReading:
             raise NothingFound("by its #REPORTCODE, this GEF file is neither a bore log nor a cone test")
         on_map, x, y = self._fields("XYID", self._text("XYID"), 3)
         datum, level = self._fields("ZID", self._text("ZID"), 2)
+        for keyword in ("XYID", "ZID"):
+            if len(set(self._header[keyword])) > 1:
+                text = f"The header has several #{keyword} that differ; the last is taken."
+                self.records.notes.append(warning("hole-collar-differs", text, self.name))
         length = self._numbered("MEASUREMENTVAR", _END_DEPTH) if "BORE" in report else np.nan
         *collar, length = np.array([x, y, level, length]) * (self._unit or 1)
         self.records.add_collar(self.name, "#XYID", collar, length)

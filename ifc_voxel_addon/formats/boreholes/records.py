@@ -256,7 +256,7 @@ class HoleRecords:
                 text = (
                     "These holes start nearly level; check that their dip is not measured from the vertical"
                 )
-                detail = f"at {dips[rows[0]]:g}°"
+                detail = f"at {abs(dips[rows[0]]):g}°"
                 self.faults.add(warning("hole-nearly-level", text), hole.name, sheet.where(rows[0]), detail)
 
     def _placed(self, zero_is_none: bool) -> list[_Hole]:
@@ -336,12 +336,7 @@ class HoleRecords:
         """
         if not self._holes:
             raise NothingFound("the file holds no borehole")
-        if not (holes := self._placed(zero_is_none)):
-            causes = [each for each in self.faults.summary() if each.code == "hole-value-unread"]
-            names = ", ".join(map(excerpt, list(self._holes)[:5])) + ", ..." * (len(self._holes) > 5)
-            raise NothingFound(
-                ". ".join([f"none of its holes has a position ({names})", *causes]).rstrip(".")
-            )
-        project = Project(georeference=Georeference.of(crs, height_datum)) if crs else Project()
+        holes = self._placed(zero_is_none)
+        project = Project(georeference=Georeference.of(crs, height_datum)) if crs and holes else Project()
         made = {hole.name: self._borehole(hole, project) for hole in holes}
         return Model([], project, [*dict.fromkeys(self.notes), *self.faults.summary()], boreholes=made)
