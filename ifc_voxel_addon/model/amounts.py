@@ -14,10 +14,10 @@ class Amounts(Layer):
     def __init__(self, source: Layer) -> None:
         self.source, self.kind, self.labels = source, "real", []
 
-    data = property(lambda self: self.source.data)  # type: ignore[assignment]
-    name = property(lambda self: self.source.name)  # type: ignore[assignment]
-    unit = property(lambda self: self.source.unit)  # type: ignore[assignment]
-    legend = property(lambda self: self.source.legend)  # type: ignore[assignment]
+    data = property(lambda self: self.source.data)
+    name = property(lambda self: self.source.name)
+    unit = property(lambda self: self.source.unit)
+    legend = property(lambda self: self.source.legend)
 
     def missing(self, cells: Array) -> Array:
         return self.source.missing(cells)

@@ -51,7 +51,7 @@ def _cells(grid: Grid, origin: Array, axes: Array, bounds: Array, holds: Callabl
     corners = transformed(np.linalg.inv(grid.cell_matrix), origin + box_corners(bounds) @ axes)
     low = np.clip(np.floor(corners.min(0)), 0, grid.counts).astype(np.int64)
     box = box_between(low, np.clip(np.ceil(corners.max(0)), 0, grid.counts))
-    mask = zeros(np.subtract(*box_ends(box)[::-1]), bool)
+    mask = zeros(grid.occupancy[box].shape, bool)
     for slab in slabs(box):
         progress.report()
         inside = holds(*(along(grid, slab, origin, axis) for axis in axes))
@@ -132,7 +132,7 @@ def lens(grid: Grid, start: ArrayLike, end: ArrayLike, width: float, thickness: 
         raise VoxelError("a lens's two tips must differ in plan")
     axes = np.array([axis / np.linalg.norm(axis) for axis in (length, across, np.cross(length, across))])
     sizes = np.linalg.norm(length), _positive(width, "a lens's width"), _positive(thickness, "its thickness")
-    a, b, c = radii = np.divide(sizes, 2)
+    a, b, c = radii = np.array(sizes) / 2
 
     def holds(u: Array, v: Array, w: Array) -> Array:
         return (u / a) ** 2 + (v / b) ** 2 + (w / c) ** 2 <= 1

@@ -12,7 +12,7 @@ from .report import apart, megabytes, row
 
 _LENGTH, _WIDTH, _HEIGHT, _BOX_HEIGHT = 2000, 8, 10, 100
 _MOST_MEGABYTES, _MOST_FILE_MEGABYTES = 500, 50
-_EDITS = (
+_EDITS: tuple[tuple[str, str, dict[str, object]], ...] = (
     ("a fill", "fill", {"action": "PAINT", "cell": (0, 0, 0), "value": 9}),
     ("growing", "grow", {}),
     ("a new label layer", "add_layer", {"kind": "LABEL"}),

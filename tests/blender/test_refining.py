@@ -5,6 +5,8 @@ import pytest
 from ifc_voxel_addon import quantities
 from ifc_voxel_addon.blender import scene
 from ifc_voxel_addon.blender.store import removed
+from tests.blender.test_tunnel import curve
+from tests.kit import scenes
 from tests.kit.blender import codes_of, cubes, start_undo
 from tests.kit.models import model_of, turned
 
@@ -61,3 +63,16 @@ def test_a_part_that_would_overlap_its_neighbours_is_refused(ground):
     with pytest.raises(RuntimeError, match="evenly"):
         ops.refine(voxel_size=(30, 30, 5), start=(1, 1, 0), end=(1, 1, 1))
     assert scene.grid_objects(bpy.context.scene) == [ground] and ground.data.ifc_voxel.occupied == 27
+
+
+def test_a_tunnel_is_dug_in_a_part_of_a_grid_of_100_m_cells(add, tmp_path, exported, capfd):
+    add(np.ones((3, 3, 2), int), (100, 100, 100))
+    ops.refine(voxel_size=(10, 2, 2), start=(0, 1, 0), end=(2, 1, 0))
+    scenes.reopen(tmp_path / "refined.blend")
+    ops.add_work(kind="TUNNEL")
+    work = bpy.context.scene.ifc_voxel_works[-1]
+    work.line, work.diameter = curve([(0, 120, 30), (300, 120, 30)]), 20
+    ops.excavate()
+    assert "it is 94,2" in capfd.readouterr().out
+    left = sum(grid.occupied * grid.cell_volume for grid in exported().grids)
+    assert 18e6 - left == pytest.approx(np.pi * 100 * 300, rel=0.03)

@@ -41,7 +41,7 @@ class Sketch:
                 raise VoxelError("A section along a line is not flat; draw on a plane section, or in plan")
             # An oblique section is drawn in steps, whose faces are not its plane.
             if not (hit and hit.solid and view.reaches(grid, hit.before)):
-                return np.divide(cut.point, size), cut.normal * size
+                return np.divide(cut.point, size), size * cut.normal
         if hit is None or not hit.solid:
             raise VoxelError("Put the first point on the ground or on a section")
         return np.add(hit.cell, hit.before) / 2 + 0.5, np.array(hit.normal, float)

@@ -44,7 +44,7 @@ def _part(grid: Grid, start: Sequence[int] | None, end: Sequence[int] | None) ->
 def _at_centres(grid: Grid, size: tuple[float, ...]) -> Grid:
     """Each new cell is what the old one at its centre was."""
     factors = np.divide(grid.voxel_size, size)
-    counts = [int(count) for count in np.ceil(grid.counts * factors * (1 - _ROUNDING))]
+    counts = [int(count) for count in np.ceil(factors * grid.counts * (1 - _ROUNDING))]
     Budget().spend(check_counts(counts) * sum(layer.data[0, 0, 0].nbytes for layer in grid.layers.values()))
     x, y, z = (
         np.minimum((np.arange(count) + 0.5) / factor, old - 1).astype(np.intp)
