@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from ifc_voxel_addon import Borehole, Model, VoxelError, read, read_mesh, read_site
+from ifc_voxel_addon.cli import main
 from ifc_voxel_addon.formats.rasters import format as rasters
 from ifc_voxel_addon.model.frame import Frame, Georeference
 from ifc_voxel_addon.model.raster import Raster
@@ -60,3 +61,14 @@ def test_a_site_reads_a_large_raster_around_the_rest(tmp_path, monkeypatch, crs,
     assert site.boreholes["B1"].collar[2] == pytest.approx(read_mesh(path).heights([500_050, 5_699_960])[0])
     assert read_site(path).surfaces[0].levels.shape == (37, 53)
     assert read_mesh(path, window=(500_001, 5_699_991, 500_009, 5_699_999)).levels.shape == (5, 5)
+
+
+def test_the_command_fills_the_ground_between_a_raster_and_points(tmp_path, out):
+    top = saved(tmp_path / "top.tif", np.full((37, 53), 10, np.float32))
+    base = np.indices((11, 6, 1)).reshape(3, -1).T * 2 + (500_001, 5_699_981, 4)
+    np.savetxt(tmp_path / "base.xyz", base)
+    files = map(str, (top, tmp_path / "base.xyz", out))
+    assert not main(
+        ["voxelise", *files, "--size", "1", "--surfaces", "--window", "500001,5699981,500021,5699991"]
+    )
+    assert read(out).grids[0].occupied == 20 * 10 * 6

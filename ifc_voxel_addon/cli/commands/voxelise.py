@@ -19,7 +19,7 @@ from ..files import add_output, write_output
 from ..flags import Arguments, add_flag, add_flags, values_of
 from ..output import report
 
-_READ_OPTIONS = {name: registry.READ_OPTIONS[name] for name in ("unit", "file_crs")}
+_READ_OPTIONS = {name: registry.READ_OPTIONS[name] for name in ("unit", "file_crs", "window")}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
