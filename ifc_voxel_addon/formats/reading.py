@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..analysis.tunnel.bodies import brought
 from ..model import crs as maps
 from ..model import placing
 from ..model.alignment import Alignment
@@ -19,6 +20,7 @@ from ..model.collars import Faults, is_same_hole, merged, on_terrain
 from ..model.frame import Frame, Georeference, Project
 from ..model.mesh import Mesh, joined
 from ..model.site import KINDS, Model
+from ..model.works import Tunnel
 from ..support.arguments import FileName, as_list, as_one, as_path
 from ..support.arrays import transformed
 from ..support.atomic import unchanged
@@ -117,6 +119,10 @@ def _stamped(model: Model, project: Project) -> Model:
     model.alignments = [replace(line, frame=project) for line in model.alignments]
     for name, hole in model.boreholes.items():
         model.boreholes[name] = hole if hole.frame is project else replace(hole, frame=project)
+    model.works = [
+        replace(work, line=replace(work.line, frame=project)) if isinstance(work, Tunnel) else work
+        for work in model.works
+    ]
     model.project = project
     return model
 
@@ -286,7 +292,7 @@ def _joined(named: list[tuple[str, Model]], crs: str | int | None, grid_files: S
             if placing.gap(np.concatenate(spans[model]), others) <= placing.FAR:
                 found = [each for each in found if each.code != "far-from-site"]
         site.add([thing for thing in things if not _is_merged(thing, site, name, twice)])
-        site.works += model.works
+        site.works += model.works if model.frame.agrees_with(site.frame) else brought(model, site, found)
         site.warnings += [
             *(each.in_file(name) if len(named) > 1 else each for each in model.warnings),
             *found,

@@ -18,6 +18,7 @@ from ..support.errors import VoxelError, naming
 from . import registry
 from .backups import Output
 from .ifc import revisions
+from .ifc.alignments.work_records import WorkProducts
 from .ifc.writing.options import Addition
 from .interface import Format
 from .table.writer import quantity_table
@@ -112,7 +113,8 @@ def _left_out(model: Model, form: Format, terrain: bool) -> list[Diagnostic]:
         raise VoxelError(f"a {form.name} file holds only grids; write boreholes as IFC")
     holes = warning("holes-left-out", advice.format(f"{len(model.boreholes):,} boreholes"))
     surfaces = warning("terrain-left-out", advice.format("surfaces"))
-    return [holes] * bool(model.boreholes) + [surfaces] * bool(terrain)
+    works = note("works-left-out", advice.format("tunnels, shafts and pits"))
+    return [holes] * bool(model.boreholes) + [works] * bool(model.works) + [surfaces] * bool(terrain)
 
 
 def write_model(
@@ -128,7 +130,8 @@ def write_model(
         form, given = format_for(file), registry.checked(registry.WRITE_OPTIONS, dict(options))
         assert form.write
         arguments = {option.name: given[option.name] for option in form.write_options}
-        output = Output(file, _job(model, arguments, additions))
+        works = [WorkProducts(model)] if model.works and form is registry.IFC else []
+        output = Output(file, _job(model, arguments, additions or works))
         # IFC may go by these plain endings, unless that would replace a file of another format.
         if (
             file.suffix.lower() not in (".xml", ".zip")
@@ -139,7 +142,7 @@ def write_model(
         has_project = given["into"] is not None and as_path(given["into"]) != Path()
         if form is registry.IFC:
             model = model if has_project else _in_present_source(model, output, found)
-            arguments["additions"] = additions
+            arguments["additions"] = additions or works
         elif additions or has_project:
             raise VoxelError(f"only IFC can hold a project or a tunnel beside the grids; this is {form.name}")
         else:

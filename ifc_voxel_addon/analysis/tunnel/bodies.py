@@ -15,6 +15,7 @@ from ...geometry.tube import Tube
 from ...geometry.tube_meshes import Skins
 from ...model import placing
 from ...model.alignment import Alignment, Profile
+from ...model.mesh import Mesh
 from ...model.site import Model
 from ...model.works import Pit, Shaft, Tunnel, Work
 from ...support.arrays import Array, expand, headings, run_starts, transformed
@@ -36,20 +37,43 @@ _ARC_STEP = np.radians(3)
 _NO_PASSES: tuple[Array, Array] = np.zeros(0), np.zeros(0)
 
 
+def _anchors(work: Pit | Shaft) -> Array:
+    """The points that fix where it is."""
+    if isinstance(work, Pit):
+        return work.floor
+    return np.array([(*work.centre, work.top), (*work.centre, work.bottom)], float)
+
+
+def _anchored(work: Pit | Shaft, points: Array) -> Work:
+    if isinstance(work, Pit):
+        return replace(work, outline=points[:, :2], level=float(points[0, 2]))
+    top, bottom = points.tolist()
+    return replace(work, centre=top[:2], top=top[2], bottom=bottom[2])
+
+
 def placed(model: Model, work: Work, warnings: list[Diagnostic]) -> Work:
     """Return a work in the model's coordinates. What is doubtful about its place is added to `warnings`."""
     if isinstance(work, Tunnel):
         line = work.line.placed_in(model)
         warnings += line.warnings
         return replace(work, line=line)
-    if isinstance(work, Pit):
-        floor = model.place_points(f"Pit {work.name!r}", work.floor, warnings)
-        return replace(work, outline=floor[:, :2], level=float(floor[0, 2]))
-    if isinstance(work, Shaft):
-        ends = np.array([(*work.centre, work.top), (*work.centre, work.bottom)], float)
-        top, bottom = model.place_points(f"Shaft {work.name!r}", ends, warnings).tolist()
-        return replace(work, centre=top[:2], top=top[2], bottom=bottom[2])
-    raise wrong_type("a Tunnel, a Shaft or a Pit", work)
+    if not isinstance(work, Pit | Shaft):
+        raise wrong_type("a Tunnel, a Shaft or a Pit", work)
+    return _anchored(
+        work, model.place_points(f"{type(work).__name__} {work.name!r}", _anchors(work), warnings)
+    )
+
+
+def brought(model: Model, site: Model, warnings: list[Diagnostic]) -> list[Work]:
+    """Return a model's works in the coordinates of another, which by now has the model's other things."""
+    found: list[Work] = []
+    for work in (placed(model, work, []) for work in model.works):
+        if isinstance(work, Tunnel):
+            found.append(replace(work, line=site.place(replace(work.line, frame=model.frame), warnings)))
+        else:
+            points = Mesh(work.name, _anchors(work), np.arange(3) % 2, frame=model.frame)
+            found.append(_anchored(work, site.place(points, warnings).vertices))
+    return found
 
 
 def stretch_limits(tunnel: Tunnel, marks: ArrayLike = ()) -> tuple[Array, Array]:
@@ -197,8 +221,8 @@ class TunnelBody:
         return [partial(solids, *ends) for ends in pairwise([*run_starts(batch), len(batch)])]
 
 
-def _sides(floor: Array) -> tuple[Array, Array]:
-    """For each corner of a pit's rim, as x + iy: the floor's corner below it, and the way out."""
+def sides(floor: Array) -> tuple[Array, Array]:
+    """Return for each corner of a pit's rim, as x + iy: the floor's corner below it, and the way out."""
     edges = np.roll(floor, -1) - floor
     after = edges / np.abs(edges) * -1j
     before = np.roll(after, 1)
@@ -231,24 +255,23 @@ def _between_levels(
     return [Solid(group, triangles[has_area], () if may_overlap else None)]
 
 
+def shaft_floor(shaft: Shaft) -> Array:
+    """Return the corners, as x + iy, of a polygon that has the area of a shaft's circle."""
+    circle = headings(np.arange(0, 2 * np.pi - _ARC_STEP / 2, _ARC_STEP))
+    return complex(*shaft.centre) + shaft.diameter / 2 * np.sqrt(_ARC_STEP / np.sin(_ARC_STEP)) * circle
+
+
 def upright_batches(ground: Ground, work: Pit | Shaft, groups: int = 1) -> Batches:
     """Return the solids of a placed pit or shaft, in so many groups from the floor up.
 
     A pit ends at the top of the highest grid.
     """
     if isinstance(work, Shaft):
-        circle = headings(np.arange(0, 2 * np.pi - _ARC_STEP / 2, _ARC_STEP))
-        radius = work.diameter / 2 * np.sqrt(_ARC_STEP / np.sin(_ARC_STEP))  # which keeps the area
-        floor, outwards, bottom, top = (
-            complex(*work.centre) + radius * circle,
-            np.zeros(1),
-            work.bottom,
-            work.top,
-        )
+        floor, outwards, bottom, top = shaft_floor(work), np.zeros(1), work.bottom, work.top
     else:
         floor, outwards = work.floor @ (1, 1j, 0), np.zeros(1)
         if work.slope:
-            floor, outwards = _sides(floor)
+            floor, outwards = sides(floor)
         outwards, bottom = outwards * work.slope, work.level
         top = max(grid.extent()[:, 2].max() for grid in ground.grids)
     if top <= bottom:

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import pairwise
+from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ...model.alignment import Alignment, Profile
@@ -136,6 +139,20 @@ def profile_from(
     else:
         profile = (Profile.horseshoe if shape == "horseshoe" else Profile.box)(width, height)
     return profile.shifted(*numbers(offset, (2,), "an offset is two lengths, right and up").tolist())
+
+
+def values_of_profile(profile: Profile) -> dict[str, Any]:
+    """Return the arguments for which `profile_from` gives this profile."""
+    width, height = np.ptp(profile.outline, axis=0).round(9).tolist()
+    offset = (profile.middle.round(9) + 0.0).tolist()
+    sizes: dict[str, float] = {"width": width, "height": height}
+    for shape, given in {"circle": {"diameter": width}, "box": sizes, "horseshoe": sizes}.items():
+        values: dict[str, Any] = {"shape": shape, **given, "offset": offset}
+        with suppress(VoxelError):
+            outline = profile_from(**values).outline
+            if outline.shape == profile.outline.shape and np.allclose(outline, profile.outline, 0, 1e-6):
+                return values
+    return {"shape": "outline", "outline": profile.outline.tolist()}
 
 
 def tunnel_from(

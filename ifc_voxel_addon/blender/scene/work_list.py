@@ -14,7 +14,7 @@ import bpy
 from ..display import readouts
 
 Settings: TypeAlias = bpy.types.PropertyGroup
-TABLE = ("rows", "row_index", "totals", "warnings", "fingerprint")
+TABLE = ("rows", "row_index", "totals", "warnings", "fingerprint", "is_offered")
 
 
 def setting_names(settings: Settings) -> list[str]:
@@ -83,7 +83,7 @@ def on_change(settings: Settings, _: bpy.types.Context | None = None) -> None:
         settings = active(scene)
         _copy(scene.ifc_voxel_tunnel, settings, with_table=False)
     with readouts.quietly():
-        settings.name = _free_name(scene, settings)
+        settings.name, settings.is_offered = _free_name(scene, settings), False
     _copy(active(scene), scene.ifc_voxel_tunnel, with_table=False)
 
 
@@ -113,4 +113,11 @@ def offer_line(scene: bpy.types.Scene, curve: bpy.types.Object, replace: bool) -
             return
         add(scene, "TUNNEL", curve.name)
     if replace or active(scene).line is None:
+        is_new = not scene.ifc_voxel_works
         active(scene).line = curve
+        active(scene).is_offered = is_new and not replace
+
+
+def is_only_offered(settings: Settings) -> bool:
+    """Return whether a tunnel came with an imported line, and has been neither changed nor measured."""
+    return settings.is_offered and not settings.fingerprint

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import zlib
 from dataclasses import dataclass, replace
+from itertools import filterfalse
 from pathlib import Path
 
 import bpy
@@ -129,23 +130,40 @@ def model_to_world(model: Model, obj: bpy.types.Object) -> Array:
     return to_world @ placed.matrix @ np.linalg.inv(matrix)
 
 
+def _to_world_of(model: Model) -> Array:
+    scene, identities = bpy.context.scene, {grid.identity for grid in as_model(model).grids}
+    obj = next((obj for obj in grid_objects(scene) if placed_grid(obj).identity in identities), None)
+    if obj is None:
+        raise VoxelError("none of the model's grids is in the scene; take the model from `model_of`")
+    return model_to_world(model, obj)
+
+
 def works_of(model: Model) -> list[Work]:
     """Return the scene's works as `Tunnel`, `Shaft` and `Pit`, in the order of the list.
 
     Args:
         model: What `model_of` gives for grids of the scene. The works are in its coordinates.
     """
-    scene, identities = bpy.context.scene, {grid.identity for grid in as_model(model).grids}
-    obj = next((obj for obj in grid_objects(scene) if placed_grid(obj).identity in identities), None)
-    if obj is None:
-        raise VoxelError("none of the model's grids is in the scene; take the model from `model_of`")
-    to_world, works = model_to_world(model, obj), []
-    for settings in work_list.listed(scene):
+    to_world, works = _to_world_of(model), []
+    for settings in work_list.listed(bpy.context.scene):
         try:
             works.append(_work_of(settings, model, to_world))
         except VoxelError as error:
             raise VoxelError(f"work {settings.name!r}: {error}") from None
     return works
+
+
+def add_for_export(context: bpy.types.Context, model: Model) -> None:
+    """Give a model from `model_of` the works that the user has drawn up, and a warning for each unfinished."""
+    model.works = []
+    for settings in filterfalse(work_list.is_only_offered, work_list.listed(context.scene)):
+        try:
+            model.works.append(_work_of(settings, model, _to_world_of(model)))
+        except VoxelError as error:
+            text = f"Work {settings.name!r} is left out: {error}."
+            model.warnings.append(warning("works-left-out", text, settings.name))
+    if model.works and context.scene.ifc_voxel_bill.as_imported:
+        mark_removed(context, model)
 
 
 def _as_it_is(model: Model) -> Model:
@@ -230,7 +248,10 @@ def mark_removed(context: bpy.types.Context, model: Model) -> list[bpy.types.Mes
     """Let the removed cells count in the grids of a model from `ground_of`. Return the grids' meshes."""
     placed = placed_grids(context.scene, target(context))
     meshes = {grid.identity: shown.obj.data for shown, grid in placed.items()}
-    model.grids = [removed.marked(grid, meshes[grid.identity]) for grid in model.grids]
+    model.grids = [
+        removed.marked(grid, meshes[grid.identity]) if grid.identity in meshes else grid
+        for grid in model.grids
+    ]
     return list(meshes.values())
 
 

@@ -15,6 +15,7 @@ from ..step import container
 from ..step.document import Document
 from . import exporter, index_cache
 from .alignments import reader as alignment_reader
+from .alignments import work_records
 from .boreholes import reader as hole_reader
 from .loading import load
 from .reading.reader import read_step
@@ -73,6 +74,9 @@ def _read(path: Path, wanted: Wanted) -> Model:
     lines, warnings = alignment_reader.read(document) if wanted.alignments else ([], [])
     if wanted.boreholes and hole_reader.holes_in(document):
         warnings = [*warnings, *_add_holes(model, document)]
+    if wanted.alignments and (model.grids or model.boreholes) and scale == 1:
+        model.works, doubts = work_records.read(document, model.project.length_unit)
+        warnings = [*warnings, *doubts]
     model.alignments = lines
     model.warnings = list(dict.fromkeys([*model.warnings, *warnings]))
     if model.grids or model.boreholes:

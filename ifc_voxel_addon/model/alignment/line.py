@@ -22,6 +22,7 @@ from .vertical import Heights, VerticalSegment
 
 SHARPEST_TURN = np.radians(150)  # that a tunnel can take at a corner
 _SAME_POINT = 1e-6  # metres
+_SAME_LINE = 1e-3
 _NO_LENGTH = 1e-9
 _MOST_NODES = 4_000_000
 _MOST_PARTS = 32  # that one piece is divided into at a time
@@ -303,3 +304,10 @@ class Alignment:
         codes = data.get("codes") or ["line-design"] * len(data["notes"])  # format 2 has none
         notes = tuple(map(warning, codes, data["notes"]))
         return replace(line, matrix=np.array(data["matrix"], float), notes=notes)
+
+
+def is_same_line(line: Alignment, other: Alignment) -> bool:
+    """Return whether two lines are at the same places at the same chainages, within a millimetre."""
+    chainages = line.chainages(np.linspace(0, line.length, 101)[1:-1])
+    same_places = np.allclose(line.points(chainages), other.points(chainages), 0, _SAME_LINE, equal_nan=True)
+    return bool(same_places) and abs(line.length - other.length) < _SAME_LINE

@@ -109,6 +109,7 @@ class WorkSettings(bpy.types.PropertyGroup):
     row_index: IntProperty(name="Row", description="The row whose details are shown")
     totals: StringProperty(name="Totals", description="Lines of a name, a tab and a volume")
     warnings: StringProperty(name="Warnings", description="What to beware of in the table")
+    is_offered: BoolProperty(name="Offered", description="It came with a line, and no setting has changed")
     fingerprint: StringProperty(name="Fingerprint", description="Of what the table was measured from")
 
 

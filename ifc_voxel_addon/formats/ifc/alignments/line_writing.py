@@ -10,6 +10,7 @@ import numpy as np
 
 from ....model.alignment import Alignment
 from ....model.alignment.horizontal import CUBIC_ALONG_X, HorizontalSegment, Side
+from ....model.alignment.line import is_same_line
 from ....model.alignment.stationing import Stationing, chainage_text
 from ....model.alignment.vertical import VerticalSegment
 from ....support.arrays import Array, translation
@@ -21,7 +22,6 @@ from ..records import placement
 from . import reader
 
 _TOLERANCE = 0.002  # metres between the line and the polylines that stand for it
-_SAME_LINE = 1e-3
 
 
 def _in_place(line: Alignment) -> Alignment | None:
@@ -40,12 +40,6 @@ def _in_place(line: Alignment) -> Alignment | None:
         horizontal.append(segment._replace(x=start.real, y=start.imag, direction=segment.direction + angle))
     vertical = [segment._replace(height=segment.height + up) for segment in line.heights.segments]
     return Alignment.of(line.name, horizontal, vertical, line.stationing.stations)
-
-
-def _is_same(line: Alignment, other: Alignment) -> bool:
-    chainages = line.chainages(np.linspace(0, line.length, 101)[1:-1])
-    same_places = np.allclose(line.points(chainages), other.points(chainages), 0, _SAME_LINE, equal_nan=True)
-    return bool(same_places) and abs(line.length - other.length) < _SAME_LINE
 
 
 class LineRecords:
@@ -86,7 +80,7 @@ class LineRecords:
 
     def _existing(self) -> Ref | None:
         for number, other in reader.numbered(self._destination.document):
-            if not self._patch.is_removed(number) and _is_same(self._given, other):
+            if not self._patch.is_removed(number) and is_same_line(self._given, other):
                 return number
         return None
 

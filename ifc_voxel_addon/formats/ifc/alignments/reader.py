@@ -37,7 +37,9 @@ ALIGNMENT = "IFCALIGNMENT"
 _HORIZONTAL, _VERTICAL = "IFCALIGNMENTHORIZONTAL", "IFCALIGNMENTVERTICAL"
 
 
-class _NoCurves:
+class NoCurves:
+    """Stands for the kernel where no placement may lie along a line."""
+
     def placement(self, axes: Ref) -> list[float]:
         raise VoxelError("an alignment cannot be placed along another")
 
@@ -78,7 +80,7 @@ class _AlignmentReader:
         self.document, self.findings = document, IfcFindings()
         self.project = read_project(document, self.findings)
         self.unit, self.angle_unit = self.project.length_unit, angle_unit(document)
-        self.placements = placement.Placements(document, self.unit, _NoCurves(), self.findings)
+        self.placements = placement.Placements(document, self.unit, NoCurves(), self.findings)
         self.referents = referents.by_alignment(document, self.findings)
 
     def lines(self, record: Record) -> list[Alignment]:

@@ -39,6 +39,38 @@ def _text(text: str) -> Typed:
     return Typed("IFCTEXT", text)
 
 
+def add_solid(destination: Destination, vertices: Array, triangles: Array) -> Ref:
+    """Add a closed mesh, given in metres."""
+    points = (np.round(vertices, _DECIMALS) / destination.unit).round(9) + 0.0
+    tags = [] if destination.document.schema.upper() == "IFC4" else [None]  # which IFC 4.3 has added
+    coordinates = destination.patch.add("IFCCARTESIANPOINTLIST3D", points.tolist(), *tags)
+    return destination.patch.add(
+        "IFCTRIANGULATEDFACESET", coordinates, None, Enum("T"), (triangles + 1).tolist(), None
+    )
+
+
+def add_volumes(destination: Destination, product: Ref, name: str, volumes: list[tuple[str, float]]) -> None:
+    """Give a product a set of named volumes, in cubic metres."""
+    named: dict[str, float] = {}
+    for label, volume in volumes:
+        named[unique_name(destination.label(label), named)] = volume
+    measured = [
+        destination.patch.add("IFCQUANTITYVOLUME", label, None, destination.cubic_metre, volume, None)
+        for label, volume in named.items()
+    ]
+    property_sets.put_set(destination, product, "IFCELEMENTQUANTITY", name, measured)
+
+
+def add_mark(destination: Destination, key: str, name: str, products: list[Ref]) -> None:
+    """Give products a set of this name, by which a later export finds them."""
+    version = destination.patch.add(
+        "IFCPROPERTYSINGLEVALUE", "FormatVersion", None, property_sets.VERSION, None
+    )
+    mark = destination.add_rooted("IFCPROPERTYSET", f"{key} mark", name, None, [version])
+    relation = property_sets.RELATION
+    destination.add_rooted(relation, f"{key} mark {relation}", None, None, products, mark)
+
+
 class _TunnelWriter:
     def __init__(self, destination: Destination, survey: Survey) -> None:
         self._destination, self._patch, self._survey = destination, destination.patch, survey
@@ -67,19 +99,7 @@ class _TunnelWriter:
             if max(first, span.first) < min(last, span.last)
             for solid in skins.between(max(first, span.first), min(last, span.last))
         ]
-        return [self._add_solid(vertices - corner, triangles) for vertices, triangles in solids]
-
-    def _add_solid(self, vertices: Array, triangles: Array) -> Ref:
-        points = (np.round(vertices, _DECIMALS) / self._destination.unit).round(9) + 0.0
-        coordinates = self._patch.add("IFCCARTESIANPOINTLIST3D", points.tolist(), *self._tags)
-        return self._patch.add(
-            "IFCTRIANGULATEDFACESET", coordinates, None, Enum("T"), (triangles + 1).tolist(), None
-        )
-
-    @property
-    def _tags(self) -> list[None]:
-        """IFC 4.3 gave the list of points one more attribute."""
-        return [] if self._destination.document.schema.upper() == "IFC4" else [None]
+        return [add_solid(self._destination, vertices - corner, triangles) for vertices, triangles in solids]
 
     def _add_body(self, solids: list[Ref]) -> Ref:
         return self._destination.add_shape(
@@ -93,14 +113,6 @@ class _TunnelWriter:
         for solid in solids:
             self._patch.add("IFCSTYLEDITEM", solid, [self._styles[look]], None)
         return self._add_body(solids)
-
-    def _add_volumes(self, product: Ref, name: str, volumes: list[tuple[str, float]]) -> None:
-        destination = self._destination
-        measured = [
-            self._patch.add("IFCQUANTITYVOLUME", label, None, destination.cubic_metre, volume, None)
-            for label, volume in _distinctly_named(destination, volumes)
-        ]
-        property_sets.put_set(destination, product, "IFCELEMENTQUANTITY", name, measured)
 
     def _describe(self, product: Ref, stretches: list[Stretch], more: dict[str, Any]) -> None:
         survey = self._survey
@@ -123,8 +135,10 @@ class _TunnelWriter:
             ("ProfileVolume", sum(stretch.excavation for stretch in stretches)),
         ]
         self._products.append(product)
-        self._add_volumes(product, QUANTITIES, volumes)
-        self._add_volumes(product, GROUND_QUANTITIES, [(part.name, part.volume) for part in parts])
+        add_volumes(self._destination, product, QUANTITIES, volumes)
+        add_volumes(
+            self._destination, product, GROUND_QUANTITIES, [(part.name, part.volume) for part in parts]
+        )
 
     def _figures(self, stretch: Stretch) -> dict[str, Any]:
         figures = {}
@@ -158,11 +172,7 @@ class _TunnelWriter:
 
     def mark(self, name: str) -> None:
         """Give all that has been added a set by which a later export finds it."""
-        version = self._patch.add(
-            "IFCPROPERTYSINGLEVALUE", "FormatVersion", None, property_sets.VERSION, None
-        )
-        mark = self._destination.add_rooted("IFCPROPERTYSET", f"{self._key} mark", name, None, [version])
-        self._relate(property_sets.RELATION, "mark", self._products, mark)
+        add_mark(self._destination, self._key, name, self._products)
 
     def _add_line(self, products: list[Ref]) -> None:
         """With a referent at each end of each stretch, whose products these are."""
@@ -220,13 +230,6 @@ class _TunnelWriter:
         self._relate("IFCRELCONTAINEDINSPATIALSTRUCTURE", "stretches", sections, facility)
         self._add_line(sections)
         self._products.append(facility)
-
-
-def _distinctly_named(destination: Destination, volumes: list[tuple[str, float]]) -> list[tuple[str, float]]:
-    named: dict[str, float] = {}
-    for name, volume in volumes:
-        named[unique_name(destination.label(name), named)] = volume
-    return list(named.items())
 
 
 @dataclass
