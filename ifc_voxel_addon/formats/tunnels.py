@@ -82,6 +82,7 @@ def write_tunnel(
     into: Name | None = None,
     split: bool = False,
     property_set: str | None = None,
+    with_terrain: bool = False,
 ) -> list[Diagnostic]:
     """Write a model as IFC, with a tunnel's excavation, its stretches and, but for IFC4, its alignment.
 

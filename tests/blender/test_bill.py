@@ -2,18 +2,21 @@
 
 import csv
 import math
+import re
+from dataclasses import replace
 
 import bpy
 import numpy as np
 import openpyxl
 import pytest
 
-from ifc_voxel_addon import Mesh, bill, tunnel, write
+from ifc_voxel_addon import Mesh, bill, read_site, tunnel, write
 from ifc_voxel_addon.blender import scene
 from ifc_voxel_addon.blender.scene import works
 from tests.blender.test_tunnel import curve
 from tests.blender.test_works import add_work, ground, names, scheme, site  # noqa: F401
 from tests.kit import scenes
+from tests.kit.places import ASSETS
 
 pytestmark = pytest.mark.usefixtures("scheme")
 
@@ -88,3 +91,36 @@ def test_changes_of_profile_are_kept_in_the_file(settings, tmp_path):
     assert found == [(0, "circle of 6 m"), (40, "box of 10 x 8 m"), (75, "circle of 6 m")]
     bpy.ops.ifc_voxel.remove_profile_change(index=0)
     assert [change.start for change in bpy.context.scene.ifc_voxel_tunnel.changes] == [75]
+
+
+def test_works_go_through_ifc_into_another_scene(settings, tmp_path):
+    bpy.ops.ifc_voxel.add_profile_change()
+    change = bpy.context.scene.ifc_voxel_tunnel.changes[0]
+    change.shape, change.outline = "CURVE", curve([(-4, -3, 0), (5, -3, 0), (0, 6, 0)], closed=True)
+    expected = {(row.work, row.value): row.volume for row in bill(site(), scene.works_of(site()))}
+    bpy.ops.ifc_voxel.excavate()
+    add_work("PIT", "Unfinished")
+    bpy.ops.export_scene.ifc_voxel(filepath=str(tmp_path / "dug.ifc"))
+    assert "works-left-out" in [found.code for found in scene.last_diagnostics()]
+    written = re.search(r"VOLUME\('Value 1',\$,\$,([\d.]+)", (tmp_path / "dug.ifc").read_text())
+    assert float(written[1]) == pytest.approx(expected["North", "1"])
+    bpy.ops.ifc_voxel.remove_work()
+    write(replace(site(), works=scene.works_of(site())), tmp_path / "plain.ifc")
+    expected = {(row.work, row.value): row.volume for row in bill(read_site(tmp_path / "plain.ifc"))}
+    bpy.ops.wm.read_homefile(use_empty=True)
+    bpy.ops.import_scene.ifc_voxel(filepath=str(tmp_path / "dug.ifc"))
+    assert names() == ["North", "S1", "Station"]
+    found = {(row.work, row.value): row.volume for row in bill(site(), scene.works_of(site()))}
+    assert found == pytest.approx(expected, rel=1e-3)
+    assert sum(obj.type == "CURVE" for obj in bpy.context.scene.objects) == 3
+    bpy.ops.export_scene.ifc_voxel(filepath=str(tmp_path / "again.ifc"))
+    assert len(read_site(tmp_path / "again.ifc").works) == 3
+
+
+def test_a_line_alone_exports_no_tunnel(tmp_path):
+    bpy.ops.wm.read_homefile(use_empty=True)
+    bpy.ops.import_scene.ifc_voxel(filepath=str(ASSETS / "ridge.ifczip"))
+    for count in (0, 1):
+        bpy.ops.export_scene.ifc_voxel(filepath=str(tmp_path / f"{count}.ifc"))
+        assert len(read_site(tmp_path / f"{count}.ifc").works) == count
+        bpy.context.scene.ifc_voxel_tunnel.diameter = 8

@@ -84,7 +84,6 @@ def test_something_else_for_rows_of_quantities(rows, tmp_path):
 def test_the_keywords_are_the_declared_options(function):
     parameters = inspect.signature(function).parameters.values()
     defaults = {each.name: each.default for each in parameters if each.default is not each.empty}
-    defaults.setdefault("with_terrain", False)  # a tunnel's export may go without
     assert defaults == {name: option.default for name, option in registry.WRITE_OPTIONS.items()}
 
 

@@ -19,7 +19,7 @@ from ...support.diagnostics import Diagnostic
 from ...support.errors import VoxelError
 from .. import scene
 from ..editing.session import Session
-from ..scene import exported_files
+from ..scene import exported_files, works
 from ..scene.boreholes import hole_objects
 from ..scene.shapes import is_surface
 from ..scene.site import part_of_site
@@ -67,6 +67,9 @@ class EXPORT_SCENE_OT_ifc_voxel(Job, bpy.types.Operator, ExportHelper):
     )
     selected_only: BoolProperty(name="Selected Only", description="Leave out what is not selected")
     boreholes: BoolProperty(name="Boreholes", description="Also write the scene's boreholes", default=True)
+    with_works: BoolProperty(
+        name="With Works", description="Also write the tunnels, shafts and pits to IFC", default=True
+    )
     into: StringProperty(
         name=_INTO.label, description=_INTO.description, search=_projects_in_sight, options={"SKIP_SAVE"}
     )
@@ -187,6 +190,8 @@ class EXPORT_SCENE_OT_ifc_voxel(Job, bpy.types.Operator, ExportHelper):
         if not has_densities:
             layout.prop(self, "colour_map" if self._writes_draft() else "carrier")
         layout.prop(self, "split")
+        if bpy.context.scene.ifc_voxel_works and not self.selected_only:
+            layout.prop(self, "with_works")
 
     def _path(self) -> Path:
         if not self.filepath:
@@ -216,6 +221,10 @@ class EXPORT_SCENE_OT_ifc_voxel(Job, bpy.types.Operator, ExportHelper):
         model = part_of_site(context.scene, [*objects, *others], scene.target(context))
         if chosen is registry.IFC:
             exported_files.adopt_source(model, path)
+            if self.with_works and model.grids and not self.selected_only:
+                works.add_for_export(context, model)
+            else:
+                model.works = []
         options = self._options(path)
         return lambda: [*model.warnings, *writing.write_model(model, path, options)]
 

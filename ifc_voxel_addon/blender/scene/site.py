@@ -27,6 +27,7 @@ from .arguments import as_context, as_scene
 from .boreholes import check_against_scene, holes_of, new_holes
 from .gathering import exported_objects, gathered, grid_objects
 from .shapes import add_references, is_surface, mesh_of, new_meshes
+from .work_adding import add_works
 from .works import works_of
 
 
@@ -59,6 +60,8 @@ def add_site(
         if references:
             add_references(context, model, references, grids[-1])
         curves, warnings = add_alignments(context, model.alignments, model)
+    if model.works:
+        warnings += add_works(context, model, grids, list(zip(model.alignments, curves)))
     deliver(warnings, model.warnings)
     return Added(grids, surfaces, curves, holders)
 

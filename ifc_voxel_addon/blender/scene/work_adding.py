@@ -17,6 +17,7 @@ from ...support.diagnostics import Diagnostic
 from ..store.placing import SceneFrame
 from . import work_list
 from .alignments import add_alignments
+from .gathering import model_of
 from .objects import active_collection, printable
 from .shapes import add_polylines
 from .work_list import Settings
@@ -59,17 +60,20 @@ def _set_tunnel(context: bpy.types.Context, settings: Settings, tunnel: Tunnel) 
         _set_profile(context, change, tunnel.name, span.profile)
 
 
-def add_works(context: bpy.types.Context, model: Model, curves: Curves) -> list[Diagnostic]:
+def add_works(
+    context: bpy.types.Context, model: Model, grids: list[bpy.types.Object], curves: Curves
+) -> list[Diagnostic]:
     """Add a model's works to the scene's list, and return what had to be assumed to place them.
 
     Args:
-        context: Blender's. Its scene has the model's grids already.
+        context: Blender's.
         model: With the works.
+        grids: The objects that have been made for its grids; the works' numbers are in their coordinates.
         curves: Lines of the model that the scene has, each with its curve; a tunnel on one takes that.
     """
     scene, warnings, curves = context.scene, list[Diagnostic](), list(curves)
-    listed, site = work_list.listed(scene), Model(project=SceneFrame.of(scene).project)
-    if model.works and len(listed) == 1 and work_list.is_only_offered(listed[0]):
+    site = model_of(grids, copy=False) if grids else Model(project=SceneFrame.of(scene).project)
+    if len(listed := work_list.listed(scene)) == 1 and work_list.is_only_offered(listed[0]):
         work_list.remove_active(scene)
     for given, work in zip(model.works, brought(model, site, warnings)):
         settings = work_list.add(scene, type(work).__name__.upper(), work.name)

@@ -154,7 +154,7 @@ def works_of(model: Model) -> list[Work]:
 
 
 def add_for_export(context: bpy.types.Context, model: Model) -> None:
-    """Give a model from `model_of` the works that the user has drawn up, and a warning for each unfinished."""
+    """Give a model from `model_of` the works that the user has drawn up; warn of unfinished ones."""
     model.works = []
     for settings in filterfalse(work_list.is_only_offered, work_list.listed(context.scene)):
         try:
