@@ -127,7 +127,8 @@ def dig(model: Model, work: Work, arguments: Arguments, said: list[Diagnostic]) 
     return dug
 
 
-def _chosen(lines: list[Alignment], name: str | None, file: str) -> Alignment:
+def chosen_line(lines: list[Alignment], name: str | None, file: str) -> Alignment:
+    """Return the line of a file that has this name; without a name, its first."""
     named = [line for line in lines if name is None or line.name == name]
     known = ", ".join(repr(line.name) for line in lines[:20]) + ", ..." * (len(lines) > 20)
     if not named:
@@ -161,4 +162,4 @@ def read_line(arguments: Arguments, model: Model) -> Alignment:
         file, name = arguments.file, file or name
     said = {*model.warnings, *(text for line in lines for text in line.warnings)}
     report(text for text in lines.warnings if text not in said)
-    return _chosen(lines, name, file)
+    return chosen_line(lines, name, file)

@@ -5,14 +5,21 @@ from __future__ import annotations
 import json
 from argparse import ArgumentParser
 
+from numpy.typing import ArrayLike
+
 from ...analysis.tunnel import tables
 from ...analysis.tunnel.options import PIT_OPTIONS
+from ...formats import registry, writing
+from ...formats.reading import read_alignments
+from ...model.outlines import is_closed, outline_of
+from ...model.site import Model
 from ...model.works import Pit
+from ...support.diagnostics import Diagnostic
 from ...support.options import Option
 from ..files import add_input, add_output, read_input, write_output
 from ..flags import Arguments, add_flag, values_of
-from ..lines import add_paint_argument, dig, pairs
-from ..output import print_table
+from ..lines import add_paint_argument, chosen_line, dig, pairs
+from ..output import print_table, report
 
 _OUTLINE = Option("outline", "numbers", "Outline", "The floor's corners", metavar="X Y", count="+")
 
@@ -20,15 +27,36 @@ _OUTLINE = Option("outline", "numbers", "Outline", "The floor's corners", metava
 def add_arguments(parser: ArgumentParser) -> None:
     add_input(parser)
     add_output(parser)
-    for option in (_OUTLINE, *PIT_OPTIONS.values()):
+    outlines = parser.add_mutually_exclusive_group(required=True)
+    add_flag(outlines, _OUTLINE)
+    outlines.add_argument(
+        "--outline-from",
+        metavar="LINE",
+        help="A file with the floor's edge as a closed line, such as a DXF polyline",
+    )
+    parser.add_argument("--name", help="Which line, where LINE has several")
+    for option in PIT_OPTIONS.values():
         add_flag(parser, option, required=option.default is None)
     add_paint_argument(parser)
     parser.add_argument("--json", action="store_true", help="Print the volumes as JSON")
 
 
+def _outline(arguments: Arguments, model: Model) -> ArrayLike:
+    if not arguments.outline_from:
+        return pairs(arguments.outline, "--outline")
+    writing.check_output(arguments.out, registry.WRITTEN_ENDINGS, [arguments.outline_from])
+    lines, warnings = read_alignments(arguments.outline_from), list[Diagnostic]()
+    line = chosen_line(
+        [line for line in lines if is_closed(line)] or lines, arguments.name, arguments.outline_from
+    )
+    corners = outline_of(model.place(line, warnings))
+    report(warnings)
+    return corners
+
+
 def run(arguments: Arguments) -> None:
-    pit = Pit("Pit", pairs(arguments.outline, "--outline"), **values_of(arguments, PIT_OPTIONS))
     model = read_input(arguments)
+    pit = Pit("Pit", _outline(arguments, model), **values_of(arguments, PIT_OPTIONS))
     dug = dig(model, pit, arguments, [])
     write_output(model, arguments)
     if arguments.json:
