@@ -1,8 +1,10 @@
 """The bill of several works against closed forms, its parameters, and its files."""
 
 import csv
+import json
 import math
 
+import ezdxf
 import numpy as np
 import openpyxl
 import pytest
@@ -18,8 +20,10 @@ from ifc_voxel_addon import (
     bill,
     read_parameters,
     tunnel,
+    write,
     write_bill,
 )
+from ifc_voxel_addon.cli import main
 from tests.tunnels.test_ground import block, cap
 
 WEIGHTS = {"Stratum 0": {"unit weight": 24, "bulking": 1.5, "UCS (MPa)": 80}, 1: {"density (kg/m3)": 1900}}
@@ -213,3 +217,22 @@ def test_bad_tables_of_parameters(content, cause, tmp_path):
     (tmp_path / "p.csv").write_bytes(content)
     with pytest.raises(VoxelError, match=f"p.csv: .*{cause}"):
         read_parameters(tmp_path / "p.csv")
+
+
+def test_grids_that_interleave_are_cut_exactly():
+    work = bore("T", (5, 20, 18), (190, 80, 25))
+    one, _ = interleaved()
+    other = block((8, 5, 6), (20, 20, 10), lambda x, y, z: z >= 2, (20, 0, 0))
+    one.occupancy[0], one.occupancy[9] = True, True
+    found, plain = bill([one, other], [work]), bill(beds(), [work])
+    assert by_value(found, "T") == pytest.approx(by_value(plain, "T"), rel=1e-9)
+
+
+def test_a_pits_outline_from_a_drawing(tmp_path, capsys):
+    drawing = ezdxf.new(units=6)
+    drawing.modelspace().add_lwpolyline([(20, 20), (60, 20), (60, 50), (20, 50)], close=True)
+    drawing.saveas(tmp_path / "pit.dxf")
+    write(beds(), tmp_path / "in.ifc")
+    files = [str(tmp_path / name) for name in ("in.ifc", "out.ifc", "pit.dxf")]
+    assert main(["pit", *files[:2], "--outline-from", files[2], "--level", "40", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["volumes"][0]["volume"] == pytest.approx(24_000)

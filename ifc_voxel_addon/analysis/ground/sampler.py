@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import copy
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -123,6 +124,20 @@ class Ground:
         """Return [n, 3] points in the cell coordinates of one grid."""
         return transformed(self._to_cells[index], points) + NUDGE
 
+    @cached_property
+    def lattices(self) -> list[int]:
+        """For each grid, the first one whose cells, if it went on without end, would be the same."""
+
+        def is_same(first: int, index: int) -> bool:
+            corners = box_corners(np.array([(0, 0, 0), self.grids[index].counts], float))
+            shifts = transformed(self._to_cells[first] @ self.grids[index].cell_matrix, corners) - corners
+            return bool(np.abs(shifts - np.rint(shifts[0])).max() < _TOUCHING)
+
+        found: list[int] = []
+        for index in range(len(self.grids)):
+            found.append(next((first for first in dict.fromkeys(found) if is_same(first, index)), index))
+        return found
+
     def has_ground(self, index: int, cells: Array) -> Array:
         """Return which of one grid's cells count as ground."""
         found, removed = flat(self.grids[index].occupancy)[cells], self._removed[index]
@@ -145,9 +160,10 @@ class Ground:
         is_apart = (self._boxes[:, 0] > high + _SLACK) | (self._boxes[:, 1] < low - _SLACK)
         return np.flatnonzero(~is_apart.any(1)).tolist()
 
-    def at(self, points: Array) -> Samples:
-        """Return the ground at [n, 3] points."""
-        places = ((index, list(self.in_cells(index, points).T)) for index in self.grids_near(points))
+    def at(self, points: Array, among: Container[int] | None = None) -> Samples:
+        """Return the ground at [n, 3] points, in all grids or in those whose indices are `among`."""
+        near = [index for index in self.grids_near(points) if among is None or index in among]
+        places = ((index, list(self.in_cells(index, points).T)) for index in near)
         return self._samples(places, np.ones(len(points), bool))
 
     def codes_at(self, points: Array, exact: bool = False) -> Array:

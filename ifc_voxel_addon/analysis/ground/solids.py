@@ -1,7 +1,7 @@
 """The ground inside solids, by value.
 
-A solid is cut exactly at the cells' faces. Where a place could count twice, since grids or solids overlap
-there, it is measured with a bundle of slanting rays instead, which are themselves cut exactly.
+A solid is cut exactly at the cells' faces. Where a place could count twice, since solids or unlike
+lattices overlap there, it is measured with a bundle of slanting rays instead, which are cut exactly.
 """
 
 from __future__ import annotations
@@ -15,12 +15,14 @@ import numpy as np
 from ...geometry.solids import shares
 from ...geometry.solids.crossings import all_crossings
 from ...model.legends.value_classes import Category
+from ...model.slabs import indices_of
 from ...support import progress
-from ...support.arrays import Array, flat
+from ...support.arrays import Array, flat, transformed
 from ...support.parallel import in_order, slices
 from ..tallying import Statistics
 from .overlaps import Dug
 from .sampler import NOWHERE, Ground, Samples
+from .surface import cells_at
 
 TRACE = 1e-7  # of a solid or a cell: less only touches it
 _LEAST_OVERLAP = 1e-5  # of a solid
@@ -226,7 +228,7 @@ def _add_cells(ground: Ground, cut: _CutSolids, groups: Array, sums: GroundSums)
     for index, (solid, cell, volume) in cut.cells.items():
         is_reached = np.bincount(solid, minlength=count) > 0
         in_ground = np.bincount(solid, volume * ground.has_ground(index, cell), count)
-        ground.meet(index, np.zeros(0, bool), first[is_filled & (in_ground > 0)])
+        ground.meet(index, np.zeros(0, bool), first[is_filled & (in_ground > 20 * TRACE * cut.volumes)])
         is_shared |= is_reached & (first != NOWHERE) & ~is_filled
         first[is_reached & (first == NOWHERE)] = index
         is_filled |= (first == index) & (in_ground > cut.volumes * (1 - 10 * TRACE))
@@ -235,7 +237,29 @@ def _add_cells(ground: Ground, cut: _CutSolids, groups: Array, sums: GroundSums)
         has_ground = ground.has_ground(index, cell)
         ground.meet(index, has_ground, first[:0])
         sums.add(groups[solid], volume, Samples(np.where(has_ground, index, NOWHERE), cell, ~has_ground))
-    return np.flatnonzero(is_shared)
+    return _add_shared_cells(ground, cut, groups, sums, is_shared, first) if is_shared.any() else first[:0]
+
+
+def _add_shared_cells(
+    ground: Ground, cut: _CutSolids, groups: Array, sums: GroundSums, is_shared: Array, first: Array
+) -> Array:
+    """Add those solids in several grids whose grids have one lattice. Return the others.
+
+    `first` is the first grid that each solid reaches.
+    """
+    lattices, is_exact = np.array(ground.lattices), is_shared.copy()
+    for index, (solid, *_) in cut.cells.items():
+        is_exact[solid[lattices[first[solid]] != lattices[index]]] = False
+    for index, pieces in cut.cells.items():
+        solid, cell, volume = (column[is_exact[pieces[0]]] for column in pieces)
+        grid, is_new = ground.grids[index], np.ones(len(cell), bool)
+        centres = transformed(grid.cell_matrix, indices_of(cell, grid.counts).T + 0.5)
+        for other in ground.grids_near(centres):
+            if other < index and lattices[other] == lattices[index]:
+                is_new &= ~cells_at(ground.grids[other], list(ground.in_cells(other, centres).T))[0]
+        among = np.flatnonzero(lattices == lattices[index]).tolist()
+        sums.add(groups[solid[is_new]], volume[is_new], ground.at(centres[is_new], among))
+    return np.flatnonzero(is_shared & ~is_exact)
 
 
 def _add_rays(ground: Ground, bundle: _Bundle, rays: Array, groups: Array, sums: GroundSums) -> None:

@@ -27,11 +27,13 @@ from ..ground import solids
 from ..ground.overlaps import Dug
 from ..ground.sampler import Ground
 from . import surveying
-from .bodies import Batches, TunnelBody, placed, stretch_limits, upright_batches
+from .bodies import TunnelBody, placed, stretch_limits, upright_batches
 from .results import GroundVolume
 
 _NUDGE = np.array([1.1e-7, 2.3e-7, 3.7e-7])  # of a cell; a centre exactly on a face falls to one side of it
 _FAR_OFF = 0.1  # of the measured volume
+_CLOSE = 0.01
+_MANY_CELLS = 10_000
 _BANDS = 16
 _PIECE = 20.0  # metres
 _MOST_PIECES = 20_000
@@ -146,18 +148,25 @@ def _as_region(batches: list[Array]) -> Region:
     return Region(box_between(low, high), mask, excavates=True)
 
 
-def _regions(ground: Ground, batches: Batches) -> list[Region]:
-    """In the order of the ground's grids."""
+def _regions(ground: Ground, work: Work) -> tuple[list[Region], float]:
+    """A placed work's cells, in the order of the ground's grids; and the volume of its solids near those."""
+    progress.report("Finding its cells")
+    if isinstance(work, Tunnel):
+        batches = TunnelBody(ground, work, for_digging=True).batches(*stretch_limits(work))
+    else:
+        batches = upright_batches(ground, work)
 
-    def cells(batch: Callable[[], list[solids.Solid]]) -> dict[int, Array]:
+    def cells(batch: Callable[[], list[solids.Solid]]) -> tuple[dict[int, Array], float]:
         triangles = np.concatenate([solid.triangles for solid in batch()])
         near = ground.grids_near(triangles.reshape(-1, 3))
-        return {index: _runs_of_cells(ground.grids[index], triangles) for index in near}
+        runs = {index: _runs_of_cells(ground.grids[index], triangles) for index in near}
+        return runs, solids.enclosed_volume(triangles)
 
     found = list(in_order(cells, batches))
-    return [
-        _as_region([runs[index] for runs in found if index in runs]) for index in range(len(ground.grids))
+    regions = [
+        _as_region([runs[index] for runs, _ in found if index in runs]) for index in range(len(ground.grids))
     ]
+    return regions, sum(volume for _, volume in found)
 
 
 def _volume_of_cells(ground: Ground, index: int, region: Region) -> float:
@@ -181,12 +190,7 @@ def excavation(model: Model, work: Work, by: str | None = None) -> Excavation:
     model = as_model(model, warnings)
     ground, work = Ground(model, by), placed(model, work, warnings)
     rows = _measured(ground, work)
-    progress.report("Finding its cells")
-    if isinstance(work, Tunnel):
-        batches = TunnelBody(ground, work, for_digging=True).batches(*stretch_limits(work))
-    else:
-        batches = upright_batches(ground, work)
-    regions = _regions(ground, batches)
+    regions, _ = _regions(ground, work)
     in_cells = sum(_volume_of_cells(ground, *pair) for pair in enumerate(regions))
     in_model = [regions[index] for index in np.argsort(ground.places)]
     found = Excavation(work, in_model, list(rows), in_cells, [*warnings, *rows.warnings])
@@ -235,7 +239,16 @@ def excavate(
 
 
 def _region_of(grid: Grid, work: Work, warnings: list[Diagnostic] | None) -> Region:
-    found = excavation(as_model(as_grid(grid)), work, "")
+    model, doubts = as_model(as_grid(grid)), list[Diagnostic]()
+    ground = Ground(model, "")
+    (cells,), whole = _regions(ground, placed(model, work, doubts))
+    count = 0 if cells.mask is None else np.count_nonzero(cells.mask)
+    # Measuring takes far longer, and has nothing to tell of many cells that fill the work and hold ground.
+    is_plain = count > _MANY_CELLS and abs(count * ground.grids[0].cell_volume - whole) < _CLOSE * whole
+    if is_plain and _volume_of_cells(ground, 0, cells) > _CLOSE / _FAR_OFF * whole:
+        deliver(doubts, warnings)
+        return cells
+    found = excavation(model, work, "")
     deliver(found.warnings, warnings)
     return found.regions[0]
 
@@ -252,8 +265,8 @@ def region(
 ) -> Region:
     """Return a tunnel's cells in one grid, for `edits.edit`.
 
-    `warnings` gets those of `excavation`; without a list they are issued as Python's. The other arguments are
-    those of `Tunnel`.
+    `warnings` gets those of `excavation`, unless many cells plainly fill the tunnel; without a list they are
+    issued as Python's. The other arguments are those of `Tunnel`.
     """
     return _region_of(
         grid, Tunnel(as_line(line).name, line, diameter, profile=profile, start=start, end=end), warnings
