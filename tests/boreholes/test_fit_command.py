@@ -70,6 +70,12 @@ def test_the_holes_go_with_the_grid_unless_they_are_not_wanted(run, holes, out):
     assert not read_site(out).boreholes
 
 
+def test_groups_from_a_file(run, holes, out, saved):
+    codes = saved("Code,Class\nSand,Soil\nClay,Soil\n", "codes.csv")
+    run(holes, out, "--by", "Unit", *SIZE, "--groups-file", codes)
+    assert read(out).grids[0].report.units == ["Fill", "Soil", "Rock"]
+
+
 def test_one_hole_gives_json_without_nan(run, saved, out):
     printed = run(saved(hole_table(site_of(1)), "one.csv"), out, "--by", "Unit", "--size", 2, "--json")
     assert json.loads(printed.out)["hit_rate"] is None

@@ -13,6 +13,7 @@ from ...analysis.fitting import GroundModel
 from ...analysis.fitting.logs import unit_text
 from ...analysis.fitting.options import FIT_OPTIONS, fitted_grid, logs_in
 from ...formats import registry
+from ...formats.code_groups import GROUPS_FILE, read_groups
 from ...formats.reading import contents, read_alignments, read_boreholes, read_meshes, read_site
 from ...formats.writing import check_output, format_for, write
 from ...model.grid import Grid
@@ -41,7 +42,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="FILE... OUT",
         help="the holes, surfaces and lines, then the file to write; without --by, the logs are listed",
     )
-    add_flags(parser, "fitting; a SURFACE or a LINE is a name or a file", FIT_OPTIONS.values())
+    add_flags(
+        parser, "fitting; a SURFACE or a LINE is a name or a file", [*FIT_OPTIONS.values(), GROUPS_FILE]
+    )
     parser.add_argument("--json", action="store_true")
     add_flags(parser, "the site", _FRAME_OPTIONS.values())
     add_flags(parser, "reading the holes", _HOLE_OPTIONS.values())
@@ -139,8 +142,14 @@ def run(arguments: Arguments) -> None:
     if not files or not is_output:
         raise VoxelError(f"{out}: name a file for the grid, such as ground.ifc, after those to read")
     check_output(
-        out, registry.WRITTEN_ENDINGS, [*files, arguments.terrain, arguments.contact, arguments.along]
+        out,
+        registry.WRITTEN_ENDINGS,
+        [*files, arguments.terrain, arguments.contact, arguments.along, arguments.groups_file],
     )
+    if arguments.groups_file:
+        if arguments.groups:
+            raise VoxelError("give --groups or --groups-file, not both")
+        arguments.groups = read_groups(arguments.groups_file)
     site = _read(files, arguments)
     report(site.warnings)  # first, since they may say why fitting fails
     found: list[Diagnostic] = []
