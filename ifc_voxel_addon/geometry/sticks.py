@@ -11,12 +11,12 @@ import numpy as np
 from ..model.grid import Grid, box_ends
 from ..model.hole_arrays import HoleArrays, Stretches
 from ..model.view import Plane, View
-from ..support.arrays import Array, transformed
+from ..support.arrays import Array, run_starts, transformed
 from .fences import Fence
 
 Ray = tuple[Array, Array]
 _STRAY = 0.02  # metres
-_MOST_ROUND = 20_000  # pieces; more are square
+_MOST_ROUND, _MOST_SQUARE = 20_000, 80_000  # pieces; more have three sides, and no lids
 
 
 def shown_collars(holes: HoleArrays) -> Array:
@@ -52,7 +52,10 @@ class Sticks(NamedTuple):
     @classmethod
     def of(cls, holes: HoleArrays, log: str, origin: Array) -> Sticks:
         """Return holes divided by a log, in coordinates from `origin`."""
-        pieces = holes.straightened(holes.stretches(log), _STRAY)
+        whole = holes.stretches(log)
+        firsts = run_starts(whole.holes, whole.codes)
+        joined = whole.chosen(firsts)._replace(bases=np.maximum.reduceat(whole.bases, firsts))
+        pieces = holes.straightened(joined, _STRAY)
         collars = (shown_collars(holes) - origin)[pieces.holes]
         return cls(pieces, *(collars + holes.ways(pieces.holes, ends) for ends in pieces[1:3]))
 
@@ -106,7 +109,8 @@ class Sticks(NamedTuple):
     def faces(self, width: float) -> tuple[Array, Array, Array]:
         """Return the points and quads of sticks so many metres wide, and the code of each quad."""
         holes, tops, bases, codes = self.stretches
-        sides, is_first = 8 if len(holes) <= _MOST_ROUND else 4, np.ones(len(holes), bool)
+        sides = 8 if len(holes) <= _MOST_ROUND else 4 if len(holes) <= _MOST_SQUARE else 3
+        is_first = np.ones(len(holes), bool)
         is_first[1:] = (np.diff(holes) != 0) | (tops[1:] != bases[:-1])
         is_last = np.roll(is_first, -1)
         # A piece shares its upper ring with the piece before.
@@ -124,7 +128,7 @@ class Sticks(NamedTuple):
         points = centres[:, None] + circle @ np.stack([across, np.cross(ahead, across)], 1)
         here = np.arange(sides, dtype=np.int32)
         wall = np.stack([here, np.roll(here, -1), np.roll(here, -1) + sides, here + sides], 1)
-        lid = np.array([(0, first, first + 1, first + 2) for first in range(1, sides - 2, 2)], np.int32)
+        lid = np.array([(0, at, at + 1, at + 2) for at in range(1, sides - 2, 2)], np.int32).reshape(-1, 4)
         parts = ((slice(None), wall), (is_first, lid[:, ::-1]), (is_last, lid + sides))
         quads = [(upper[which, None, None] * sides + form).reshape(-1, 4) for which, form in parts]
         of_quads = [np.repeat(codes[which].astype(np.int32), len(form)) for which, form in parts]

@@ -17,5 +17,8 @@ def fill(mesh: bpy.types.Mesh, points: Array, faces: Array) -> None:
         mesh.attributes[".corner_vert"].data.foreach_set("value", np.asarray(faces, np.int32).ravel())
     mesh.polygons.add(len(faces))
     mesh.polygons.foreach_set("loop_start", np.arange(0, faces.size, faces.shape[1], dtype=np.int32))
-    mesh.shade_flat()
+    if len(faces):  # many times as fast as `shade_flat`
+        mesh.attributes.new("sharp_face", "BOOLEAN", "FACE").data.foreach_set(
+            "value", np.ones(len(faces), bool)
+        )
     mesh.update(calc_edges=True)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...analysis.shown import Skin
+from ...drawings.page import Area, rectangle, text_width
 from ...drawings.views import keys, marks
 from ...drawings.views.sheet import SIZE, Sheet, Subject, check_size
 from ...drawings.views.viewpoint import USUAL, Viewpoint, direction_in
@@ -44,6 +45,8 @@ class PicturedGrid(NamedTuple):
 
 class PicturedHoles(NamedTuple):
     bodies: list[Body]
+    casings: list[Body]  # dark and wider, to outline a stick before ground of its own colour
+    width: float  # of the casings, in the viewpoint's units
     key: keys.Key
     label: Label | None
 
@@ -77,7 +80,11 @@ class Picture:
         if not bodies:
             raise VoxelError("no cell is shown, so there is nothing to make a picture of")
         if self.holes:
-            bodies += self.holes.bodies
+            behind = self.holes.width * self.viewpoint.axes[2]
+            bodies += [
+                *self.holes.bodies,
+                *(each._replace(points=each.points - behind) for each in self.holes.casings),
+            ]
             listed = {row.colour for _, key in legends for row in key.rows}
             if rows := tuple(row for row in self.holes.key.rows if row.colour not in listed):
                 legends.append(("", replace(self.holes.key, rows=rows)))
@@ -88,6 +95,9 @@ class Picture:
         if label := self.holes and self.holes.label:
             places = sheet.origin + sheet.zoom * self.viewpoint.projected(label.points)
             for name, x, y in label.spaced(places, sheet.window + [[-1], [1]], _NAME_SIZE):
+                half = text_width(name, _NAME_SIZE) / 2
+                backing = rectangle(x - half, y + 0.4 * _NAME_SIZE, x + half, y + 1.6 * _NAME_SIZE)
+                sheet.page.areas.append(Area("Holes", [backing], (1.0, 1.0, 1.0), keys.NO_EDGE))
                 sheet.page.text("Holes", name, x, y + _NAME_SIZE, "middle", _NAME_SIZE)
         content = printed([*bodies, *self.others], self.viewpoint, sheet, size)
         return [*dict.fromkeys(hints), *sheet.warnings] + save(content, path, ENDINGS)

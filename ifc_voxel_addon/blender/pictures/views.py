@@ -24,13 +24,14 @@ from ..scene.targeting import target
 from ..store import members, storage
 from ..store.holes import holds_holes
 from ..store.members import Appearance
-from ..store.placing import Place, world_matrix
+from ..store.placing import Place, SceneFrame, world_matrix
 from .hole_names import Label
 from .render import Picture, PicturedGrid, PicturedHoles
 from .studio import Body
 
 _SOLID_TYPES = ("MESH", "CURVE", "SURFACE", "META", "FONT")
 _HALF_SENSOR = 36.0  # millimetres, that the lens of a 3D view is for
+_CASING = 1.5  # times a stick's width
 _PLAIN_GREY = (0.8, 0.8, 0.8, 1.0)
 
 
@@ -120,14 +121,20 @@ def _holes(context: bpy.types.Context, visible: list[bpy.types.Object]) -> Pictu
     if (look := Look.of(context)) is None:
         return None
     objects, bodies, rows = [obj for obj in look.holes if obj in visible and not obj.hide_render], [], {}
+    casings = []
     for obj in objects:
         (points, quads, codes), shown = look.sticks(obj).faces(look.width), look.shown(obj)
         if len(quads):
             shades = np.array([category.colour for category in shown])
             bodies.append(Body(transformed(world_matrix(obj), points), quads, shades[codes]))
+            wider = transformed(world_matrix(obj), look.sticks(obj).faces(_CASING * look.width)[0])
+            casings.append(Body(wider, quads, np.full((len(quads), 3), 0.1)))
             rows |= {Row(shown[code].name, shown[code].colour): None for code in np.unique(codes).tolist()}
     label = Label.of(look, objects) if context.scene.ifc_voxel_holes.names else None
-    return PicturedHoles(bodies, Key(f"Holes: {look.log}".rstrip(": "), tuple(sorted(rows))), label)
+    width = _CASING * look.width / SceneFrame.of(context.scene).metres_per_unit
+    return PicturedHoles(
+        bodies, casings, width, Key(f"Holes: {look.log}".rstrip(": "), tuple(sorted(rows))), label
+    )
 
 
 def picture_of(

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import bpy
 
+from ...formats.boreholes.sheet import collector_paused
 from ...formats.ifc.reading.references import Reference
 from ...model.arguments import as_model
 from ...model.site import Model
@@ -113,6 +114,7 @@ def add_model(model: Model, context: bpy.types.Context | None = None) -> list[bp
     return [obj for objects in added for obj in objects]
 
 
+@collector_paused()
 def site_of(scene: bpy.types.Scene, main: bpy.types.Object | None = None, copy: bool = True) -> Model:
     """Return all that a scene holds of its site as one model, each thing where it now is.
 

@@ -9,6 +9,7 @@ from bpy.props import BoolProperty, CollectionProperty, IntProperty, StringPrope
 from bpy_extras.io_utils import ImportHelper, poll_file_object_drop
 
 from ....formats import registry
+from ....formats.boreholes.sheet import collector_paused
 from ....formats.ifc.reading.references import Reference, read_references
 from ....formats.interface import ALIGNMENTS, BOREHOLES, GRIDS, SURFACES
 from ....formats.rasters.format import is_raster
@@ -155,6 +156,10 @@ class IMPORT_SCENE_OT_ifc_voxel(InObjectMode, Job, bpy.types.Operator, ImportHel
         width = _POPUP_WIDTH if in_popup else context.region.width / context.preferences.system.ui_scale
         ImportDialog(self, self._look(), width).draw(self.layout, max(len(self._paths()) - 1, 0))
 
+    @collector_paused()
+    def run(self, context: Context) -> Result | None:
+        return super().run(context)
+
     def begin(self, context: Context) -> Callable[[], list[_Loaded]]:
         if not (paths := self._paths()):
             raise VoxelError("Choose a file to import")
@@ -169,6 +174,7 @@ class IMPORT_SCENE_OT_ifc_voxel(InObjectMode, Job, bpy.types.Operator, ImportHel
         site = site_of(context.scene, copy=False) if has_raster else None
         return lambda: _load_all(paths, wanted, with_references, options, site)
 
+    @collector_paused()
     def finish(self, context: Context, outcome: list[_Loaded]) -> None:
         # Those that state a CRS go first, since they settle where the others are.
         in_order = sorted(outcome, key=lambda file: not file.prepared.model.frame.crs)
