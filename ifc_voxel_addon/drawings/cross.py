@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,9 +12,8 @@ from ..analysis.sections import SectionSurface, cut
 from ..model.alignment import Alignment, Profile
 from ..model.legends.value_classes import Category
 from ..model.site import Model
-from ..model.works import as_profile
+from ..model.works import Tunnel
 from ..support import progress
-from ..support.arguments import as_one
 from ..support.arrays import Array
 from ..support.diagnostics import warning
 from ..support.errors import VoxelError
@@ -146,7 +144,7 @@ def _figure(
 
 def cross_sections(
     model: Model,
-    line: Alignment,
+    line: Alignment | Tunnel,
     chainages: ArrayLike,
     diameter: float | None = None,
     by: str | None = None,
@@ -158,13 +156,13 @@ def cross_sections(
     paper: str = DEFAULT_PAPER,
     scale: float | None = None,
     exaggeration: float | None = None,
-    **details: Any,
+    details: Details | None = None,
 ) -> Drawing:
     """Return a sheet for each chainage: an upright plane, square to the line in plan, looking along it.
 
     Args:
         model: The ground.
-        line: The tunnel's alignment.
+        line: The tunnel's alignment; or a Tunnel, which brings its own profiles.
         chainages: One or several, as 2500 or "2+500".
         diameter: Of a round tunnel. With neither this nor `profile`, only the line is drawn.
         by: The layer whose values are drawn; by default the one that names the ground.
@@ -175,22 +173,26 @@ def cross_sections(
         paper: "A4" to "A0".
         scale: 1000 for 1:1000; by default a round one that fits.
         exaggeration: How many times heights are stretched; by default 1.
-        details: Any of the keywords of `Details`: holes, surfaces, hatches, the title block and more.
+        details: What else of the site is shown, the look and the title block.
     """
-    site, sizing = DrawnSite(model, by, Details.of(details)), Sizing(paper, scale, exaggeration)
-    line, warnings = as_one(line, Alignment, "one Alignment").placed_in(site.model), site.warnings
-    site.follow(line)
-    shape = None if diameter is None and profile is None else as_profile(diameter, profile)
+    site, sizing = DrawnSite(model, by, details), Sizing(paper, scale, exaggeration)
+    (line, shape), warnings = site.followed(line, diameter, profile), site.warnings
+    widest = (
+        max((part.profile for part in shape.sections), key=lambda each: each.reach)
+        if isinstance(shape, Tunnel)
+        else shape
+    )
     has_names = bool(site.details.within and (site.model.boreholes or site.works))
     size, span, figures = (
-        _size(sizing, shape, width, has_names),
+        _size(sizing, widest, width, has_names),
         None if levels is None else as_levels(levels),
         [],
     )
     warnings += line.warnings
     for chainage, distance in np.transpose(_distances(line, chainages)).tolist():
         progress.report()
-        figures.append(_figure(site, line, shape, distance, size, span))
+        face = shape.shape_at(distance) if isinstance(shape, Tunnel) else shape
+        figures.append(_figure(site, line, face, distance, size, span))
         place = chainage_label(chainage)
         figures[-1].title = f"Cross section at {place}"
         if figures[-1].is_empty:

@@ -5,10 +5,8 @@ from __future__ import annotations
 import datetime
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from ..support.arguments import as_list, as_one, as_switch
-from ..support.errors import VoxelError
 from ..support.limits import MAX_LENGTH
 from ..support.options import Option, declared
 from .layout.scales import check_number
@@ -25,6 +23,13 @@ SITE_OPTIONS = declared(
         least=0,
     ),
     Option("log", "text", "Log", "The holes' log to draw; unless set, the one most like the layer"),
+    Option(
+        "groups",
+        "text",
+        "Groups",
+        "The log's codes that belong to each class, as in 'Clay=201,22*; Rock=8*'",
+        metavar="UNIT=CODE,...;...",
+    ),
     Option("test", "text", "Test", "The test to draw beside each hole, such as ISPT_NVAL"),
     Option("terrain", "text", "Terrain", "The name of the surface that is the ground line"),
     Option("water", "text", "Water", "The name of the water's surface, or its level"),
@@ -69,11 +74,12 @@ def entries_in(given: str | Iterable[str] | None, what: str, between: str = ";")
 
 @dataclass(frozen=True)
 class Details:
-    """Keywords that every drawing's function takes. A plan takes `hatches`, `far` and the title block's.
+    """What a drawing shows beside the cells, how it looks, and what its title block says.
 
     Args:
         within: Holes and other works up to so many metres from a section are drawn on it; 0 for none.
         log: The name of the holes' log to draw; by default the one most like the layer.
+        groups: Its codes by class, as {"Clay": ["201", "22*"]} or "Clay=201,22*".
         test: The name of the test to draw beside each hole.
         terrain: The name of the surface that is the ground line; by default the site's terrain.
         water: The name of the water's surface, or its level.
@@ -92,6 +98,7 @@ class Details:
 
     within: float = _WITHIN
     log: str | None = None
+    groups: str | Mapping[str, Sequence[str]] | None = None
     test: str | None = None
     terrain: str | None = None
     water: str | float | None = None
@@ -107,16 +114,10 @@ class Details:
     datum: str | None = None
     notes: str | Sequence[str] | None = None
 
-    @classmethod
-    def of(cls, given: Mapping[str, Any], allowed: frozenset[str] = FOR_SECTIONS) -> Details:
-        """Return a script's keywords, checked. None stands for the default."""
-        if unknown := sorted(given.keys() - allowed):
-            raise VoxelError(f"this drawing has no option {unknown[0]!r}")
-        details = cls(**{name: value for name, value in given.items() if value is not None})
+    def __post_init__(self) -> None:
         for name in ("within", "far"):
-            check_number(getattr(details, name), f"`{name}`", 0, MAX_LENGTH)
+            check_number(getattr(self, name), f"`{name}`", 0, MAX_LENGTH)
         for name in LOOK_OPTIONS:
-            as_switch(getattr(details, name), name)
+            as_switch(getattr(self, name), name)
         for name in ("log", "test", "terrain", "project", "number", "revision", "datum"):
-            as_one(getattr(details, name) or "", str, f"a text for `{name}`")
-        return details
+            as_one(getattr(self, name) or "", str, f"a text for `{name}`")

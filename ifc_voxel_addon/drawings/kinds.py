@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from inspect import signature
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from ..analysis.tunnel.options import FACE_OPTIONS
 from ..model.site import Model
+from ..model.works import Tunnel
+from ..support.errors import VoxelError
 from ..support.options import Choice, Option, declared
 from .cross import cross_sections
-from .details import BLOCK_OPTIONS, FOR_PLANS, FOR_SECTIONS, LOOK_OPTIONS, SITE_OPTIONS
+from .details import BLOCK_OPTIONS, FOR_PLANS, FOR_SECTIONS, LOOK_OPTIONS, SITE_OPTIONS, Details
 from .drawing import Drawing
 from .layout.scales import DEFAULT_PAPER, PAPERS
 from .long import long_section
@@ -60,8 +63,17 @@ BAND_OPTIONS = declared(
         "bands",
         "names",
         "Bands",
-        "From the top down, with commas between: levels, cover, axis, water",
+        "From the top down, with commas between: levels, cover, axis, water, faces, class, "
+        "changes, range:LAYER, chance:UNIT",
         metavar="BAND,...",
+    ),
+    FACE_OPTIONS["threshold"],
+    Option(
+        "against",
+        "text",
+        "Against",
+        "Add a band of what has changed from the tunnel or alignment of this name",
+        remembered=False,
     ),
     Option("rows", "text", "Own Rows", "With semicolons between, such as Support: 0+500 to 0+600: Type A"),
     Option(
@@ -81,6 +93,15 @@ GROUPS = {
 OPTIONS = declared(*(option for group in (PLACE_OPTIONS, *GROUPS.values()) for option in group.values()))
 
 
+def _tunnel(model: Model, name: str) -> Tunnel:
+    tunnels = {work.name: work for work in model.works if isinstance(work, Tunnel)}
+    if name not in tunnels:
+        raise VoxelError(
+            f"the site has no tunnel {name!r}; its tunnels: {', '.join(map(repr, tunnels)) or 'none'}"
+        )
+    return tunnels[name]
+
+
 class DrawingKind(NamedTuple):
     """One kind of drawing, and the function that makes it."""
 
@@ -93,9 +114,19 @@ class DrawingKind(NamedTuple):
         """Return whether its function has this argument."""
         return name in self.details or name in signature(self.function).parameters
 
-    def draw(self, model: Model, values: Mapping[str, object]) -> Drawing:
-        """Return the drawing of a model, passing on those of `values` that its function takes."""
-        return self.function(model, **{name: value for name, value in values.items() if self.takes(name)})
+    def draw(self, model: Model, values: Mapping[str, Any]) -> Drawing:
+        """Return the drawing of a model, passing on those of `values` that its function takes.
+
+        "tunnel", a Tunnel or the name of one of the model's, stands for the line and the profile.
+        """
+        given = {name: value for name, value in values.items() if self.takes(name) and value is not None}
+        details = Details(**{name: given.pop(name) for name in self.details & given.keys()})
+        if (tunnel := values.get("tunnel")) and self.takes("profile"):
+            given |= {
+                "line": tunnel if isinstance(tunnel, Tunnel) else _tunnel(model, tunnel),
+                "profile": None,
+            }
+        return self.function(model, **given, details=details)
 
 
 KINDS = {

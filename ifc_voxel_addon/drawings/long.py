@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,12 +11,12 @@ from numpy.typing import ArrayLike
 from ..analysis.ground.sampler import Ground
 from ..analysis.sections import Section, SectionSurface, cut
 from ..analysis.tunnel import cover_over
+from ..analysis.tunnel.options import DEFAULT_THRESHOLD
 from ..geometry.tube import axis_points
 from ..model import placing
 from ..model.alignment import Alignment, Profile
 from ..model.site import Model
-from ..model.works import as_profile
-from ..support.arguments import as_one
+from ..model.works import Tunnel
 from ..support.arrays import Array
 from ..support.diagnostics import Diagnostic, warning
 from ..support.errors import VoxelError
@@ -33,7 +32,7 @@ from .figure import (
     decimal_text,
 )
 from .layout.scales import DEFAULT_PAPER, Sizing, round_step
-from .long_bands import INSIDE, Route
+from .long_bands import INSIDE, Part, Route
 from .site import DrawnSite
 
 _TOLERANCE = 0.002  # metres between the drawn crown and the true one
@@ -52,11 +51,9 @@ def _offset_text(profile: Profile | None) -> str:
     )
 
 
-def _tunnel_traces(
-    ground: Ground, line: Alignment, profile: Profile | None, first: float, last: float
-) -> list[Trace]:
+def _tunnel_traces(ground: Ground, line: Alignment, parts: list[Part]) -> list[Trace]:
     outlines, axes, centres = [], [], []
-    for start, end in line.spans(first, last):
+    for start, end, profile in ((*span, profile) for *ends, profile in parts for span in line.spans(*ends)):
         nodes = line.divided(_TOLERANCE, start, end)
         inner = nodes.clip(start + INSIDE, end - INSIDE)
         centres.append(np.column_stack([nodes, line.at(inner)[:, 2]]))
@@ -71,7 +68,7 @@ def _tunnel_traces(
     return [
         Trace("Crown and invert", TUNNEL_PEN, outlines),
         Trace("Axis", CENTRE_PEN._replace(dashes=(2.0, 1.0)), axes),
-        Trace("Centre line", CENTRE_PEN if profile else CENTRE_PEN._replace(width=0.5), centres),
+        Trace("Centre line", CENTRE_PEN if outlines else CENTRE_PEN._replace(width=0.5), centres),
     ]
 
 
@@ -104,7 +101,7 @@ def _part_to_draw(line: Alignment, section: Section, warnings: list[Diagnostic])
 
 def long_section(
     model: Model,
-    line: Alignment,
+    line: Alignment | Tunnel,
     diameter: float | None = None,
     by: str | None = None,
     *,
@@ -117,15 +114,17 @@ def long_section(
     scale: float | None = None,
     exaggeration: float | None = None,
     bands: str | Sequence[str] | None = None,
+    threshold: float = DEFAULT_THRESHOLD,
+    against: str | Alignment | Tunnel | Model | None = None,
     rows: str | Sequence[str] | None = None,
     structures: str | Sequence[str] | None = None,
-    **details: Any,
+    details: Details | None = None,
 ) -> Drawing:
     """Return the ground above and below a tunnel's axis, which runs through the middle of its profile.
 
     Args:
         model: The ground.
-        line: The tunnel's alignment.
+        line: The tunnel's alignment; or a Tunnel, which brings its own profiles and chainages.
         diameter: Of a round tunnel. With neither this nor `profile`, only the line is drawn.
         by: The layer whose values are drawn; by default the one that names the ground.
         profile: In place of `diameter`: a Profile, or the corners of one.
@@ -136,22 +135,26 @@ def long_section(
         paper: "A4" to "A0".
         scale: 1000 for 1:1000; by default a round one that fits.
         exaggeration: How many times heights are stretched; by default to suit.
-        bands: From the top down, of "levels", "cover", "axis" and "water"; by default the first three.
+        bands: From the top down, of "levels", "cover", "axis", "water", "faces", "class", "changes",
+            "range:LAYER" and "chance:UNIT"; by default the first three.
+        threshold: The share of the face from which a unit counts, for "class" and "changes".
+        against: What "changes" starts from: another line or tunnel, its name in the model, or another model.
         rows: Bands of your own text, from entries such as "Support: 0+500 to 0+600: Type A".
         structures: Entries such as "1+200: Road" or "1+200 to 1+260 down to 12: Town hall".
-        details: Any of the keywords of `Details`: holes, surfaces, hatches, the title block and more.
+        details: What else of the site is shown, the look and the title block.
     """
-    site, span = DrawnSite(model, by, Details.of(details)), as_levels(levels)
+    site, span = DrawnSite(model, by, details), as_levels(levels)
     model, ground, warnings, sizing = (
         site.model,
         site.ground,
         site.warnings,
         Sizing(paper, scale, exaggeration),
     )
-    line = as_one(line, Alignment, "one Alignment").placed_in(model)
-    site.follow(line)
-    shape = None if diameter is None and profile is None else as_profile(diameter, profile)
+    line, bore = site.followed(line, diameter, profile)
+    if isinstance(bore, Tunnel):
+        start, end = bore.start if start is None else start, bore.end if end is None else end
     first, last = line.between(start, end)
+    shape = bore.shape_at(first) if isinstance(bore, Tunnel) else bore
     section = cut(ground, SectionSurface.along(line, first, last, shape), span)
     if model.grids and not section.outlines:
         apart = placing.gap(line.at(np.linspace(first, last, 1000)), [grid.extent() for grid in model.grids])
@@ -162,7 +165,7 @@ def long_section(
     if start is None and end is None and section.outlines:
         first, last = _part_to_draw(line, section, warnings)
         section = replace(section, surface=section.surface.between(first, last))
-    route = Route(site, line, shape, first, last)
+    route = Route(site, line, bore, first, last, threshold, against)
 
     def ticks(step: float, low: float, high: float) -> Array:
         found = line.stationing.round_distances(step)
@@ -170,7 +173,7 @@ def long_section(
 
     ends = line.chainages(first)[0], line.chainages(last, "left")[0]
     subject = f"Chainage {' to '.join(map(chainage_label, ends))}" + (
-        f", {shape.description}" if shape else ""
+        "".join(dict.fromkeys(f", {each.description}" for *_, each in route.parts if each))
     )
     figure = Figure(
         f"Long section: {line.name}",
@@ -180,7 +183,8 @@ def long_section(
         span,
         TextBand("Chainage", lambda distances: list(map(chainage_label, line.chainages(distances).tolist()))),
         ticks=ticks,
-        traces=_tunnel_traces(ground, line, shape, first, last),
+        traces=_tunnel_traces(ground, line, route.parts),
+        notes=route.notes,
         bands=[*route.bands(bands), *route.rows(rows)],
         marks=_equations(line),
         may_be_exaggerated=True,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +17,7 @@ from ..support.arrays import Array, numbers
 from ..support.diagnostics import Diagnostic, warning
 from ..support.errors import VoxelError
 from ..support.limits import MAX_LENGTH
-from .details import FOR_PLANS, Details
+from .details import Details
 from .drawing import Drawing, as_levels
 from .figure import CENTRE_PEN, Figure, Tag, Trace, chainage_label, decimal_text, plain_ruler
 from .layout.scales import DEFAULT_PAPER, Sizing, round_step
@@ -62,7 +61,7 @@ def section(
     paper: str = DEFAULT_PAPER,
     scale: float | None = None,
     exaggeration: float | None = None,
-    **details: Any,
+    details: Details | None = None,
 ) -> Drawing:
     """Return an upright section through points, unfolded where it bends.
 
@@ -75,9 +74,9 @@ def section(
         paper: "A4" to "A0".
         scale: 1000 for 1:1000; by default a round one that fits.
         exaggeration: How many times heights are stretched; by default to suit.
-        details: Any of the keywords of `Details`: holes, surfaces, hatches, the title block and more.
+        details: What else of the site is shown, the look and the title block.
     """
-    site = DrawnSite(model, by, Details.of(details), with_removed=False)
+    site = DrawnSite(model, by, details, with_removed=False)
     sizing, span, model, warnings = (
         Sizing(paper, scale, exaggeration),
         as_levels(levels),
@@ -134,7 +133,7 @@ def plan(
     title: str | None = None,
     paper: str = DEFAULT_PAPER,
     scale: float | None = None,
-    **details: Any,
+    details: Details | None = None,
 ) -> Drawing:
     """Return a level cut, seen from above.
 
@@ -146,9 +145,9 @@ def plan(
         title: For the title block; by default the kind of drawing.
         paper: "A4" to "A0".
         scale: 1000 for 1:1000; by default a round one that fits.
-        details: Those keywords of `Details` that suit a plan.
+        details: A plan takes their `hatches`, `far` and title block.
     """
-    site = DrawnSite(model, by, Details.of(details, FOR_PLANS), with_removed=False)
+    site = DrawnSite(model, by, details, with_removed=False)
     model, sizing, height = (
         site.model,
         Sizing(paper, scale),

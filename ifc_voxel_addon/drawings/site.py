@@ -8,6 +8,7 @@ from datetime import date
 from functools import cached_property, partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..analysis.ground.sampler import Ground
 from ..analysis.sections import Section, cut
@@ -20,7 +21,8 @@ from ..model.fit_report import DISTANCE
 from ..model.grid import Grid
 from ..model.legends.legend import Legend
 from ..model.site import Model
-from ..model.works import Tunnel
+from ..model.works import Tunnel, as_profile
+from ..support.arguments import as_one
 from ..support.arrays import Array, translation
 from ..support.diagnostics import Diagnostic
 from ..support.errors import VoxelError
@@ -61,8 +63,11 @@ class DrawnSite:
         with_removed: Whether cells that an excavation has removed are drawn.
     """
 
-    def __init__(self, model: Model, by: str | None, details: Details, with_removed: bool = True) -> None:
+    def __init__(
+        self, model: Model, by: str | None, details: Details | None, with_removed: bool = True
+    ) -> None:
         self.warnings: list[Diagnostic] = []
+        details = as_one(Details() if details is None else details, Details, "a Details")
         self.model = model = as_model(model, self.warnings)
         self.details, self._with_removed, log = details, with_removed, details.log
         if model.grids or not (model.boreholes or model.surfaces):
@@ -71,12 +76,25 @@ class DrawnSite:
             # One empty cell stands for no grid, so that all that samples the ground finds none.
             place = translation(np.nan_to_num(model.landmarks()[0][0]))
             self.ground, log = Ground(Model([Grid("", np.zeros((1, 1, 1), bool), matrix=place)])), log or by
-        self.holes = Holes(list(model.boreholes.values()), self.ground, log, details.test)
+        self.holes = Holes(list(model.boreholes.values()), self.ground, log, details.test, details.groups)
         self.surfaces = Surfaces(model, self.ground, details)
         self.works = [placed(model, work, self.warnings) for work in model.works]
         self._own_line: Alignment | None = None
 
-    def follow(self, line: Alignment) -> None:
+    def followed(
+        self, line: Alignment | Tunnel, diameter: float | None, profile: Profile | ArrayLike | None
+    ) -> tuple[Alignment, Profile | Tunnel | None]:
+        """Return a drawing's line, placed, and its profile; or the tunnel, if one is given for both."""
+        if not isinstance(line, Tunnel):
+            self._follow(line := as_one(line, Alignment, "one Alignment").placed_in(self.model))
+            return line, None if diameter is None and profile is None else as_profile(diameter, profile)
+        if diameter is not None or profile is not None:
+            raise VoxelError(f"tunnel {line.name!r} has its own profile; give no other")
+        tunnel = replace(line, line=line.line.placed_in(self.model))
+        self._follow(tunnel.line)
+        return tunnel.line, tunnel
+
+    def _follow(self, line: Alignment) -> None:
         """Leave out the tunnels on this placed line, which the drawing shows in its own way."""
         self.works = [
             work for work in self.works if not (isinstance(work, Tunnel) and _same_line(work.line, line))
@@ -178,7 +196,7 @@ class DrawnSite:
             for shape in self._shapes
         ]
 
-    def cover(self, line: Alignment, profile: Profile | None, distances: Array) -> Cover:
+    def cover(self, line: Alignment, profile: Profile | Tunnel | None, distances: Array) -> Cover:
         """Return the levels along a placed line, with the terrain as the surface where there is one."""
         return self.surfaces.cover(self.ground, line, profile, distances)
 

@@ -10,7 +10,7 @@ import shapely
 
 from ifc_voxel_addon import Grid, Layer, Model, drawings
 from ifc_voxel_addon.support.arrays import translation
-from tests.kit.drawings import SVG, texts_in
+from tests.kit.drawings import SVG, drawn, texts_in
 
 
 def ground_of(codes, size=(4, 4, 1), corner=(0, 0, 0)):
@@ -34,7 +34,7 @@ def test_smooth_units_fit_together_within_half_a_cell_of_the_true_ones(seed, tmp
     codes[z > 15 + x / 9] = 0
     corner = np.array([512_345.6, 7_012_345.6, -12.3]) * (seed > 2)
     model, points = ground_of(codes, corner=corner), corner[:2] + [(0, 2), (120, 2 + 27 * (seed % 2))]
-    true, smooth = (drawings.section(model, points, smooth=each, scale=500) for each in (False, True))
+    true, smooth = (drawn(drawings.section, model, points, smooth=each, scale=500) for each in (False, True))
     for before, after in zip(
         true.figures[0].section.outlines, smooth.figures[0].section.outlines, strict=True
     ):
@@ -57,7 +57,7 @@ def test_smooth_units_fit_together_within_half_a_cell_of_the_true_ones(seed, tmp
 
 def test_a_flight_of_steps_becomes_its_slope_and_the_ground_line_follows():
     x, _, z = np.indices((40, 1, 12))
-    (figure,) = drawings.section(ground_of(1 * (z <= x // 4)), [(0, 2), (160, 2)], smooth=True).figures
+    (figure,) = drawn(drawings.section, ground_of(1 * (z <= x // 4)), [(0, 2), (160, 2)], smooth=True).figures
     (top,) = figure.traces[0].lines
     inner = top[(top[:, 0] > 8) & (top[:, 0] < 150)]
     assert len(inner) > 8
@@ -66,7 +66,7 @@ def test_a_flight_of_steps_becomes_its_slope_and_the_ground_line_follows():
 
 
 def test_each_value_has_a_hatch_of_its_own_in_all_formats(model, line, tmp_path):
-    drawing = drawings.long_section(model, line, 8, hatches=True)
+    drawing = drawn(drawings.long_section, model, line, 8, hatches=True)
     for ending in drawings.ENDINGS:
         drawing.save(tmp_path / f"out{ending}")
     hatches = ezdxf.readfile(tmp_path / "out.dxf").modelspace().query("HATCH[solid_fill==0]")

@@ -10,6 +10,7 @@ from ifc_voxel_addon import (
     Alignment,
     Borehole,
     Interval,
+    Layer,
     Model,
     Pit,
     Shaft,
@@ -20,10 +21,11 @@ from ifc_voxel_addon import (
     write,
 )
 from ifc_voxel_addon.cli import main
+from ifc_voxel_addon.drawings.kinds import KINDS
 from ifc_voxel_addon.model.boreholes import Readings
 from tests.drawings.test_sheets import assert_legible
 from tests.kit.boreholes import site_of, surface_of
-from tests.kit.drawings import lines_in, strata_in, texts_in
+from tests.kit.drawings import drawn, lines_in, strata_in, texts_in
 
 ACROSS = [(1000, 2038), (1200, 2038)]
 
@@ -56,7 +58,7 @@ def test_a_log_stands_at_its_chainage_and_levels_in_the_colours_of_the_legend(mo
             hole("Past", 1210, 2038),
         ]
     )
-    drawing = drawings.long_section(model, line, 8, within=20, test="N")
+    drawing = drawn(drawings.long_section, model, line, 8, within=20, test="N")
     assert drawing.save(file := tmp_path / "long.dxf") == []
     (log,) = drawing.figures[0].logs
     ground = {category.name: category for category, _ in drawing.figures[0].section.outlines}
@@ -77,16 +79,16 @@ def test_a_log_stands_at_its_chainage_and_levels_in_the_colours_of_the_legend(mo
 
 def test_an_inclined_hole_slants_and_counts_where_its_toe_comes_near(model, line):
     model.add([hole("I", 1050, 2008, survey=[(0, 45, 45)])])
-    (log,) = drawings.section(model, ACROSS, within=20).figures[0].logs
+    (log,) = drawn(drawings.section, model, ACROSS, within=20).figures[0].logs
     assert log.remark == "30.0 m right"
     assert log.path[-1] == pytest.approx((65, 140 - 30 * 0.5**0.5))
-    (log,) = drawings.cross_sections(model, line, 540, 8, width=80).figures[0].logs
+    (log,) = drawn(drawings.cross_sections, model, line, 540, 8, width=80).figures[0].logs
     assert (log.remark, *log.path[0]) == ("10.0 m ahead", pytest.approx(30), 140)
 
 
 def test_holes_that_cannot_be_drawn_are_named(model, tmp_path):
     model.add([hole("Far", 1050.5, 2060), hole("Near", 1050, 2040), hole("Lost", 1100, 2040, level=np.nan)])
-    found = drawings.section(model, ACROSS).save(file := tmp_path / "out.svg")
+    found = drawn(drawings.section, model, ACROSS).save(file := tmp_path / "out.svg")
     assert [each.code for each in found] == ["holes-without-level", "holes-left-out"]
     assert {"Near (2.0 m left)", "No room at this scale for 1 more: Far"} <= set(texts_in(file))
 
@@ -94,7 +96,7 @@ def test_holes_that_cannot_be_drawn_are_named(model, tmp_path):
 def test_close_readings_are_a_curve_at_the_stated_scale(model):
     depths = np.arange(0, 10, 0.02)
     model.add([hole("C", 1050, 2038, tests={"qc": Readings(depths, depths * 1.5, "MPa")})])
-    drawing = drawings.section(model, ACROSS, test="qc")
+    drawing = drawn(drawings.section, model, ACROSS, test="qc")
     (curve,) = (line.points for line in drawing.sheets[0].lines if line.layer == "Tests")
     assert "qc (MPa); 10 mm stand for 20" in drawing.figures[0].notes[0]
     assert np.ptp(curve[:, 0]) == pytest.approx(7.485)
@@ -105,10 +107,10 @@ def test_many_holes_without_a_grid_stay_legible(paper):
     blows = {"N": Readings(np.arange(1.0, 9), np.arange(8.0) * 7)}
     site = Model(boreholes=[replace(each, tests=blows) for each in site_of(90).boreholes.values()])
     line = Alignment.through([(0, 80, 8), (200, 100, 3), (400, 90, 10)])
-    assert_legible(drawings.section(site, [(0, 90), (400, 110)], paper=paper, within=100, test="N"))
-    assert_legible(drawings.long_section(site, line, 6, paper=paper, test="N", hatches=True))
-    assert_legible(drawings.cross_sections(site, line, 200, 6, paper=paper, scale=500))
-    plan = drawings.plan(site, 0, line=line, paper=paper)
+    assert_legible(drawn(drawings.section, site, [(0, 90), (400, 110)], paper=paper, within=100, test="N"))
+    assert_legible(drawn(drawings.long_section, site, line, 6, paper=paper, test="N", hatches=True))
+    assert_legible(drawn(drawings.cross_sections, site, line, 200, 6, paper=paper, scale=500))
+    plan = drawn(drawings.plan, site, 0, line=line, paper=paper)
     assert_legible(plan)
     assert sum(area.layer == "Boreholes" for area in plan.sheets[0].areas) == 90
 
@@ -118,7 +120,7 @@ def test_the_ground_line_and_the_cover_come_from_the_terrain_as_far_as_it_reache
         surface("Rockhead", lambda x: 0 * x + 120),
         surface("Survey", lambda x: x / 100 + 130, 1100),
     ]
-    drawing = drawings.long_section(model, line, 8, water=125, bands="cover, water")
+    drawing = drawn(drawings.long_section, model, line, 8, water=125, bands="cover, water")
     assert trace(drawing, "Ground line from Survey").bounds == pytest.approx((0, 140, 100, 141), abs=0.11)
     assert trace(drawing, "Ground line").bounds == pytest.approx((100, 130, 200, 140), abs=0.11)
     assert trace(drawing, "Rockhead").bounds == pytest.approx((0, 120, 200, 120))
@@ -128,7 +130,7 @@ def test_the_ground_line_and_the_cover_come_from_the_terrain_as_far_as_it_reache
 
 def test_a_lone_surface_inside_the_ground_is_no_terrain(model, line):
     model.surfaces.append(surface("Rockhead", lambda x: 0 * x + 120))
-    assert band(drawings.long_section(model, line, 8), "Ground level (m)").texts(np.array([50.0])) == [
+    assert band(drawn(drawings.long_section, model, line, 8), "Ground level (m)").texts(np.array([50.0])) == [
         "140.00"
     ]
 
@@ -146,18 +148,19 @@ def test_other_works_are_cut_or_projected(model, line):
         Shaft("Far", (1100, 2200), 140, 105, 10),
         Pit("Box", [(1120, 2030), (1140, 2030), (1140, 2050), (1120, 2050)], 130, 0.5),
     ]
-    drawing = drawings.long_section(model, line, 8)
+    drawing = drawn(drawings.long_section, model, line, 8)
     names = {name: remark for _, name, remark in drawing.figures[0].callouts}
     assert names == {"Twin": "20.0 m right", "Sewer": "", "S1": "22.0 m left", "Box": ""}
     cut, beside = (shapely.bounds(trace(drawing, f"Works, {how}").geoms) for how in ("cut", "projected"))
     assert cut == pytest.approx(np.array([(29, 124, 31, 126), (115, 130, 145, 140)]), abs=0.02)
     assert beside == pytest.approx(np.array([(0, 108, 200, 116), (95, 105, 105, 140)]), abs=0.05)
-    across = drawings.cross_sections(model, line, 560, 8, width=60, within=5)
+    across = drawn(drawings.cross_sections, model, line, 560, 8, width=60, within=5)
     assert trace(across, "Works, cut").bounds == pytest.approx((16, 108, 24, 116), abs=0.05)
 
 
 def test_rows_structures_and_the_title_block_have_the_users_texts(model, line, tmp_path):
-    drawing = drawings.long_section(
+    drawing = drawn(
+        drawings.long_section,
         model,
         line,
         8,
@@ -191,7 +194,10 @@ def test_rows_structures_and_the_title_block_have_the_users_texts(model, line, t
         ({"terrain": "DTM"}, "no surface 'DTM'"),
         ({"within": -1}, "`within` must be a number"),
         ({"far": 10}, "needs a grid with the layer"),
-        ({"hatch": True}, "no option 'hatch'"),
+        ({"bands": "changes"}, "needs `against`"),
+        ({"against": "B"}, "no tunnel or alignment 'B'"),
+        ({"bands": "range:Stratum"}, "those that do: Vs"),
+        ({"bands": "chance:Clay"}, "needs a grid with each unit's probability"),
         ({"bands": "depth"}, "no band 'depth'"),
         ({"bands": "water"}, "needs `water`"),
         ({"rows": "500 to 600: A"}, "write it as 'Support"),
@@ -202,19 +208,60 @@ def test_rows_structures_and_the_title_block_have_the_users_texts(model, line, t
 def test_a_wrong_option_is_refused(model, line, options, message):
     model.add([hole("A", 1050, 2050)])
     with pytest.raises(VoxelError, match=message):
-        drawings.long_section(model, line, 8, **options)
+        drawn(drawings.long_section, model, line, 8, **options)
 
 
 def test_fitted_ground_far_from_a_log_is_marked_and_the_report_is_in_the_notes():
     site = site_of(12)
     site.grids.append(grid := fit(site, "Unit").grid((10, 10, 2)))
-    (figure,) = drawings.plan(site, 10.5, far=40).figures
+    (figure,) = drawn(drawings.plan, site, 10.5, far=40).figures
     level = int((10.5 - grid.matrix[2, 3]) // 2)
     cells = (grid.occupancy & (grid.layers["Distance to log"].data >= 40))[:, :, level].sum()
     assert (figure.far[0], shapely.area(figure.far[1]).sum()) == ("Over 40 m from any log", 100 * cells)
-    (figure,) = drawings.section(site, [(50, 100), (350, 100)]).figures
+    (figure,) = drawn(drawings.section, site, [(50, 100), (350, 100)]).figures
     assert figure.far[0] == f"Over {grid.report.far:g} m from any log"
     assert f"{grid.report.hit_rate:.1%}" in figure.notes[1]
+
+
+def test_the_bands_of_the_face(model, line):
+    model.alignments.append(Alignment.through([(1000, 2038, 130), (1200, 2038, 130)], start=500, name="High"))
+    drawing = drawings.long_section(
+        model,
+        line,
+        profile=[(-4, -2), (4, -2), (4, 2), (-4, 2)],
+        end=650,
+        bands="faces,class,range:Vs",
+        against="High",
+    )
+    assert_legible(drawing)
+    shares, classes, speeds, changes = drawing.figures[0].bands
+    means = np.diff(shares.limits)[:, 0] @ shares.shares / 150
+    assert dict(zip((value.name for value in shares.values), means)) == pytest.approx(
+        {"Rock": 0.8, "Sand": 0.2}, abs=0.002
+    )
+    assert [reach.text for reach in classes.reaches] == ["Rock", "Rock / Sand", "Rock"]
+    assert classes.reaches[1].distances == pytest.approx((40, 80), abs=0.02)
+    assert speeds.ends == (400, 500)
+    assert [reach.text for reach in changes.reaches[:2]] == ["Clay to Rock", "Clay to Rock / Sand"]
+
+
+def test_a_tunnel_brings_its_profiles_and_groups_name_the_codes(model, line):
+    model.works.append(Tunnel("T", line, 8, start=520, changes=[(600, 12)]))
+    model.add([Borehole("B", (1050, 2038, 140), 9, {"Code": [Interval(0, 9, "201")]})])
+    drawing = KINDS["LONG"].draw(model, {"tunnel": "T", "groups": "Clay=2*"})
+    bounds = shapely.bounds(trace(drawing, "Crown and invert").geoms)
+    assert bounds == pytest.approx(np.array([(20, 106, 100, 114), (100, 104, 200, 116)]), abs=0.01)
+    assert drawing.figures[0].logs[0].intervals[0][2].value == "2"
+    drawing = KINDS["CROSS"].draw(model, {"tunnel": "T", "chainages": [650]})
+    assert trace(drawing, "Profile").bounds == pytest.approx((-6, 104, 6, 116), abs=0.01)
+
+
+def test_the_band_of_a_chance_is_the_mean_probability_in_the_face(model, line):
+    (grid,), x = model.grids, np.indices((50, 20, 25))[0]
+    for name, chance in (("Rock", 1 - x / 100), ("Clay", x / 100), ("Sand", 0.0 * x)):
+        grid.add_layer(Layer(f"Probability of {name}", "real", chance))
+    (chances,) = drawings.long_section(model, line, 8, "Stratum", bands=["chance:Clay"]).figures[0].bands
+    assert chances.ranges[:, 1] == pytest.approx(chances.limits.mean(1) // 4, abs=0.01)
 
 
 def test_the_command_takes_further_files_or_holes_alone(model, tmp_path):

@@ -6,7 +6,15 @@ import ezdxf
 import pypdf
 import shapely
 
+from ifc_voxel_addon.drawings import Details
+
 SVG = "{http://www.w3.org/2000/svg}"
+
+
+def drawn(function, *arguments, **options):
+    """Those of the options that are details go in as such."""
+    details = {name: options.pop(name) for name in list(options) if name in Details.__dataclass_fields__}
+    return function(*arguments, **options, details=Details(**details))
 
 
 def texts_in(path):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser
+from pathlib import Path
 
 from ...drawings.drawing import ENDINGS, check_name
 from ...drawings.kinds import BY, GROUPS, KINDS, OPTIONS, PLACE_OPTIONS, DrawingKind
@@ -10,10 +11,19 @@ from ...formats import registry
 from ...formats.interface import ALIGNMENTS, BOREHOLES, GRIDS, SURFACES
 from ...formats.reading import read_converted, read_site
 from ...model.site import Model
+from ...model.works import Tunnel
 from ...support.errors import VoxelError, naming
 from ..files import add_input
 from ..flags import Arguments, add_flag, add_flags, values_of
-from ..lines import add_line_arguments, add_profile_arguments, kinds_for, read_line, read_profile
+from ..lines import (
+    add_change_argument,
+    add_line_arguments,
+    add_profile_arguments,
+    kinds_for,
+    profile_changes,
+    read_line,
+    read_profile,
+)
 from ..output import report
 
 # The argument of a drawing's function that each flag of the line and the profile goes to.
@@ -38,6 +48,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         add_flag(one_of, option)
     add_line_arguments(parser)
     add_profile_arguments(parser)
+    add_change_argument(parser)
     for heading, options in GROUPS.items():
         add_flags(parser, heading.lower(), options.values())
     parser.add_argument(
@@ -76,11 +87,22 @@ def _read(arguments: Arguments) -> Model:
 
 def run(arguments: Arguments) -> None:
     kind, inputs = _kind(arguments), [arguments.file, *arguments.more, arguments.alignment]
+    other = arguments.against if arguments.against and Path(arguments.against).is_file() else None
+    inputs.append(other)
     check_name(arguments.out, inputs)
     model = _read(arguments)
     values = values_of(arguments, OPTIONS) | {"by": arguments.by, "profile": read_profile(arguments)}
     if arguments.alignment or arguments.name or kind.takes("profile"):
         values |= {"line": read_line(arguments, model), "start": arguments.start, "end": arguments.end}
+    if changes := profile_changes(arguments):
+        if not kind.takes("profile"):
+            raise VoxelError(f"a change of profile does not apply to a {kind.label.lower()}")
+        line, ends = values["line"], {"start": arguments.start, "end": arguments.end}
+        values["tunnel"] = Tunnel(line.name, line, profile=values["profile"], changes=changes, **ends)
+    if other:
+        found = read_site(other)
+        report(found.warnings)
+        values["against"] = found if found.grids else next(iter(found.alignments), other)
     with naming(arguments.file):
         drawing = kind.draw(model, values)
     report(drawing.save(arguments.out, arguments.font, inputs))

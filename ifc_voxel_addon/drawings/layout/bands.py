@@ -117,7 +117,7 @@ def _draw_reaches(page: Page, window: Viewport, band: ReachBand, top: float) -> 
             page.areas.append(Area(_BANDS, [rectangle(left, top - _ROW, right, top)], colour, THIN))
             room = right - left - 1
             size = TEXT_SIZE if text_width(text) <= room else 2.0
-            if text_width(text, size) <= room or room > 8:
+            if text_width(text, size) <= room or room > 20:
                 x, y = (left + right) / 2, top - _ROW / 2
                 page.text(_BANDS, shortened(text, room, size), x, y, "middle", size, ink_on(colour))
 

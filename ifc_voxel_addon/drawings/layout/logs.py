@@ -114,8 +114,10 @@ class _Strip:
             return
         last = math.inf
         for (x, y), value in zip(points.tolist(), values.tolist()):
-            page.line("Tests", [(x, y), (x + 0.5, y)])
-            if abs(y - last) >= _SMALL * 0.9:
+            if abs(y - last) < _SMALL * 0.9:
+                # Inside the strip, or it would pass for a minus sign.
+                page.line("Tests", [(x - 0.7, y), (x, y)])
+            else:
                 text, last = _reading_text(value), y
                 backing = rectangle(x + 0.5, y - 0.9, x + 0.6 + text_width(text, _SMALL), y + 0.9)
                 page.areas.append(Area("Tests", [backing], WHITE, _NO_EDGE))

@@ -79,9 +79,11 @@ def ink_on(colour: Colour) -> Colour:
     return BLACK if to_oklab(np.array(colour))[0] > 0.6 else WHITE
 
 
-def write_on(page: Page, layer: str, entry: LegendEntry, text: str, x: float, y: float) -> None:
+def write_on(
+    page: Page, layer: str, entry: LegendEntry, text: str, x: float, y: float, is_veiled: bool = False
+) -> None:
     """Add a text with its middle at a place that is filled with a value, and clear its hatch there."""
-    if text and entry.hatch:
+    if text and (entry.hatch or is_veiled):
         half = text_width(text) / 2 + 0.3
         clear = rectangle(x - half, y - TEXT_SIZE / 2, x + half, y + TEXT_SIZE / 2)
         page.areas.append(Area(layer, [clear], entry.colour, Pen(0.09, entry.colour)))
@@ -117,7 +119,7 @@ def _place_for(text: str, polygon: Polygon, obstacles: Geometry) -> Array | None
     return None
 
 
-def _label(page: Page, shown: list[tuple[LegendEntry, Array]], obstacles: Geometry) -> None:
+def _label(page: Page, shown: list[tuple[LegendEntry, Array]], obstacles: Geometry, is_veiled: bool) -> None:
     """Names in the larger outlines, so that a print in grey can be read too."""
     import shapely
 
@@ -130,7 +132,7 @@ def _label(page: Page, shown: list[tuple[LegendEntry, Array]], obstacles: Geomet
         shapely.prepare(polygon)
         for text in (entry.name, entry.key):
             if (place := _place_for(text, polygon, obstacles)) is not None:
-                write_on(page, "Labels", entry, text, *place)
+                write_on(page, "Labels", entry, text, place[0], place[1], is_veiled)
                 break
 
 
@@ -209,7 +211,7 @@ def draw_ground(page: Page, window: Viewport, figure: Figure, entries: dict[Iden
     ]
     obstacles = shapely.MultiLineString(drawn + crossed)
     shapely.prepare(obstacles)
-    _label(page, shown, obstacles)
+    _label(page, shown, obstacles, bool(figure.far))
 
 
 def draw_level_axis(page: Page, window: Viewport, name: str) -> None:

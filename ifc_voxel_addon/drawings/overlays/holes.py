@@ -5,15 +5,17 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from ...analysis.fitting.logs import unit_text
+from ...analysis.agreement.codes import UNMATCHED, code_colours, matches, named_categories, units_of
+from ...analysis.fitting.logs import Groups
+from ...analysis.fitting.options import groups_in
 from ...analysis.ground.sampler import Ground
 from ...model.boreholes import Borehole, default_log
-from ...model.legends import colours
-from ...model.legends.value_classes import Category, class_names, shared_classes
+from ...model.legends.value_classes import Category, shared_classes
 from ...support.arrays import Array
 from ...support.diagnostics import Diagnostic, warning
 from ...support.errors import VoxelError
@@ -39,16 +41,6 @@ def _checked(name: str, known: Iterable[str], what: str) -> str:
     return name
 
 
-def _classes_by_name(ground: Ground) -> dict[str, Category]:
-    """All that the grids' layer names, whether or not a section meets it."""
-    found: dict[str, Category] = {}
-    for classes in shared_classes(ground.grids, ground.layer):
-        if classes.layer and classes.layer.is_discrete:
-            keys = np.array(sorted(class_names(classes.layer)), np.int64)
-            found = {each.name.casefold(): each for each in classes.categories(keys)} | found
-    return found
-
-
 class Holes:
     """A site's boreholes, with the log and the test that a drawing shows of them.
 
@@ -57,54 +49,50 @@ class Holes:
         ground: A log's value takes the colour of its class of the same name.
         log: By default the log with the layer's name, else the one with most values among its classes.
         test: None for no test.
+        groups: The log's codes that belong to each class.
     """
 
-    def __init__(self, holes: list[Borehole], ground: Ground, log: str | None, test: str | None) -> None:
+    def __init__(
+        self,
+        holes: list[Borehole],
+        ground: Ground,
+        log: str | None,
+        test: str | None,
+        groups: str | Groups | None,
+    ) -> None:
         self._holes, self._ground = holes, ground
-        self._classes = _classes_by_name(ground) if holes else {}
+        self._groups = groups_in(groups) if isinstance(groups, str) else groups
+        every = shared_classes(ground.grids, ground.layer) if holes else []
+        self._classes = next((classes for classes in every if classes.layer), None)
         logs = [name for hole in holes for name in hole.logs]
         self.log = _checked(log, logs, "log") if log else self._likeliest(logs)
         self.test = test and _checked(test, (name for hole in holes for name in hole.tests), "test")
         self._collars = np.reshape([hole.collar for hole in holes], (-1, 3))
         self._reaches = np.array([0 if hole.is_upright else hole.length for hole in holes])
-        self._own: dict[str, Category] = {}
 
-    def _values(self, log: str) -> Counter[str]:
-        return Counter(unit_text(row.value) for hole in self._holes for row in hole.logs.get(log, ()))
+    def _values(self, log: str | None) -> Counter[str | float]:
+        return Counter(row.value for hole in self._holes for row in hole.logs.get(log or "", ()))
 
     def _likeliest(self, logs: list[str]) -> str | None:
-        usual = default_log(self._holes)
+        usual, known = default_log(self._holes), named_categories(self._classes) if self._classes else []
 
         def rank(log: str) -> tuple[bool, int, bool]:
-            values = self._values(log)
-            matched = sum(count for text, count in values.items() if text.casefold() in self._classes)
+            named = {value: count for value, count in self._values(log).items() if isinstance(value, str)}
+            places = matches(units_of(list(named), self._groups), known)
+            matched = sum(count for count, place in zip(named.values(), places) if place != UNMATCHED)
             return log == self._ground.layer, matched, log == usual
 
         return max(dict.fromkeys(logs), key=rank, default=None)
 
     @cached_property
-    def _colours(self) -> dict[str, colours.Colour]:
-        """Of the log's values. One that is no class of the grids never gets the colour of such a class."""
-        texts = tuple(sorted(self._values(self.log or "")))
-        wanted = list(map(colours.as_colour, colours.for_labels(texts)))
-        taken = {each.colour for each in (*self._classes.values(), *self._ground.categories)}
-        palette = map(colours.as_colour, colours.distinct(np.arange(colours.PALETTE_SIZE)))
-        spare = (colour for colour in palette if colour not in taken and colour not in wanted)
+    def _categories(self) -> dict[str | float, Category]:
+        """Of the log's values. Those that are no class of the grids come last in the legend."""
+        values, classes = list(self._values(self.log)), self._classes
+        keys = classes.tally().keys if classes and classes.layer and classes.layer.is_discrete else None
         return {
-            text: next(spare, colour) if colour in taken else colour for text, colour in zip(texts, wanted)
+            value: replace(category, key=np.iinfo(np.int64).max) if category.key == UNMATCHED else category
+            for value, category in zip(values, code_colours(values, classes, keys, self._groups))
         }
-
-    def _category(self, value: str | float) -> Category:
-        text = unit_text(value)
-        if text not in self._own:
-            is_layer = self.log == self._ground.layer
-            met = (each for each in self._ground.categories if is_layer and each.value == text)
-            self._own[text] = (
-                self._classes.get(text.casefold())
-                or next(met, None)
-                or Category(np.iinfo(np.int64).max, text, text, self._colours[text])
-            )
-        return self._own[text]
 
     @cached_property
     def scale(self) -> TestScale | None:
@@ -135,7 +123,7 @@ class Holes:
             hole.length / (np.abs(offsets[is_near]).min() + within / 2),
             depths,
             np.column_stack([places, points[:, 2]]),
-            [(row.top, row.base, self._category(row.value)) for row in rows if unit_text(row.value)],
+            [(row.top, row.base, self._categories[row.value]) for row in rows],
             list(hole.water_strikes),
             hole.tests.get(self.test or ""),
         )

@@ -15,6 +15,7 @@ from ...model.alignment import Alignment, Profile
 from ...model.collars import terrain_among
 from ...model.mesh import Mesh
 from ...model.site import Model
+from ...model.works import Tunnel
 from ...support.arrays import Array
 from ...support.errors import VoxelError
 from ...support.limits import MAX_LENGTH
@@ -38,6 +39,14 @@ _PENS = [
         ((0.25, 0.25, 0.25), (6.0, 2.0)),
     )
 ]
+
+
+def axis_of(line: Alignment, profile: Profile | Tunnel | None, distances: Array) -> Array:
+    """Return the middle of a profile, or of a tunnel's own at each distance, as [n, 3]."""
+    points = np.empty((len(distances), 3))
+    for shape, chosen in profile.shapes_at(distances) if isinstance(profile, Tunnel) else [(profile, ...)]:
+        points[chosen] = axis_points(line, shape, distances[chosen])
+    return points
 
 
 def _named(model: Model, name: str) -> Mesh:
@@ -120,12 +129,14 @@ class Surfaces:
         levels = self.terrain.heights(points[:, :2]) if self.terrain else np.full(len(points), np.nan)
         return np.where(np.isnan(levels), ground.surface(points), levels)
 
-    def cover(self, ground: Ground, line: Alignment, profile: Profile | None, distances: Array) -> Cover:
+    def cover(
+        self, ground: Ground, line: Alignment, profile: Profile | Tunnel | None, distances: Array
+    ) -> Cover:
         """Return the levels along a placed line, with the terrain as the surface where there is one."""
         cover = cover_over(ground, line, profile, distances)
         if not self.terrain:
             return cover
-        return cover._replace(surface=self.ground_levels(ground, axis_points(line, profile, distances)))
+        return cover._replace(surface=self.ground_levels(ground, axis_of(line, profile, distances)))
 
     def water_levels(self, points: Array) -> Array:
         """Return the water's level over points; NaN where there is none."""

@@ -29,7 +29,7 @@ _PIT_LEVELS = 9
 def _rings(tunnel: Tunnel) -> list[Array]:
     """[ring, corner, axis] for each part of a tunnel that has heights and one profile."""
     found = []
-    for first, last, profile in [(*tunnel.distances, tunnel.shape)]:
+    for first, last, profile in tunnel.sections:
         outline = profile.outline[:: -(-len(profile.outline) // _MOST_CORNERS)]
         for start, end in tunnel.line.spans(first, last):
             even = np.linspace(start, end, int(min((end - start) / _SPACING, _MOST_RINGS)) + 2)

@@ -18,6 +18,7 @@ from ....support.errors import VoxelError
 from ....support.single_precision import typed
 from ...scene import gathering, tunnels, works
 from ...scene.alignments import only_spline
+from ...scene.boreholes import chosen_log, groups_of
 from ...scene.shapes import polylines_of
 from ...scene.site import site_of
 from ..base import Context, Job, OnGrid, Result, form, object_name, other_object
@@ -75,8 +76,7 @@ class IFC_VOXEL_OT_save_drawing(OnGrid, Job, bpy.types.Operator, ExportHelper):
         if self.kind == "CROSS" and not values["chainages"]:
             face = distance_at(tunnel.line, typed(context.scene.ifc_voxel_drawings.chainage))
             values["chainages"] = tunnel.line.chainages(face)
-        names = ("line", "profile", "start", "end", "by")
-        return tunnel.model, values | {name: getattr(tunnel, name) for name in names}
+        return tunnel.model, values | {"tunnel": tunnel.tunnel, "by": tunnel.by}
 
     def _through_ground(self, context: Context, values: Values) -> tuple[Model, Values]:
         model, to_world = works.ground_of(context)
@@ -104,6 +104,11 @@ class IFC_VOXEL_OT_save_drawing(OnGrid, Job, bpy.types.Operator, ExportHelper):
         )
         site = site_of(context.scene, self.target(context), copy=False)
         model = replace(site, grids=model.grids)
+        log = str(values["log"] or chosen_log(context.scene))
+        groups = groups_of(context.scene, log)
+        # Unless the user has chosen in the Boreholes panel, the drawing chooses as it does in a script.
+        if log and (groups or log == context.scene.ifc_voxel_holes.log):
+            values |= {"log": log, "groups": values["groups"] or groups}
         fonts = bpy.utils.system_resource("DATAFILES", path="fonts")
         return lambda: kind.draw(model, values).save(file, [fonts] if fonts else [])
 
