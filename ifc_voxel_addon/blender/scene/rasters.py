@@ -1,4 +1,4 @@
-"""A large raster in a scene: it is stored whole, and a coarser mesh is shown for it."""
+"""A raster in a scene: it is stored whole, and for a large one a coarser mesh is shown."""
 
 from __future__ import annotations
 
@@ -38,12 +38,12 @@ def _terms(points: Array, low: Array, high: Array) -> Array:
     return np.c_[np.polynomial.polynomial.polyvander2d(x, y, [_DEGREE] * 2), z]
 
 
-def checksum(points: Array) -> str:
-    """Return a text that tells whether the shown mesh's points have been changed."""
-    return f"{zlib.crc32(np.ascontiguousarray(points, np.float32).data):x}"
+def checksum(points: Array, faces: int) -> str:
+    """Return a text that tells whether the shown mesh's points or count of faces have changed."""
+    return f"{zlib.crc32(np.ascontiguousarray(points, np.float32).data):x} {faces}"
 
 
-def save(mesh: bpy.types.Mesh, raster: Raster, shown: Array) -> None:
+def save(mesh: bpy.types.Mesh, raster: Raster, shown: Array, is_coarser: bool) -> None:
     """Keep a raster with the mesh that is shown for it, whose points in Blender are `shown`."""
     levels = np.ascontiguousarray(raster.levels, "<f4" if raster.levels.itemsize <= 4 else "<f8")
     description = {"shape": levels.shape, "type": levels.dtype.str, "placement": raster.placement.tolist()}
@@ -55,7 +55,12 @@ def save(mesh: bpy.types.Mesh, raster: Raster, shown: Array) -> None:
         factors = np.linalg.lstsq(_terms(points, *ends), raster.bend(points), rcond=None)[0]
         description["bend"] = [each.tolist() for each in (factors, *ends)]
     vault = Packed.blocks(description, [levels.data.cast("B")]).stored("Raster")
-    mesh[KEY] = {"format": FORMAT, "heights": vault, "shown": checksum(shown)}
+    mesh[KEY] = {
+        "format": FORMAT,
+        "heights": vault,
+        "shown": checksum(shown, len(mesh.polygons)),
+        "is_coarser": is_coarser,
+    }
 
 
 def load(mesh: bpy.types.Mesh, name: str) -> Raster:

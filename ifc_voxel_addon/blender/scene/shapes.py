@@ -93,8 +93,8 @@ def new_meshes(
         obj = new_object(mesh.name, active_collection(context))
         shown = rasters.coarser(mesh) if isinstance(mesh, Raster) else mesh
         _fill(obj.data, shown.vertices, _without_repeats(shown.triangles))
-        if isinstance(mesh, Raster) and shown is not mesh:
-            rasters.save(obj.data, mesh, _read(obj.data.vertices, "co", 3, np.float32))
+        if isinstance(mesh, Raster):
+            rasters.save(obj.data, mesh, _read(obj.data.vertices, "co", 3, np.float32), shown is not mesh)
         replace(place, exact=translation(_centre(shown.vertices))).settle(obj)
         objects.append(obj)
     return objects
@@ -230,11 +230,11 @@ def _read(items: bpy.types.bpy_prop_collection, name: str, width: int, dtype: ty
     return numbers.reshape(-1, width)
 
 
-def _whole_raster(obj: bpy.types.Object, shown: Array, to_world: Array) -> Mesh | None:
+def _whole_raster(obj: bpy.types.Object, shown: Array, faces: int, to_world: Array) -> Mesh | None:
     """The raster that a mesh is shown for; None once the user has reshaped that."""
-    if obj.data[rasters.KEY]["shown"] != rasters.checksum(shown) or not placing.is_placed(obj):
+    if obj.data[rasters.KEY]["shown"] != rasters.checksum(shown, faces) or not placing.is_placed(obj):
         text = f"{obj.name!r} has been edited, so it counts as it is shown, which is coarser than its raster."
-        notices.tell(warning("raster-edited", text, obj.name))
+        notices.tell(*[warning("raster-edited", text, obj.name)] * obj.data[rasters.KEY]["is_coarser"])
         return None
     matrix = _true_matrix(obj, to_world) @ _exact(obj, shown)[1]
     return replace(rasters.load(obj.data, obj.name).converted(Conversion(Frame(), matrix)), frame=None)
@@ -246,7 +246,7 @@ def mesh_of(obj: bpy.types.Object, to_world: Array) -> Mesh:
     with _evaluated_mesh(obj) as mesh:
         vertices = _read(mesh.vertices, "co", 3, np.float32)
         triangles = _read(mesh.loop_triangles, "vertices", 3, np.int32)
-    if rasters.KEY in obj.data and (raster := _whole_raster(obj, vertices, to_world)):
+    if rasters.KEY in obj.data and (raster := _whole_raster(obj, vertices, len(triangles), to_world)):
         return raster
     if obj.type == "CURVE" and not len(triangles):
         raise VoxelError(f"curve {obj.name!r} has no faces: give it a bevel and turn on Fill Caps")
