@@ -19,6 +19,7 @@ from ..model.boreholes import Borehole
 from ..model.collars import Faults, is_same_hole, merged, on_terrain
 from ..model.frame import Frame, Georeference, Project
 from ..model.mesh import Mesh, joined
+from ..model.raster import Raster
 from ..model.site import KINDS, Model
 from ..model.works import Tunnel
 from ..support.arguments import FileName, as_list, as_one, as_path
@@ -141,7 +142,9 @@ def _is_plainly_in_metres(model: Model) -> bool:
     if not _MAY_BE_IN_DEGREES.match(model.frame.crs or "") or not maps.is_in_degrees(model.frame):
         return False
     plan = transformed(model.frame.to_map(), np.nan_to_num(np.concatenate(model.landmarks())))[:, :2]
-    is_off_the_globe = (np.abs(plan) > (360, 90)).any() or np.ptp(plan, axis=0).max() > _WIDEST_SITE
+    may_be_wide = any(isinstance(surface, Raster) for surface in model.surfaces)  # a tile of a global model
+    is_too_wide = np.ptp(plan, axis=0).max() > _WIDEST_SITE and not may_be_wide
+    is_off_the_globe = (np.abs(plan) > (360, 90)).any() or is_too_wide
     return bool(model.grids or model.alignments or is_off_the_globe)
 
 
