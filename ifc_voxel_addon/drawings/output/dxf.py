@@ -12,6 +12,7 @@ from ...model.grid import unique_name
 from ...model.legends.colours import Colour, to_bytes
 from ...support import progress
 from ...support.diagnostics import Diagnostic, warning
+from ...support.dxf_library import load_ezdxf
 from ..page import BLACK, CAPITAL_HEIGHT, Area, Hatch, Line, Page, Text, printable
 
 if TYPE_CHECKING:
@@ -33,6 +34,7 @@ def _true_colour(colour: Colour) -> dict[str, int]:
 
 class _ModelSpace:
     def __init__(self, metres: float) -> None:
+        load_ezdxf()
         from ezdxf import filemanagement, units
 
         self.document: Any = filemanagement.new("R2013", units=units.M)  # ezdxf's tables are loosely typed
