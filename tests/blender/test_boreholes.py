@@ -9,6 +9,8 @@ import pytest
 
 from ifc_voxel_addon import Borehole, Grid, Interval, Layer, Legend, Mesh, Model, VoxelError, read_site
 from ifc_voxel_addon.blender import scene
+from ifc_voxel_addon.blender.operators.importing.operator import IMPORT_SCENE_OT_ifc_voxel
+from ifc_voxel_addon.blender.operators.importing.preview import Preview, updated
 from ifc_voxel_addon.blender.store import holes as stored
 from ifc_voxel_addon.blender.store import notices, placing
 from ifc_voxel_addon.blender.tools.picking import picked_interval
@@ -17,6 +19,7 @@ from ifc_voxel_addon.model.frame import Georeference, Project
 from ifc_voxel_addon.model.raster import Raster
 from ifc_voxel_addon.support.arrays import transformed, translation
 from tests.kit.blender import hex_of, start_undo
+from tests.kit.places import CASES
 
 CORNER = np.array([690_000.125, 5_335_000.375, 400.0])
 MAP = Project(georeference=Georeference.of("EPSG:25832"))
@@ -210,3 +213,33 @@ def test_pick_gives_the_interval_unless_cells_hide_it():
         "Unit\tRock (4 m to 9.5 m)",
         "RQD\t62.5 (4 m to 5.5 m)",
     ]
+
+
+@pytest.fixture
+def dialog():
+    """The import's properties, which Blender gives an operator only in a window."""
+    annotations = {"__annotations__": IMPORT_SCENE_OT_ifc_voxel.__annotations__}
+    bpy.utils.register_class(group := type("Dialog", (bpy.types.PropertyGroup,), annotations))
+    bpy.types.Scene.dialog = bpy.props.PointerProperty(type=group)
+    yield bpy.context.scene.dialog
+    del bpy.types.Scene.dialog
+    bpy.utils.unregister_class(group)
+
+
+def test_the_dialog_turns_a_columns_role_into_the_option(dialog, saved):
+    table = saved("Hole,Easting,Northing,Level,Z1,To,Unit\nA,5,5,20,1,4,Clay\n", "holes.csv")
+    dialog.are_holes = True
+    preview = updated(Preview(), table, dialog)
+    assert (dialog.found_hole_columns[4].name, preview.needs_asking) == ("Z1:  1", True)
+    dialog.found_hole_columns[4].role = "from"
+    updated(preview, table, dialog)
+    assert (dialog.hole_columns, dialog.found_hole_columns[4].role) == ("Z1=from", "from")
+    bpy.ops.import_scene.ifc_voxel(filepath=str(table), hole_columns=dialog.hole_columns)
+    assert scene.site_of(bpy.context.scene).boreholes["A"].logs["Unit"] == [(1, 4, "Clay")]
+
+
+def test_the_dialogs_preview_follows_the_unit(dialog):
+    preview = updated(Preview(), CASES / "stated_size.csv", dialog)
+    dialog.unit = "ft"
+    in_feet = updated(preview, CASES / "stated_size.csv", dialog).table.lattice.voxel_size
+    assert in_feet == pytest.approx(np.multiply(preview.table.lattice.voxel_size, 0.3048))
