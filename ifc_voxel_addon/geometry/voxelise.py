@@ -14,6 +14,7 @@ from ..model.layer import Layer
 from ..model.legends import colours
 from ..model.legends.legend import Legend
 from ..model.mesh import Mesh, as_mesh, as_meshes, place_text
+from ..model.raster import Raster
 from ..model.regions import Region
 from ..model.site import Model
 from ..support import progress
@@ -129,6 +130,8 @@ def beyond(
     axis = int(np.abs(upward).argmax())
     if abs(upward[axis]) > 1 - 1e-12:  # tilted columns may meet the surface beside the grid
         surface = surface.around(grid.extent())
+    if isinstance(surface, Raster):  # else a grid that is as wide as it would keep a wall along its sides
+        surface = surface.to_its_edges()
     axes = [(axis + 1) % 3, (axis + 2) % 3, axis]
     upright = np.eye(4)[[*axes, 3]]
     if upward[axis] < 0:

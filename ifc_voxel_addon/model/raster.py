@@ -155,6 +155,13 @@ class Raster(Mesh):
         """Return it as a plain mesh."""
         return Mesh(self.name, self.vertices, self.triangles, self.warnings, self.crs, frame=self.frame)
 
+    def to_its_edges(self) -> Mesh:
+        """Return it as a plain mesh that goes on level for half a pixel, to the edges of the outer pixels."""
+        wider = replace(self, levels=np.pad(self.levels, 1, "edge"), placement=np.eye(4), bend=None)
+        places = wider.vertices - (1, 1, 0)
+        places[:, :2] = places[:, :2].clip(-0.5, np.array(self.levels.shape[::-1]) - 0.5)
+        return Mesh(self.name, self._points(places), wider.triangles, self.warnings, frame=self.frame)
+
     def converted(self, conversion: Conversion) -> Mesh:
         """Return it in the frame that `conversion` leads to."""
         if conversion.between_maps is None and conversion.matrix[:2, 2].any():

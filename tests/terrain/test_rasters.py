@@ -245,5 +245,19 @@ def test_cutting_tells_where_the_terrain_does_not_reach(tmp_path):
     terrain, grid, warnings = read_mesh(saved(tmp_path / "a.tif", hills())), block(500_090), []
     voxelise.cut_to_terrain(grid, terrain, warnings)
     (short,) = [found for found in warnings if found.code == "surface-ends-short"]
-    assert "does not reach 450 m²" in short
-    assert grid.occupancy[10:].all()
+    assert "does not reach 405 m²" in short
+    assert grid.occupancy[11:].all()
+
+
+@pytest.mark.parametrize("cells", [1, 4])
+def test_a_grid_as_wide_as_the_raster_keeps_no_wall(tmp_path, cells):
+    terrain = read_mesh(saved(tmp_path / "a.tif", np.full((3, 5), 4, np.float32)))
+    grid = Grid("Block", np.ones((5 * cells, 3 * cells, 10), bool), (2 / cells, 2 / cells, 1))
+    grid.matrix = translation((500_000, 5_699_994, 0))
+    voxelise.cut_to_terrain(grid, terrain, warnings := [])
+    assert (grid.occupied * grid.cell_volume, warnings) == (240, [])
+
+
+def test_a_wide_raster_in_degrees_keeps_its_crs(tmp_path):
+    path = saved(tmp_path / "a.tif", hills(), "EPSG:4326", Affine(0.1, 0, 5, 0, -0.1, 52))
+    assert read_mesh(path).crs == "EPSG:4326"
