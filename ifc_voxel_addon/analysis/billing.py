@@ -156,8 +156,8 @@ def bill(
             found.warnings.append(Diagnostic(named, text.code, text.level, work.name))
         removed += sums.removed
     if removed >= 0.5:
-        text = f"{removed:,.0f} m3 of the bill is in cells that have been removed, and counts as ground."
-        found.warnings.append(warning("removed-cells-counted", text))
+        said = f"{removed:,.0f} m3 of the bill is in cells that have been removed, and counts as ground."
+        found.warnings.append(warning("removed-cells-counted", said))
     found.warnings += ground.warnings("in the works", [])
     found.warnings += [] if parameters is None else _about_parameters(found, table)
     return found

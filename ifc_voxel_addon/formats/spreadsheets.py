@@ -69,7 +69,8 @@ def save_tables(
     """
     if as_path(path).suffix.lower() != ".xlsx":
         return writing.save(report_table(next(iter(tables.values()))), path, ENDINGS, inputs)
-    said: Table = [["Code", "Warning"], *([text.code, str(text)] for text in warnings)]
+    said: Table = [["Code", "Warning"]]
+    said += ([text.code, str(text)] for text in warnings)
     return writing.save(
         _workbook({**tables, **({"Warnings": said} if warnings else {})}), path, ENDINGS, inputs
     )

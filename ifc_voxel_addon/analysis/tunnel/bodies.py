@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
+from typing import overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -51,6 +52,10 @@ def _anchored(work: Pit | Shaft, points: Array) -> Work:
     return replace(work, centre=top[:2], top=top[2], bottom=bottom[2])
 
 
+@overload
+def placed(model: Model, work: Tunnel, warnings: list[Diagnostic]) -> Tunnel: ...
+@overload
+def placed(model: Model, work: Work, warnings: list[Diagnostic]) -> Work: ...
 def placed(model: Model, work: Work, warnings: list[Diagnostic]) -> Work:
     """Return a work in the model's coordinates. What is doubtful about its place is added to `warnings`."""
     if isinstance(work, Tunnel):

@@ -155,7 +155,7 @@ def _stretches(line: Alignment, limits: tuple[Array, Array], measured: MeasuredS
 
 
 def _runs_of(ground: Ground, tunnel: Tunnel, exact: bool) -> Rows[Run]:
-    found = [runs_along(ground, tunnel.line, shape, *span, exact=exact) for *span, shape in tunnel.sections]
+    found = [runs_along(ground, tunnel.line, shape, low, high, exact) for low, high, shape in tunnel.sections]
     return Rows(chain(*found), chain(*(runs.warnings for runs in found)))
 
 
