@@ -27,8 +27,8 @@ class IFC_VOXEL_PT_boreholes(InSidebar, bpy.types.Panel):
     def draw(self, context: Context) -> None:
         layout, settings, active = self.layout, context.scene.ifc_voxel_holes, context.active_object
         layout.prop(settings, "log", placeholder=chosen_log(context.scene))
+        layout.prop(settings, "width")
         row = layout.row(align=True)
-        row.prop(settings, "width")
         row.prop(settings, "names", toggle=True)
         obj = active if holes.holds_holes(active) else hole_objects(context.scene)[0]
         row.prop(obj, "show_in_front", toggle=True)
