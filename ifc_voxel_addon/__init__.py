@@ -15,6 +15,7 @@ from .formats.spreadsheets import read_parameters
 from .formats.tunnels import write_bill, write_comparison, write_faces, write_survey, write_tunnel
 from .formats.writing import write, write_quantities
 from .geometry import voxelise
+from .jobs import read_job, run_job, site_of_job
 from .model.alignment import Alignment, Profile
 from .model.boreholes import Borehole, Interval, Readings
 from .model.frame import Frame
@@ -76,12 +77,15 @@ __all__ = [
     "read_alignments",
     "read_boreholes",
     "read_groups",
+    "read_job",
     "read_mesh",
     "read_meshes",
     "read_site",
     "regions",
     "register",
+    "run_job",
     "select",
+    "site_of_job",
     "skin",
     "tunnel",
     "unregister",

@@ -32,7 +32,14 @@ TASKS = {
     "build": ("", [["scripts/build_extension.py"]]),
     "benchmark": ("benchmark", [["-m", "scripts.benchmark"]]),
     "fuzz": ("fuzz,test", [["-m", "scripts.fuzz"]]),
-    "sample": ("", [["scripts/make_sample.py"], ["-m", "scripts.make_tunnel_samples"]]),
+    "sample": (
+        "",
+        [
+            ["scripts/make_sample.py"],
+            ["-m", "scripts.make_tunnel_samples"],
+            ["scripts/make_site_sample.py"],
+        ],
+    ),
 }
 
 
