@@ -1,7 +1,8 @@
-"""The main job: open a ground model with its alignment, and tell what the tunnel meets."""
+"""Open a grid, drive a tunnel through it and export it; then run a job file from boreholes to a tender."""
 
 from __future__ import annotations
 
+import shutil
 import sys
 from pathlib import Path
 
@@ -22,6 +23,8 @@ LEFT = {
     "tunnel-4x3.ifc": "the same in IFC 4.3, for today's viewers",
     "tunnel.blend": "the scene",
     "tunnel.png": "the ground, cut open at the tunnel",
+    "crossing/job.toml": "a job file, with its boreholes, terrain and lines",
+    "crossing/out": "its bill, face conditions, long section and IFC",
 }
 
 
@@ -51,9 +54,12 @@ def main(folder: Path) -> None:
     bpy.ops.ifc_voxel.edit_box(action="REMOVE", start=(0, 0, 0), end=(199, 11, 129))
     render_model(scene.model_of(scene.grid_objects(bpy.context.scene)), folder / "tunnel.png")
     ifc_voxel_addon.unregister()
+    shutil.copytree(ROOT / "assets" / "crossing", folder / "crossing", dirs_exist_ok=True)
+    for warning in ifc_voxel_addon.run_job(folder / "crossing" / "job.toml").warnings:
+        print(f"{warning.level}: {warning.with_code}")
     print(f"\nThe tunnel meets:\n{totals}\n\nIn {folder}:")
     for name, content in LEFT.items():
-        print(f"{name:18}{content}")
+        print(f"{name:19}{content}")
 
 
 if __name__ == "__main__":
