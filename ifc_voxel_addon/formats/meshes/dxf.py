@@ -23,6 +23,7 @@ from ...model.site import Model
 from ...support import progress
 from ...support.arrays import Array
 from ...support.diagnostics import Diagnostic, warning
+from ...support.dxf_library import load_ezdxf
 from ...support.errors import VoxelError, excerpt
 from ...support.lengths import metres_in
 from ...support.limits import MAX_NESTING
@@ -332,6 +333,7 @@ def read_dxf(path: Path, wanted: Wanted) -> Model:
     """Return a mesh for each layer of the model space that has faces, and an alignment for each polyline."""
     data = path.read_bytes()
     progress.report("Reading the drawing")
+    load_ezdxf()
     try:
         with np.errstate(over="ignore", invalid="ignore"):  # Mesh and Alignment refuse what comes of it
             return _model(path, data, wanted)
