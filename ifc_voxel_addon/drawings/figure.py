@@ -226,7 +226,7 @@ class Figure:
     def span_all(self) -> None:
         """Let it reach from the lowest to the highest of its ground, lines and logs."""
         lines = [*(line for trace in self.traces for line in trace.lines), *(log.path for log in self.logs)]
-        ground = self.section.bounds[1::2] if self.section.outlines else []
+        ground = self.section.bounds[1::2] if self.section.outlines else np.zeros(0)
         levels = np.concatenate([ground, *(line[:, 1] for line in lines)])
         self.up = float(levels.min()), float(max(levels.max(), levels.min() + 1e-3))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser
 from pathlib import Path
+from typing import Any
 
 from ...drawings.drawing import ENDINGS, check_name
 from ...drawings.kinds import BY, GROUPS, KINDS, OPTIONS, PLACE_OPTIONS, DrawingKind
@@ -91,7 +92,8 @@ def run(arguments: Arguments) -> None:
     inputs.append(other)
     check_name(arguments.out, inputs)
     model = _read(arguments)
-    values = values_of(arguments, OPTIONS) | {"by": arguments.by, "profile": read_profile(arguments)}
+    values: dict[str, Any] = values_of(arguments, OPTIONS)
+    values |= {"by": arguments.by, "profile": read_profile(arguments)}
     if arguments.alignment or arguments.name or kind.takes("profile"):
         values |= {"line": read_line(arguments, model), "start": arguments.start, "end": arguments.end}
     if changes := profile_changes(arguments):

@@ -50,7 +50,7 @@ def _heading(name: str, remark: str) -> str:
 
 def headroom(figure: Figure) -> float:
     """Return the millimetres that names take above a section's window."""
-    named = [*figure.logs, *figure.callouts] if figure.north is None else []
+    named: list[StripLog | Callout] = [*figure.logs, *figure.callouts] if figure.north is None else []
     return max((_KINK + 1 + text_width(_heading(each.name, each.remark), _NAME) for each in named), default=0)
 
 
@@ -150,7 +150,8 @@ def _spread(wanted: Array, low: float, high: float) -> Array:
 
 def _draw_headings(page: Page, window: Viewport, named: list[tuple[Array, str]], above: float) -> list[Array]:
     named, leaders = sorted(named, key=lambda pair: pair[0][0]), []
-    places = _spread(np.array([point[0] for point, _ in named]), window.left, window.right) if named else []
+    wanted = np.array([point[0] for point, _ in named])
+    places = _spread(wanted, window.left, window.right) if named else wanted
     for (point, text), x in zip(named, places):
         top = window.top + above
         leaders.append(np.array([point, (point[0], top), (x, top + _KINK - 0.5)]))
