@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
+from itertools import chain, repeat, starmap
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -135,8 +135,8 @@ class HoleArrays:
         surveys = (self.surveys.rows[part].copy() for _, part in self.surveys.parts())
         strikes = (tuple(self.strikes.rows[part, 0].tolist()) for _, part in self.strikes.parts())
         collars, lengths = self.heads[:, :3].copy(), self.heads[:, 3].tolist()
-        columns = zip(self.names, collars, lengths, logs, surveys, tests, strikes)
-        return [Borehole(*fields, frame=frame) for fields in columns]
+        columns = zip(self.names, collars, lengths, logs, surveys, tests, strikes, repeat(frame))
+        return list(starmap(Borehole, columns))
 
     @cached_property
     def _slanted(self) -> dict[int, Borehole]:

@@ -28,7 +28,7 @@ class Label(NamedTuple):
     @classmethod
     def of(cls, look: Look, objects: list[bpy.types.Object]) -> Label:
         """Return those of these objects' holes, at the top of what is shown of each."""
-        names, points = [], [np.zeros((0, 3))]
+        names, points = list[str](), [np.zeros((0, 3))]
         for obj in objects:
             sticks = look.sticks(obj)
             firsts = run_starts(sticks.stretches.holes)

@@ -120,8 +120,8 @@ def _body(obj: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> Body:
 def _holes(context: bpy.types.Context, visible: list[bpy.types.Object]) -> PicturedHoles | None:
     if (look := Look.of(context)) is None:
         return None
-    objects, bodies, rows = [obj for obj in look.holes if obj in visible and not obj.hide_render], [], {}
-    casings = []
+    objects = [obj for obj in look.holes if obj in visible and not obj.hide_render]
+    bodies, casings, rows = [], [], dict[Row, None]()
     for obj in objects:
         (points, quads, codes), shown = look.sticks(obj).faces(look.width), look.shown(obj)
         if len(quads):
