@@ -44,7 +44,7 @@ def _group(
 
 def holes() -> list[list[object]]:
     random = np.random.default_rng(7)
-    collars, strata, tests, strikes = ([] for _ in range(4))  # type: ignore[var-annotated]
+    collars, strata, tests, strikes = (list[tuple[object, ...]]() for _ in range(4))
     for number, along in enumerate(np.linspace(5, 635, 26), 1):
         name, x, y = (
             f"BH{number:02}",

@@ -54,7 +54,10 @@ def write_bill(bill: billing.Bill, path: Name, inputs: Iterable[Name | None] = (
 
 
 def write_faces(faces: Faces, path: Name, inputs: Iterable[Name | None] = ()) -> list[Diagnostic]:
-    """Write what `tunnel.faces` returns as CSV, or as Excel with their lengths summed; see `write_bill`."""
+    """Write the `faces` from `tunnel.faces` as CSV, or as Excel with their lengths summed.
+
+    The other arguments and the result are those of `write_bill`.
+    """
     as_one(faces, Faces, "what tunnel.faces returns")
     sheets = {"Reaches": tables.face_table(faces), "Lengths": tables.face_length_table(faces)}
     return save_tables(sheets, faces.warnings, path, inputs)
@@ -63,7 +66,10 @@ def write_faces(faces: Faces, path: Name, inputs: Iterable[Name | None] = ()) ->
 def write_comparison(
     differences: Iterable[Difference], path: Name, inputs: Iterable[Name | None] = ()
 ) -> list[Diagnostic]:
-    """Write what `tunnel.compare` returns as CSV or Excel; the rest is as for `write_bill`."""
+    """Write the `differences` from `tunnel.compare` as CSV or Excel.
+
+    The other arguments and the result are those of `write_bill`.
+    """
     table = tables.comparison_table(as_list(differences, Difference, "what tunnel.compare returns"))
     return save_tables({"Changes": table}, getattr(differences, "warnings", []), path, inputs)
 

@@ -60,7 +60,7 @@ def _in_cells(grid: Grid, mesh: Mesh) -> Array:
 
 
 def centres_in(grid: Grid, solid: Mesh) -> Region:
-    """Return the cells whose centres lie in a mesh from `closed`, which is in the grid's coordinates."""
+    """Return the cells whose centres lie in a `solid` from `closed`, in the grid's coordinates."""
     points = _in_cells(grid, solid)
     ends = [
         first_centre(np.array([axis.min(), axis.max()]), count) for axis, count in zip(points.T, grid.counts)

@@ -14,7 +14,8 @@ from ..model.site import Model
 from ..support import progress
 from ..support.arguments import FileName
 from ..support.diagnostics import Diagnostic, Rows, deliver
-from ..support.errors import naming
+from ..support.errors import VoxelError, naming
+from ..support.options import declared
 from . import outputs, works
 from .job_file import INPUT_OPTIONS, SITE_OPTIONS, JobFile, read_job
 from .toml_tables import TomlTable
@@ -47,7 +48,9 @@ def site_of_job(job: JobFile | FileName) -> Model:
     top, site = job.top, inputs_of(job)
     if "fit" in top.values:
         with top.table("fit").at():
-            values = {"by": top.values.get("by")} | top.table("fit").given(FIT_OPTIONS)
+            values = top.given(declared(FIT_OPTIONS["by"])) | top.table("fit").given(FIT_OPTIONS)
+            if "by" not in values:
+                raise VoxelError('name the log to fit, as in by = "GEOL_GEOL"')
             grid, _ = fitted_grid(site, warnings=site.warnings, **values)
         site.grids.append(grid)
     listed = [works.work_of(table, site) for table in top.tables("works")]
@@ -64,7 +67,7 @@ def _put_in_place(drafts: dict[Path, Path], job: str, spare: Path) -> list[Diagn
         for number, (path, draft) in enumerate(drafts.items()):
             with naming(path):
                 path.parent.mkdir(parents=True, exist_ok=True)
-                kept = shutil.copy2(path, spare / f"earlier-{number}") if path.is_file() else None
+                kept = Path(shutil.copy2(path, spare / f"earlier-{number}")) if path.is_file() else None
                 with draft.open("rb") as stream:
                     found += Output(path, job).write(iter(lambda: stream.read(1 << 20), b""))  # noqa: B023
                 earlier[path] = kept

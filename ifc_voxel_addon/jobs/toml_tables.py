@@ -85,12 +85,12 @@ class TomlTable:
         lines, start = self.text.split("\n")[:_MOST_LINES_SEARCHED], 0
         for end in range(1, len(lines) + 1):
             with suppress(tomllib.TOMLDecodeError):
-                so_far = tomllib.loads("\n".join(lines[:end]) + "\n")
+                so_far: Any = tomllib.loads("\n".join(lines[:end]) + "\n")
                 with suppress(LookupError):
                     # A text in a list may stand for a whole table.
                     found = reduce(
                         lambda outer, key: outer if isinstance(outer, str) else outer[key], keys, so_far
-                    )  # type: ignore[index]
+                    )
                     sought = found if isinstance(found, str) else str(keys[-1])
                     return next((n for n in range(start, end) if sought in lines[n]), start) + 1
                 start = end
@@ -98,8 +98,8 @@ class TomlTable:
 
     def fault(self, cause: str, key: str | None = None) -> VoxelError:
         """Return an error that names the file and the line of `key`, or else of the table."""
-        keys = (*self.keys, key) if key in self.values else self.keys
-        line = self._line_of(keys) if keys else None  # type: ignore[arg-type]
+        keys = (*self.keys, key) if key is not None and key in self.values else self.keys
+        line = self._line_of(keys) if keys else None
         return VoxelError(f"{self.file}{f', line {line}' if line else ''}: {cause}")
 
     @contextmanager

@@ -105,7 +105,7 @@ def work_of(table: TomlTable, site: Model) -> Work:
         if kind == "shaft":
             return Shaft(name, **given)
         if kind == "pit":
-            return Pit(name, **given | ({"outline": outline_of(line)} if line else {}))
+            return Pit(name, outline_of(line) if line else given.pop("outline"), **given)
         if line is None:
             typed = Alignment.through(given.pop("points"), given.pop("start_chainage", 0.0), name)
             line = site.place(typed, site.warnings)

@@ -71,7 +71,8 @@ def is_in_degrees(frame: Frame) -> bool:
 def with_its_unit(frame: Frame) -> str:
     """Return a text for a known CRS that also tells its unit: its definition if that is not the metre."""
     crs = known_crs(frame.crs or "")
-    assert crs is not None and frame.crs is not None
+    assert crs is not None
+    assert frame.crs is not None
     return frame.crs if crs.axis_info[0].unit_conversion_factor == 1 else str(crs.to_wkt())
 
 
@@ -232,7 +233,9 @@ def _operations(
 
     area = None if ballpark else AreaOfInterest(*degrees.min(0), *degrees.max(0))
     group = TransformerGroup(source, target, area_of_interest=area, allow_ballpark=ballpark)
-    found = [(each.description, each.accuracy, each.to_proj4(), []) for each in group.transformers]
+    found: list[tuple[str, float, str, list[str]]] = [
+        (each.description, each.accuracy, each.to_proj4(), []) for each in group.transformers
+    ]
     found += [
         (
             each.name,

@@ -54,7 +54,12 @@ def cover_over(
 ) -> Cover:
     """Return the levels at distances along a placed line.
 
-    A Tunnel in place of the profile gives its own at each distance. With none, crown and invert are the line.
+    Args:
+        ground: The sampler of the grids.
+        line: In their coordinates.
+        profile: A Tunnel gives its own at each distance. With None, crown and invert are the line.
+        distances: From the line's start.
+        with_removed: Whether cells that have been dug count as ground.
     """
     points, tangents = line.frames(distances)
     rings = square_rings(points, tangents)

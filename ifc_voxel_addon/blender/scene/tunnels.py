@@ -32,7 +32,7 @@ _TOLERANCE = 0.05  # metres between the line and what stands for it
 
 
 def tunnel_of(context: bpy.types.Context, as_it_was: bool = True) -> WorkInGround:
-    """Return the active work as `active_work` does, or raise VoxelError if it is no tunnel."""
+    """Return what `active_work` does for the same arguments, or raise VoxelError if that is no tunnel."""
     found = works.active_work(context, as_it_was)
     return replace(found, work=found.tunnel)
 

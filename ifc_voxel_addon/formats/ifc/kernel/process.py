@@ -75,7 +75,8 @@ class Child:
 
 
 def _exchange(process: subprocess.Popen[bytes], messages: list[Any]) -> tuple[str, Any]:
-    assert process.stdin and process.stdout
+    assert process.stdin
+    assert process.stdout
     try:
         for message in messages:
             pickle.dump(message, process.stdin)
