@@ -9,7 +9,6 @@ import pytest
 import ifc_voxel_addon as voxel
 from ifc_voxel_addon.blender import scene
 
-
 SELF_EVIDENT = ("context", "obj", "given")
 
 
