@@ -24,7 +24,8 @@ _HEADER = ("Code", "Class")
 def read_groups(path: Name) -> dict[str, list[str]]:
     """Return the `groups` of `agreement` and `fit` from a CSV or .xlsx file with the columns Code and Class.
 
-    A code may be a pattern such as 22*. The class - leaves it out, and an empty class keeps its own name.
+    Args:
+        path: A code may be a pattern such as 22*. The class - leaves it out, and none keeps its own name.
     """
     with naming(file := as_path(path)):
         header, *rows = small_table(file) or [[]]
@@ -48,7 +49,12 @@ def grouped(rows: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
 
 
 def write_groups(groups: Groups, path: Name) -> list[Diagnostic]:
-    """Write the file that `read_groups` reads, and return the warning that names a backup, if one is kept."""
+    """Write the file that `read_groups` reads, and return the warning that names a backup, if one is kept.
+
+    Args:
+        groups: The codes of each class; those under "" are left out.
+        path: A name that ends in .csv or .xlsx.
+    """
     groups = as_one(groups, dict, "groups such as {'Clay': ['201', '22*']}")
     rows: list[list[str | float]] = [[code, unit or LEFT_OUT] for unit in groups for code in groups[unit]]
     return save_tables({"Codes": [list(_HEADER), *rows]}, [], path)

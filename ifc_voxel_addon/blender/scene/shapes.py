@@ -176,7 +176,14 @@ def add_polylines(
 def add_references(
     context: bpy.types.Context, model: Model, references: Sequence[Reference], beside: bpy.types.Object
 ) -> None:
-    """Add the other elements of a model's file as plain meshes; `beside` is one of its grids' objects."""
+    """Add the other elements of a model's file as plain meshes.
+
+    Args:
+        context: Blender's.
+        model: As it was read from that file.
+        references: The elements.
+        beside: The object of one of the model's grids.
+    """
     context, model, place = as_context(context), as_model(model), Place.of(as_object(beside))
     name = f"{model.source.name if model.source else 'IFC'} (reference)"
     for reference in as_list(references, Reference, "a list of references"):

@@ -11,6 +11,7 @@ from ....model.legends.colours import Colour
 from ....model.site import Model
 from ....support import progress
 from ....support.arrays import Array
+from ....support.diagnostics import Diagnostic
 from ....support.errors import VoxelError
 from ...step.document import Document
 from ...step.values import Ref
@@ -70,7 +71,7 @@ def _elements(document: Document, model: Model, findings: IfcFindings) -> list[t
     return found
 
 
-def read_references(model: Model, seconds: float = SECONDS) -> tuple[list[Reference], list[str]]:
+def read_references(model: Model, seconds: float = SECONDS) -> tuple[list[Reference], list[Diagnostic]]:
     """The meshes, and a sentence for each element that failed or took longer than `seconds`."""
     if not model.source:
         return [], []
