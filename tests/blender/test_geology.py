@@ -106,7 +106,9 @@ def sketched(obj, origins, direction):
 
 def test_clicks_land_on_the_plane_of_the_first_in_true_metres(ground):
     points, is_level = sketched(ground, [(1.5, 1.5, 50), (1.5, 1.5, 50), (12, 2, 50)], (0, 0, -1))
-    assert is_level and np.allclose(points, [(1007.5, 2007.5, 0), (1060, 2010, 0)])
+    assert is_level
+    assert np.allclose(points, [(1007.5, 2007.5, 0), (1060, 2010, 0)])
     ops.set_plane(through="1020, 2020, -6", normal=(1, -1, 0))
     points, is_level = sketched(ground, [(2.2, -9, 1.5), (6, -9, 9)], (0, 1, 0))
-    assert not is_level and np.allclose(points, [(1011, 2011, -9), (1030, 2030, 6)], atol=1e-4)
+    assert not is_level
+    assert np.allclose(points, [(1011, 2011, -9), (1030, 2030, 6)], atol=1e-4)

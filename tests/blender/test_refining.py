@@ -37,7 +37,8 @@ def test_the_whole_grid_is_refined_in_one_undo_step(ground, exported):
     (grid,) = exported().grids
     assert np.array_equal(codes_of(grid), np.kron(codes_of(before.grids[0]), np.ones((3, 2, 1), int)))
     assert np.allclose(grid.extent(), before.grids[0].extent(), rtol=0, atol=1e-7)
-    assert (8, 5, 2) in cubes(ground) and scene.imported_grid(ground).occupancy.all()
+    assert (8, 5, 2) in cubes(ground)
+    assert scene.imported_grid(ground).occupancy.all()
     bpy.ops.ed.undo()
     assert exported().grids[0].counts == (3, 3, 3)
 
@@ -62,7 +63,8 @@ def test_a_part_counts_once_and_not_as_dug(ground, exported):
 def test_a_part_that_would_overlap_its_neighbours_is_refused(ground):
     with pytest.raises(RuntimeError, match="evenly"):
         ops.refine(voxel_size=(30, 30, 5), start=(1, 1, 0), end=(1, 1, 1))
-    assert scene.grid_objects(bpy.context.scene) == [ground] and ground.data.ifc_voxel.occupied == 27
+    assert scene.grid_objects(bpy.context.scene) == [ground]
+    assert ground.data.ifc_voxel.occupied == 27
 
 
 def test_a_tunnel_is_dug_in_a_part_of_a_grid_of_100_m_cells(add, tmp_path, exported, capfd):

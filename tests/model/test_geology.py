@@ -52,7 +52,8 @@ def test_polygons_that_share_an_edge_through_centres_share_no_cell():
         regions.polygon(grid, [(0, 0), corner, (20, 20)], levels=(2.5, 7.5)).over(grid)
         for corner in ((20, 0), (0, 20))
     )
-    assert not (first & second).any() and (first | second).sum() == 20 * 20 * 5
+    assert not (first & second).any()
+    assert (first | second).sum() == 20 * 20 * 5
 
 
 def test_an_oblique_polygon_and_a_dipping_lens_have_their_volumes():
@@ -62,7 +63,9 @@ def test_an_oblique_polygon_and_a_dipping_lens_have_their_volumes():
     assert regions.polygon(grid, corners, 3).mask.sum() / 16 == pytest.approx(3 * area, rel=0.01)
     lens = regions.lens(grid, (8, 8, 5), (32, 26, 15), 12, 4).over(grid)
     assert lens.sum() / 16 == pytest.approx(np.pi / 6 * 1000**0.5 * 12 * 4, rel=0.01)
-    assert lens[18, 18, 22] and lens[34, 42, 40] and not lens[40, 34, 52]
+    assert lens[18, 18, 22]
+    assert lens[34, 42, 40]
+    assert not lens[40, 34, 52]
 
 
 @pytest.mark.parametrize(

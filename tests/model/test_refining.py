@@ -16,7 +16,8 @@ def test_whole_factors_keep_every_cell_and_coarsening_brings_it_back(codes, fact
     grid, warnings = model_of(codes, (100, 0.3, 7)).grids[0], []
     fine = edits.refined(grid, np.divide(grid.voxel_size, factors), warnings=warnings)
     assert np.array_equal(fine.layers["Value"].data * fine.occupancy, np.kron(codes, np.ones(factors, int)))
-    assert np.allclose(volumes(fine), volumes(grid), rtol=1e-12) and not warnings
+    assert np.allclose(volumes(fine), volumes(grid), rtol=1e-12)
+    assert not warnings
     assert_same(edits.refined(fine, grid.voxel_size, warnings=warnings), grid)
 
 
@@ -33,8 +34,10 @@ def test_coarsening_keeps_a_thin_seam_and_says_what_changed():
     codes[:, :, 4], codes[:2] = 2, 0
     grid, warnings = model_of(codes).grids[0], []
     coarse = edits.refined(grid, 4, warnings=warnings)
-    assert coarse.counts == (3, 3, 3) and np.array_equal(coarse.matrix, grid.matrix)
-    assert np.abs(volumes(coarse) - volumes(grid)).max() <= 64 and volumes(coarse)[2]
+    assert coarse.counts == (3, 3, 3)
+    assert np.array_equal(coarse.matrix, grid.matrix)
+    assert np.abs(volumes(coarse) - volumes(grid)).max() <= 64
+    assert volumes(coarse)[2]
     assert [each.code for each in warnings] == ["resampled"]
     assert f"from 1,080 to {volumes(coarse).sum():,.0f} m³" in warnings[0]
 
