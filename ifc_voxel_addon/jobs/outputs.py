@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from ..analysis import tunnel
 from ..analysis.billing import bill
+from ..analysis.fitting.options import FIT_OPTIONS
 from ..analysis.tunnel.options import BILL_OPTIONS, FACE_OPTIONS, TUNNEL_OPTIONS, stretches_from
 from ..drawings import ENDINGS
 from ..drawings.kinds import KINDS as DRAWING_KINDS
@@ -99,7 +100,8 @@ class Scheme:
 
     def _drawing(self, table: TomlTable, given: dict[str, Any], path: Path) -> list[Diagnostic]:
         kind = DRAWING_KINDS[_DRAWINGS[table.values["kind"]]]
-        values = self.top.table("sheet").given(DRAWING_OPTIONS) | given
+        groups = self.top.table("fit").given(declared(FIT_OPTIONS["groups"]))  # so the logs get their colours
+        values = groups | self.top.table("sheet").given(DRAWING_OPTIONS) | given
         if kind.takes("profile"):
             values["tunnel"] = self._tunnel(table)
         return kind.draw(self.site, values).save(path)

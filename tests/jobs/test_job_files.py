@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from ifc_voxel_addon import VoxelError, bill, read_job, read_site, run_job, site_of_job
 from ifc_voxel_addon.cli import main
 from ifc_voxel_addon.formats.backups import Output
+from ifc_voxel_addon.formats.reading import read_file
 from ifc_voxel_addon.jobs import works
 from ifc_voxel_addon.jobs.toml_tables import TomlTable, toml_text
 from tests.kit.jobs import JOB, write_inputs
@@ -45,6 +46,9 @@ def test_one_command_makes_all_outputs_beside_the_job(job, tmp_path, capsys):
     # The pit takes the tunnel's first 20 m, and the tunnel's second half is a box.
     expected = {"Pit": 20 * 20 * 25, "Main": 30 * 16 * np.pi + 50 * 30, "Shaft": 9 * np.pi * 10}
     assert {name: by_work[name] for name in expected} == pytest.approx(expected, rel=0.002)
+    scheme = tmp_path / "out" / "scheme.ifc"
+    assert [work.name for work in read_site(scheme).works] == list(expected)
+    assert "works-left-out" in [each.code for each in read_file(scheme, unit="ft").warnings]
     assert float(rows[-1]["Bulked (m3)"]) == pytest.approx(1.3 * expected["Shaft"], rel=0.002)
 
 

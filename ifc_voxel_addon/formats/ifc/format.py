@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...model.site import Model
-from ...support.diagnostics import Diagnostic, note
+from ...support.diagnostics import Diagnostic, note, warning
 from ...support.errors import NothingFound, VoxelError
 from ..interface import ALIGNMENTS, BOREHOLES, GRIDS, Format, Pieces, Wanted, Written
 from ..step import container
@@ -74,8 +74,11 @@ def _read(path: Path, wanted: Wanted) -> Model:
     lines, warnings = alignment_reader.read(document) if wanted.alignments else ([], [])
     if wanted.boreholes and hole_reader.holes_in(document):
         warnings = [*warnings, *_add_holes(model, document)]
-    if wanted.alignments and (model.grids or model.boreholes) and scale == 1:
+    if wanted.alignments and (model.grids or model.boreholes):
         model.works, doubts = work_records.read(document, model.project.length_unit)
+        if model.works and scale != 1:
+            cause = "The file's works are left out, since their sizes do not follow the unit that was given."
+            model.works, doubts = [], [warning("works-left-out", cause)]
         warnings = [*warnings, *doubts]
     model.alignments = lines
     model.warnings = list(dict.fromkeys([*model.warnings, *warnings]))
