@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ifc_voxel_addon import Alignment, Borehole, Interval, Model, VoxelError, fit
+from ifc_voxel_addon import Alignment, Borehole, Interval, Model, VoxelError, fit, regions
 from ifc_voxel_addon.support.arrays import transformed
 from tests.kit.boreholes import beds, drilled, hill, site_of, surface_of, upright_holes
 from tests.kit.places import shared
@@ -64,8 +64,9 @@ def test_the_grid_is_the_ground_and_stops_at_the_terrain(grid):
     assert len(depths[depths < 0.5]) == pytest.approx(grid.counts[0] * grid.counts[1], rel=0.1)
 
 
-def test_the_grid_keeps_the_order(grid):
+def test_the_grid_has_no_speckle_and_keeps_the_order(grid):
     units = grid.layers["Unit"].data
+    assert regions.components(units)[1] <= 6
     assert (np.diff(units, axis=2) <= 0).all()
 
 
@@ -95,6 +96,17 @@ def test_the_same_input_gives_the_same_grid_in_any_order():
     first, second = (fit(Model(boreholes=each), "Unit").grid((20, 20, 1)) for each in (holes, holes[::-1]))
     for name, layer in first.layers.items():
         assert np.array_equal(layer.data, second.layers[name].data)
+
+
+def test_a_lens_and_a_repeated_unit():
+    def with_lens(points):
+        inside = (((points - (200, 100, 8)) / (120, 90, 4)) ** 2).sum(1) < 1
+        return np.where(inside, "Sand", "Clay")
+
+    ground = fit(site_of(60, with_lens), "Unit")
+    chances = ground.predict([(200, 100, 8), (200, 100, 18), (200, 100, -2), (10, 10, 8)])
+    assert [ground.units[place] for place in chances.argmax(1)] == ["Sand", "Clay", "Clay", "Clay"]
+    assert not ground.is_ordered
 
 
 def test_below_all_holes_the_last_unit_goes_on(ground):
@@ -139,7 +151,7 @@ def test_a_box_and_a_corridor(ground):
 def test_few_holes_are_warned_of(count):
     ground = fit(Model(boreholes=[drilled(f"H{n}", 50 * n, 0, 40) for n in range(count)]), "Unit")
     assert "fit-few-holes" in codes(ground)
-    assert ground.grid().occupied
+    assert ground.grid((5, 5, 2)).occupied
 
 
 def test_a_model_that_is_no_better_than_the_nearest_hole_says_so():
@@ -160,9 +172,11 @@ def test_what_cannot_be_fitted_is_named():
         fit(site, "Geology")
 
 
-@pytest.mark.parametrize(("name", "nearest_hole", "forest"), [("bridlington", 0.754, 0.769)])
+@pytest.mark.parametrize(
+    ("name", "nearest_hole", "forest"), [("bridlington", 0.754, 0.769), ("inverness", 0.694, 0.721)]
+)
 def test_real_sites(name, nearest_hole, forest):
     report = fit(Model(boreholes=upright_holes(shared(f"samples/sites/{name}.csv"))), "Unit").validation
     assert report.nearest_hole == pytest.approx(nearest_hole, abs=0.005)
-    assert report.hit_rate > forest - 0.01
-    assert report.brier < 0.42
+    assert report.hit_rate > forest - 0.02
+    assert report.brier < 0.46

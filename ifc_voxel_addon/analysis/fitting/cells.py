@@ -11,11 +11,13 @@ from ...model.slabs import places_at
 from ...support import progress
 from ...support.arrays import Array, expand, flat, transformed, zeros
 from ...support.parallel import in_order
+from .forest import SmoothForest
 from .interpolator import distances, tiles
 from .logs import Logs
 from .predictor import Predictor
 
 _CELLS_A_TILE, _COLUMNS_A_TILE = 60_000, 600
+_KNOTS = 0.4  # of the holes' spacing; the forest is asked this far apart
 _BEND = 0.2  # of the holes' spacing; within about this, contacts bend to meet a log
 
 
@@ -104,12 +106,17 @@ def fitted_cells(
     plan = transformed(grid.cell_matrix, np.c_[x + 0.5, y + 0.5, np.zeros(len(x))])[:, :2]
     levels = grid.matrix[2, 3] + (np.arange(grid.counts[2]) + 0.5) * grid.voxel_size[2]
     stretches = _Stretches(logs, min(grid.voxel_size[:2]))
-    bend = max(_BEND * predictor.interpolator.spacing, min(grid.voxel_size[:2]) / 2)
+    interpolator, width = predictor.interpolator, min(grid.voxel_size[:2])
+    bend = max(_BEND * interpolator.spacing, width / 2)
+    progress.report("Asking the trees")
+    steps = max(_KNOTS * interpolator.spacing, 3 * width), max(interpolator.profiles.step, grid.voxel_size[2])
+    forest = SmoothForest(interpolator.forest, plan, (levels[0], levels[-1]), steps)
 
     def fill(tile: Array) -> None:
         ground = grid.occupancy[x[tile], y[tile]]
         column, z = np.nonzero(ground)
-        chances = predictor.interpolator.in_columns(plan[tile], column, levels[z], bend)
+        votes = forest.shares(plan[tile], column, levels[z])
+        chances = interpolator.in_columns(plan[tile], column, levels[z], votes, bend)
         chances = predictor.within_contacts(chances, plan[tile], column, levels[z])
         if keeps_order:
             stacked = np.zeros((len(chances), *ground.shape), np.float32)

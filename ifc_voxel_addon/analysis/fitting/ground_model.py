@@ -28,7 +28,7 @@ from .logs import Groups, Heights, Logs, Unit, found_order, hole_names, logs_of,
 from .predictor import Predictor, continued, surface_through
 from .validation import HitRate, Validation, validated
 
-_METHOD = "a cross-validated blend of distance-weighted logs"
+_METHOD = "a cross-validated blend of distance-weighted logs and randomised trees"
 _FEW_HOLES = 10
 _OFF_A_CONTACT = 0.02  # the share of the logged length that may lie on its wrong side unremarked
 

@@ -3,7 +3,7 @@
 Each *estimate* is a distance-weighted average of the nearest logs. The estimates differ in their range, and
 in the *datum* that the beds are taken to follow: the terrain, a level, the beds' own dip or a known contact.
 One more takes the ground for a layer cake. They are multiplied together, each to a power, and the powers are
-those that best foretell holes that are left out.
+those that best foretell holes that are left out. The result is averaged with the votes of a forest.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ import numpy as np
 
 from ...support.arrays import Array, run_starts
 from ...support.parallel import in_order
+from .forest import Forest
 from .layer_cake import LayerCake
 from .logs import Heights, Logs
 from .profiles import Profiles
@@ -36,8 +37,9 @@ class _Evidence(NamedTuple):
 _RANGES = (_Range(60, 0.005, 2, 0, False), _Range(24, 0.15, 1, 0, True), _Range(60, 0.15, 1, 1, True))
 # For each range, the powers before any hole is looked at. They suit some thirty public sites.
 _TERRAIN_POWERS, _OTHER_POWERS, _CAKE_POWER = (0.08, 0.45, 0.33), (0.04, 0.06, 0.13), 0.25
-_DOUBT = 1.4  # of those powers, as the standard deviation of their logarithms
+_DOUBT = 2.2  # of those powers, as the standard deviation of their logarithms
 _FACTS = 3  # how many independent observations one hole is worth
+_FOREST_SHARE = 0.4
 _FLOOR = 0.02  # added to each share, so that no estimate rules a unit out alone
 _GUESS = 0.2  # the weight of the units' shares over the whole site
 # Holes a step apart differ almost as neighbours do, so a log overrules the estimates only at the hole itself.
@@ -95,18 +97,18 @@ def _normalised(scores: Array) -> Array:
     return chances / chances.sum(0)
 
 
-def _best_powers(estimates: Array, truth: Array, facts: float, usual: Array) -> Array:
+def _best_powers(estimates: Array, truth: Array, facts: Array, usual: Array) -> Array:
     """Newton's method on the likelihood of the true units, with a log-normal prior about the usual powers."""
-    change, weight = np.zeros(len(usual)), facts / len(truth)
-    observed = estimates[:, truth, np.arange(len(truth))].sum(1)
+    change = np.zeros(len(usual))
+    observed = estimates[:, truth, np.arange(len(truth))] @ facts
     for _ in range(12):
         powers = usual * np.exp(change)
         chances = _normalised(np.tensordot(powers, estimates, 1))
         weighted = estimates * chances
         expected = weighted.sum(1)
-        spread = np.tensordot(weighted, estimates, ((1, 2), (1, 2))) - expected @ expected.T
-        slope = weight * powers * (expected.sum(1) - observed) + change / _DOUBT**2
-        curvature = weight * np.outer(powers, powers) * spread + np.eye(len(usual)) / _DOUBT**2
+        spread = np.tensordot(weighted * facts, estimates, ((1, 2), (1, 2))) - expected * facts @ expected.T
+        slope = powers * (expected @ facts - observed) + change / _DOUBT**2
+        curvature = np.outer(powers, powers) * spread + np.eye(len(usual)) / _DOUBT**2
         step = np.linalg.solve(curvature, slope)
         change -= step / max(1, 2 * np.abs(step).max())
         if np.abs(step).max() < 0.02:
@@ -131,22 +133,16 @@ class Interpolator:
         self._guess = (_GUESS * logs.lengths / logs.lengths.sum()).astype(np.float32)[:, None]
         self.powers = np.array([*_TERRAIN_POWERS, *_OTHER_POWERS * (len(self._datums) - 1), _CAKE_POWER])
         self._cake = LayerCake(logs, self.profiles, terrain)
-        if len(logs.boreholes) > 2:
-            self._deepen_contacts()
+        self.forest = Forest(logs, self._datums, self.profiles.step)
         samples = logs.samples(max(self.profiles.step, logs.lengths.sum() / _MOST_SAMPLES))
         if len(logs.boreholes) > 2 and len(samples.units):
             estimates = np.empty((len(self.powers), len(logs.units), len(samples.units)))
             for part, found in self._by_tile(samples.points, samples.holes):
                 estimates[..., part] = found.estimates
-            facts = min(_FACTS * len(logs.boreholes), len(samples.units))
+            # A long hole tells more than a short one, but not in proportion.
+            facts = np.bincount(samples.holes)[samples.holes] ** -0.5
+            facts *= min(_FACTS * len(logs.boreholes), len(facts)) / facts.sum()
             self.powers = _best_powers(estimates, samples.units, facts, self.powers)
-
-    def _deepen_contacts(self) -> None:
-        plan, holes = self.profiles.plan, self.profiles.holes
-        near = [(tile, self._neighbours(plan[tile], holes[tile])) for tile in tiles(plan, _COLUMNS_A_TILE)]
-        for _ in range(3):
-            for tile, neighbours in near:
-                self._cake.deepen(tile, *self._contacts(self._cake.places[tile], *neighbours))
 
     def _contacts(
         self, places: Array, pieces: Array, apart: Array, reaches: list[Array]
@@ -229,24 +225,28 @@ class Interpolator:
 
         return in_order(estimated, range(len(groups)))
 
-    def _pooled(self, evidence: _Evidence) -> Array:
+    def _pooled(self, evidence: _Evidence, votes: Array) -> Array:
         chances = _normalised(np.tensordot(self.powers.astype(np.float32), evidence.estimates, 1))
+        chances += _FOREST_SHARE * (votes - chances)
         return (chances + evidence.pull) / (1 + evidence.pull.sum(0))
 
     def at_points(self, points: Array) -> Array:
         """Return the [unit, point] chances at [n, 3] points anywhere."""
         chances = np.empty((len(self._guess), len(points)))
-        for part, evidence in self._by_tile(points) if len(points) else ():
-            chances[:, part] = self._pooled(evidence)
+        if len(points):
+            votes = self.forest.shares(points[:, :2], np.arange(len(points)), points[:, 2])
+            for part, evidence in self._by_tile(points):
+                chances[:, part] = self._pooled(evidence, votes[:, part])
         return chances
 
-    def in_columns(self, plan: Array, columns: Array, levels: Array, bend: float) -> Array:
+    def in_columns(self, plan: Array, columns: Array, levels: Array, votes: Array, bend: float) -> Array:
         """Return the [unit, point] chances in columns that stand close together.
 
         Args:
             plan: [m, 2], where the columns stand.
             columns: Each point's place among them.
             levels: Each point's level.
+            votes: The forest's [unit, point] shares there.
             bend: The metres from a hole within which contacts bend to meet its log.
         """
-        return self._pooled(self._evidence(plan, columns, levels, None, bend))
+        return self._pooled(self._evidence(plan, columns, levels, None, bend), votes)

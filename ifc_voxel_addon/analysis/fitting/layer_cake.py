@@ -41,7 +41,7 @@ class LayerCake:
         ends = np.maximum.reduceat(logs.bases, starts)
         self.places = np.c_[profiles.plan, terrain(profiles.plan)]
         self.roots, self.trust = np.zeros((2, len(self.places), len(logs.units) - 1))
-        self.is_unseen = np.zeros(self.roots.shape, bool)
+        is_unseen = np.zeros(self.roots.shape, bool)
         for contact in range(len(logs.units) - 1):
             # Where the order is broken, the contact lies where most of the log agrees with it.
             gains = np.where(logs.codes <= contact, 1, -1) * (logs.bases - logs.tops)
@@ -51,14 +51,13 @@ class LayerCake:
             depths = np.where(sums[best] > 0, logs.bases[best], logs.tops[starts])
             pieces = profiles.piece_at(holes, depths / ends)
             self.roots[pieces, contact] = _root(self.places[pieces, 2] - logs.points(holes, depths)[:, 2])
-            self.is_unseen[pieces, contact] = depths >= ends
+            is_unseen[pieces, contact] = depths >= ends
             self.trust[pieces, contact] = np.where(depths >= ends, _UNSEEN, 1)
-        self._least = self.roots.copy()
         self._usual = (
             np.sqrt(np.average((self.roots - np.average(self.roots, 0, self.trust)) ** 2, 0, self.trust))
             + 0.05
         )
-        self.roots += self.is_unseen * 0.3 * self._usual
+        self.roots += is_unseen * 0.3 * self._usual
 
     def interpolated(self, places: Array, pieces: Array, weights: Array) -> tuple[Array, Array]:
         """Return the [column, contact] roots of the depths, and their spread, by a local plane.
@@ -84,12 +83,6 @@ class LayerCake:
         roots = means[..., 3] + (slopes * ((places - middle)[:, None] - means[..., :3])).sum(-1)
         left = (spread[..., 3, 3] - (slopes * spread[..., :3, 3]).sum(-1)).clip(0)
         return roots, np.sqrt(left + (_LEAST_SPREAD * self._usual) ** 2) * _CORE
-
-    def deepen(self, pieces: Array, roots: Array, spreads: Array) -> None:
-        """Put the contacts that these pieces did not reach below their ends, as neighbours suggest."""
-        short = (self._least[pieces] - roots) / spreads
-        expected = roots + spreads * (short + np.sqrt(short**2 + 2)) / 2
-        self.roots[pieces] = np.where(self.is_unseen[pieces], expected, self.roots[pieces])
 
     @staticmethod
     def shares(roots: Array, spreads: Array, columns: Array, depths: Array) -> Array:
