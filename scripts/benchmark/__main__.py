@@ -24,6 +24,7 @@ TOPICS = (
     "sticks",
     "tunnel",
     "drawings",
+    "fitting",
 )
 
 
