@@ -3,7 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ifc_voxel_addon import Alignment, Borehole, Interval, Model, VoxelError, fit, regions
+from ifc_voxel_addon import Alignment, Borehole, Interval, Model, VoxelError, fit
+from ifc_voxel_addon.model.regions import components
 from ifc_voxel_addon.support.arrays import transformed
 from tests.kit.boreholes import beds, drilled, hill, site_of, surface_of, upright_holes
 from tests.kit.places import shared
@@ -66,7 +67,7 @@ def test_the_grid_is_the_ground_and_stops_at_the_terrain(grid):
 
 def test_the_grid_has_no_speckle_and_keeps_the_order(grid):
     units = grid.layers["Unit"].data
-    assert regions.components(units)[1] <= 6
+    assert components(units)[1] <= 6
     assert (np.diff(units, axis=2) <= 0).all()
 
 
