@@ -149,7 +149,8 @@ def logs_of(boreholes: Sequence[Borehole], by: str, groups: Groups, warnings: li
             text = f"No code of {by} belongs to the group {unit!r}; check how its codes are spelt."
             warnings.append(warning("fit-group-unused", text))
     unit_of = {code: _unit_of(code, groups) for code in codes}
-    used, rows = [], []
+    used: list[Borehole] = []
+    rows: list[tuple[int, float, float, Unit]] = []
     for hole in logged:
         reached, count = 0.0, len(rows)
         for top, base, value in (
