@@ -25,8 +25,9 @@ def _site(count: int) -> Model:
         thick = 3 + 4 * np.sin(x / (40 * beds) + beds) * np.cos(y / 150 + beds) + random.normal(0, 0.5, 5)
         ends = np.r_[0, thick.clip(0).cumsum(), length].clip(0, length).round(2).tolist()
         log = [Interval(top, base, unit) for top, base, unit in zip(ends, ends[1:], _UNITS) if base > top]
-        holes.append(Borehole(f"BH{number}", (x, y, 48 + 2 * np.sin(x / 200)), ends[-1], {"Unit": log}))
-    return Model(boreholes=holes)
+        collar = np.array([x, y, 48 + 2 * np.sin(x / 200)])
+        holes.append(Borehole(f"BH{number}", collar, ends[-1], {"Unit": log}))
+    return Model(boreholes={hole.name: hole for hole in holes})
 
 
 def _fitted(holes: int) -> tuple[float, float]:
