@@ -63,13 +63,20 @@ def terrain_among(surfaces: Iterable[Mesh]) -> list[Mesh]:
     return [surface for surface in surfaces if type(surface) is not Mesh or not _is_solid(surface)]
 
 
+def nearest_surface(surfaces: Sequence[Mesh], points: Array) -> tuple[Mesh, float]:
+    """Return the surface that [n, 3] points on the ground lie nearest to, and their typical gap from it."""
+    gaps = [np.abs(surface.heights(points[:, :2]) - points[:, 2]) for surface in surfaces]
+    typical = [float(np.nanmedian(gap)) if np.isfinite(gap).any() else np.inf for gap in gaps]
+    return surfaces[int(np.argmin(typical))], min(typical)
+
+
 def _terrain_at(plan: Array, surfaces: Sequence[Mesh]) -> tuple[Array, Array]:
     """The height of the highest surface over each point, or NaN, and which surface that is."""
     heights, which = np.full(len(plan), np.nan), np.zeros(len(plan), np.int64)
     for number, surface in enumerate(surfaces):
-        own = surface.heights(plan)
-        which[~np.isnan(own) & ~(own <= heights)] = number
-        heights = np.fmax(heights, own)
+        found = surface.heights(plan)
+        which[~np.isnan(found) & ~(found <= heights)] = number
+        heights = np.fmax(heights, found)
     return heights, which
 
 

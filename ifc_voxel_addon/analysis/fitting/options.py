@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from ...geometry.voxelise import VOXEL_SIZE
 from ...model.alignment import Alignment
 from ...model.boreholes import Borehole
-from ...model.collars import OFF_THE_TERRAIN, terrain_among
+from ...model.collars import OFF_THE_TERRAIN, nearest_surface, terrain_among
 from ...model.grid import Grid
 from ...model.mesh import Mesh
 from ...model.site import Model
@@ -129,10 +129,8 @@ def _terrain_of(site: Model, contact: Mesh | None, found: list[Diagnostic]) -> M
     if not surfaces or not site.boreholes:
         return None
     collars = np.array([hole.collar for hole in site.boreholes.values()])
-    gaps = [np.abs(mesh.heights(collars[:, :2]) - collars[:, 2]) for mesh in surfaces]
-    typical = [np.nanmedian(gap) if np.isfinite(gap).any() else np.inf for gap in gaps]
-    best = surfaces[int(np.argmin(typical))]
-    if min(typical) <= OFF_THE_TERRAIN:
+    best, gap = nearest_surface(surfaces, collars)
+    if gap <= OFF_THE_TERRAIN:
         found.append(note("fit-terrain-found", f"The collars lie on {best.name!r}, so it is the terrain."))
         return best
     text = (

@@ -12,7 +12,7 @@ from ...analysis.ground.sampler import Ground
 from ...analysis.tunnel.overburden import Cover, cover_over
 from ...geometry.tube import axis_points
 from ...model.alignment import Alignment, Profile
-from ...model.collars import terrain_among
+from ...model.collars import nearest_surface, terrain_among
 from ...model.mesh import Mesh
 from ...model.site import Model
 from ...model.works import Tunnel
@@ -76,13 +76,8 @@ def _terrain_among(surfaces: list[Mesh], model: Model, ground: Ground) -> Mesh |
     for corners in (grid.extent()[:, :2] for grid in model.grids):
         plan = corners.min(0) + shares * np.ptp(corners, axis=0)
         known.append(np.column_stack([plan, ground.surface(plan)]))
-    points, near = (
-        np.concatenate(known),
-        max([_ON_THE_TERRAIN, *(grid.voxel_size[2] for grid in ground.grids)]),
-    )
-    gaps = [np.abs(surface.heights(points[:, :2]) - points[:, 2]) for surface in surfaces]
-    typical = [np.nanmedian(gap) if np.isfinite(gap).any() else np.inf for gap in gaps]
-    return surfaces[int(np.argmin(typical))] if min(typical) <= near else None
+    nearest, gap = nearest_surface(surfaces, np.concatenate(known))
+    return nearest if gap <= max([_ON_THE_TERRAIN, *(grid.voxel_size[2] for grid in ground.grids)]) else None
 
 
 def _profile(heights: Heights, course: Course) -> list[Array]:

@@ -75,9 +75,6 @@ class TableFindings:
     error: str = ""  # that would stop the import
 
 
-Findings = TableFindings
-
-
 def _roles(reading: TableReading, options: TableOptions) -> dict[int, str]:
     roles, header = reading.roles, Header(reading.layout.names)
     placing = [*roles.centres, *roles.sizes] if roles.centres else list(map(header.named, options.columns))
