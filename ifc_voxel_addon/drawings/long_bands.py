@@ -82,8 +82,8 @@ class Route:
     def _tunnel(self) -> Tunnel:
         if self.profile is None:
             raise VoxelError("the bands of the face need a diameter or a profile")
-        line, own = self.line, self.profile
-        tunnel = own if isinstance(own, Tunnel) else Tunnel(line.name, line, profile=own)
+        line, shape = self.line, self.profile
+        tunnel = shape if isinstance(shape, Tunnel) else Tunnel(line.name, line, profile=shape)
         start = float(line.chainages(self.first)[0]) if self.first else None
         end = float(line.chainages(self.last, "left")[0]) if self.last < line.length else None
         return replace(tunnel, start=start, end=end)

@@ -291,7 +291,7 @@ def _joined(named: list[tuple[str, Model]], crs: str | int | None, grid_files: S
         things, found = placed[model]
         if model.boreholes and any(each.code == "far-from-site" for each in found):
             # The file that lies between these holes and the others may have come later.
-            others = [span for other, own in spans.items() if other is not model for span in own]
+            others = [span for other, spanning in spans.items() if other is not model for span in spanning]
             if placing.gap(np.concatenate(spans[model]), others) <= placing.FAR:
                 found = [each for each in found if each.code != "far-from-site"]
         site.add([thing for thing in things if not _is_merged(thing, site, name, twice)])

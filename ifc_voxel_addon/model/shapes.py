@@ -95,10 +95,10 @@ def polygon(
         half = _positive(thickness, "a polygon's thickness") / 2
         axes = np.linalg.svd(corners - corners.mean(0), full_matrices=False)[2]
     origin = corners.mean(0)
-    own = (corners - origin) @ axes.T
-    if (off := np.abs(own[:, 2]).max()) > _FLAT * 2 * half:
+    local = (corners - origin) @ axes.T
+    if (off := np.abs(local[:, 2]).max()) > _FLAT * 2 * half:
         raise VoxelError(f"the polygon's corners lie up to {off:.3g} m off one plane")
-    outline = shapely.Polygon(own[:, :2])
+    outline = shapely.Polygon(local[:, :2])
     if not outline.is_valid or outline.area <= 1e-12 * outline.length**2:
         raise VoxelError("the polygon crosses itself or has no area" + " in plan" * (levels is not None))
     shapely.prepare(outline)
@@ -112,7 +112,7 @@ def polygon(
         inside[near] = shapely.contains_xy(outline, u[near], v[near])
         return inside
 
-    return _cells(grid, origin, axes, np.r_[own + half * _UP, own - half * _UP], holds)
+    return _cells(grid, origin, axes, np.r_[local + half * _UP, local - half * _UP], holds)
 
 
 def lens(grid: Grid, start: ArrayLike, end: ArrayLike, width: float, thickness: float) -> Region:

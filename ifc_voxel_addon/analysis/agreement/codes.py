@@ -63,7 +63,7 @@ def _on_a_ramp(numbers: Array, classes: Classes | None) -> list[Category]:
 
 def _own_colours(names: Sequence[str], taken: Sequence[Category]) -> Array:
     """Those that labels have anywhere, unless one could be taken for a class of the grid."""
-    own = colours.for_labels(tuple(names)).copy()
+    by_name = colours.for_labels(tuple(names)).copy()
     if taken:
         looks = colours.to_oklab(np.array([category.colour for category in taken[: colours.PALETTE_SIZE]]))
 
@@ -71,10 +71,10 @@ def _own_colours(names: Sequence[str], taken: Sequence[Category]) -> Array:
             return np.linalg.norm(colours.to_oklab(shades)[:, None] - looks, axis=2).min(1) > _ALIKE
 
         spare = colours.distinct(np.arange(colours.PALETTE_SIZE))
-        spare = spare[is_free(spare) & ~(spare[:, None] == own[: len(spare)]).all(2).any(1)]
-        clashing = np.flatnonzero(~is_free(own))[: len(spare)]
-        own[clashing] = spare[: len(clashing)]
-    return own
+        spare = spare[is_free(spare) & ~(spare[:, None] == by_name[: len(spare)]).all(2).any(1)]
+        clashing = np.flatnonzero(~is_free(by_name))[: len(spare)]
+        by_name[clashing] = spare[: len(clashing)]
+    return by_name
 
 
 def code_colours(
@@ -95,7 +95,7 @@ def code_colours(
     units, known = units_of(values, groups), named_categories(classes, keys) if classes else []
     places = matches(units, known)
     names = sorted({unit for unit, place in zip(units, places) if place == UNMATCHED and unit})
-    own = {"": Category(UNMATCHED, "", "Not logged", colours.as_colour(colours.NO_VALUE))}
+    categories = {"": Category(UNMATCHED, "", "Not logged", colours.as_colour(colours.NO_VALUE))}
     for name, colour in zip(names, _own_colours(names, known) if names else ()):
-        own[name] = Category(UNMATCHED, name, name, colours.as_colour(colour))
-    return [own[unit] if place == UNMATCHED else known[place] for unit, place in zip(units, places)]
+        categories[name] = Category(UNMATCHED, name, name, colours.as_colour(colour))
+    return [categories[unit] if place == UNMATCHED else known[place] for unit, place in zip(units, places)]

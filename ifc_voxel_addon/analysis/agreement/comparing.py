@@ -109,8 +109,8 @@ class Agreement:
         lengths = {pair[:2]: round(pair.length, 3) for pair in self.pairs}
         logged, modelled = ({pair[side] for pair in self.pairs} - {None} for side in (0, 1))
         rows, columns = (
-            sorted(map(str, own), key=lambda name: (name not in logged & modelled, name))
-            for own in (logged, modelled)
+            sorted(map(str, codes), key=lambda name: (name not in logged & modelled, name))
+            for codes in (logged, modelled)
         )
         table: Table = [["Logged \\ modelled (m)", *columns, "Outside the model"]]
         return table + [
@@ -246,7 +246,8 @@ def _by_hole(
         ]
     )
     rows = [
-        HoleAgreement(name, *own) for name, own in zip(names, np.where(sums < _TRIFLE, 0, sums).T.tolist())
+        HoleAgreement(name, *figures)
+        for name, figures in zip(names, np.where(sums < _TRIFLE, 0, sums).T.tolist())
     ]
     return sorted(rows, key=lambda row: (not row.compared, round(row.share or 0, 5), -round(row.compared, 3)))
 

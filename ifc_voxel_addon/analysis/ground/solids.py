@@ -90,14 +90,14 @@ def _bundle(ground: Ground, solid: Solid) -> _Bundle:
     turned = (corners - origin) @ axes.T / spacing
     low = turned.min(0) - _GOLDEN
     counts = np.ceil(turned.max(0) - low).astype(np.int64)
-    own = [solid.triangles, *(solid.earlier or ())]
+    meshes = [solid.triangles, *(solid.earlier or ())]
     solids = [
         (triangles - origin) @ axes.T / spacing - low
-        for triangles in (*own, *(triangles for _, triangles in solid.others))
+        for triangles in (*meshes, *(triangles for _, triangles in solid.others))
     ]
     ray, bottom, top, windings = inside_spans(solids, counts.tolist())
     volumes = (top - bottom) * enclosed_volume(solid.triangles) / max((top - bottom) @ windings[0], TRACE)
-    is_taken = (windings[0] > 0) & (windings[1 : len(own)].sum(0) > 0)
+    is_taken = (windings[0] > 0) & (windings[1 : len(meshes)].sum(0) > 0)
     works = np.full(len(ray), _OWN)
     for (work, _), winding in zip(solid.others[::-1], windings[::-1]):
         works[winding > 0] = work
@@ -294,9 +294,9 @@ def measure(
         measured += [solid.triangles for solid in cut.solids if dug]
         for place in [*cut.overlapping, *_add_cells(ground, cut, owners, sums).tolist()]:
             bundle, group = cut.overlapping.get(place) or _bundle(ground, cut.solids[place]), owners[place]
-            own, ceded = np.flatnonzero(bundle.works == _OWN), np.flatnonzero(bundle.works != _OWN)
+            kept, ceded = np.flatnonzero(bundle.works == _OWN), np.flatnonzero(bundle.works != _OWN)
             sums.overlap[group] += bundle.twice + bundle.taken
-            _add_rays(ground, bundle, own, np.full(len(own), group), sums)
+            _add_rays(ground, bundle, kept, np.full(len(kept), group), sums)
             if sums.deducted:
                 sums.ceded[group] += bundle.volumes[ceded].sum()
                 _add_rays(ground, bundle, ceded, bundle.works[ceded], sums.deducted)

@@ -91,8 +91,8 @@ def _shifts(before: Faces, after: Faces) -> list[tuple[float, float, float]]:
         return list(zip(starts, [*ends, np.inf], (s.distance - s.chainage for s in stations)))
 
     return [
-        (max(low, start) + own, min(high, end) + own, theirs - own)
-        for low, high, own in parts(before)
+        (max(low, start) + first_reach, min(high, end) + first_reach, theirs - first_reach)
+        for low, high, first_reach in parts(before)
         for start, end, theirs in parts(after)
         if max(low, start) < min(high, end)
     ]
@@ -112,10 +112,10 @@ def compare(before: Faces, after: Faces) -> Rows[Difference]:
     if before.threshold != after.threshold:
         raise VoxelError("faces are compared at one threshold; these have two")
     found = Rows[Difference](warnings=dict.fromkeys([*before.warnings, *after.warnings]))
-    own, theirs = (np.ravel([reach.distances for reach in faces]) for faces in (before, after))
+    earlier, theirs = (np.ravel([reach.distances for reach in faces]) for faces in (before, after))
     line = before.line
     for low, high, shift in _shifts(before, after):
-        for first, last in pairwise(np.unique(np.append(own, theirs - shift).clip(low, high)).tolist()):
+        for first, last in pairwise(np.unique(np.append(earlier, theirs - shift).clip(low, high)).tolist()):
             if last - first < _SHORTEST:
                 continue
             one, other = before.reach(first, last), after.reach(first + shift, last + shift)

@@ -77,9 +77,9 @@ def measure(
     for group, (first, last) in enumerate(zip(limits[0].tolist(), limits[1].tolist())):
         if codes := [code for code, *_ in sums.values(group)]:
             (volumes, certain), means = _volumes(chances, sums, group), sums.statistics([group], codes)
-            own, distance = (means[name].mean if name in means else None for name in (OWN, DISTANCE))
+            likeliest, distance = (means[name].mean if name in means else None for name in (OWN, DISTANCE))
             stretches.append(
-                StretchChances(starts[group], ends[group], (first, last), volumes, own, distance)
+                StretchChances(starts[group], ends[group], (first, last), volumes, likeliest, distance)
             )
             lacking += certain
     names = list(dict.fromkeys(unit.name for unit in chances.chances.values()))

@@ -80,8 +80,8 @@ class GroundChances(Ground):
         found[OWN] = np.full(len(cells), np.nan)
         for index in np.unique(grids).tolist():
             grid, layers, chosen = self.grids[index], self._layers[index], np.flatnonzero(grids == index)
-            if own := own_layer(grid, self.layer):
-                found[OWN][chosen] = flat(own.data)[cells[chosen]]
+            if likeliest := own_layer(grid, self.layer):
+                found[OWN][chosen] = flat(likeliest.data)[cells[chosen]]
             if not layers:
                 continue
             shares = np.array([_shares(layer, cells[chosen]) for _, layer in layers.values()])

@@ -173,9 +173,9 @@ class HoleRecords:
         overlapping = {holes[code] for code in codes[1:][overlap].tolist()}
         for hole, part in _parts(codes, holes):
             if (known := hole.logs.get(name, [])) or hole in overlapping:  # it may go on from another sheet
-                own = rows[part].tolist()
+                of_hole = rows[part].tolist()
                 hole.logs[name] = self._without_overlaps(
-                    sheet, hole, [*zip(repeat(own[0]), known), *zip(own, log[part])]
+                    sheet, hole, [*zip(repeat(of_hole[0]), known), *zip(of_hole, log[part])]
                 )
             else:
                 hole.logs[name] = log[part]
@@ -211,8 +211,15 @@ class HoleRecords:
         for name, log in values.items():
             if log.dtype == object and not is_prose(name):
                 self._check_codes(sheet, name, log.tolist())
-            own, own_codes = rows[filled[name][rows]], codes[filled[name][rows]]
-            self._add_log(sheet, name, own, own_codes, holes, [tops[own].clip(0), bases[own], log[own]])
+            filled_rows, own_codes = rows[filled[name][rows]], codes[filled[name][rows]]
+            self._add_log(
+                sheet,
+                name,
+                filled_rows,
+                own_codes,
+                holes,
+                [tops[filled_rows].clip(0), bases[filled_rows], log[filled_rows]],
+            )
         # With each hole set below the one before, one running maximum serves for all.
         reached = (np.maximum.accumulate(bases[rows] + codes * _DEEPEST) - codes * _DEEPEST)[:-1]
         for index in np.flatnonzero(
@@ -228,12 +235,12 @@ class HoleRecords:
         rows, codes, holes = self._sorted(sheet, depths, ~np.isnan(values))
         depths, values = depths[rows], values[rows]
         for hole, part in _parts(codes, holes):
-            own = Readings(depths[part], values[part], unit)
+            readings = Readings(depths[part], values[part], unit)
             if (known := hole.tests.get(name)) and known.unit == unit:
-                both = np.concatenate([known[:2], own[:2]], axis=1)
+                both = np.concatenate([known[:2], readings[:2]], axis=1)
                 order = both[0].argsort(kind="stable")
-                own = Readings(both[0, order], both[1, order], unit)
-            hole.tests[f"{name} ({unit})" if known and known.unit != unit else name] = own
+                readings = Readings(both[0, order], both[1, order], unit)
+            hole.tests[f"{name} ({unit})" if known and known.unit != unit else name] = readings
 
     def add_water_strikes(self, sheet: Sheet, depths: Array) -> None:
         """Add the depths at which water was struck, from the rows that have one."""

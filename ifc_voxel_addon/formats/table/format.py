@@ -70,8 +70,8 @@ def _kind_of(table: TableReading) -> str:
 
 
 def _read(path: Path, wanted: Wanted, **given: Any) -> Model:
-    own = {option.name: given.pop(option.name) for option in HOLE_OPTIONS}
-    of_holes = HoleOptions(**own, **{name: given[name] for name in _TEXT_OPTIONS}, unit=wanted.unit)
+    hole_options = {option.name: given.pop(option.name) for option in HOLE_OPTIONS}
+    of_holes = HoleOptions(**hole_options, **{name: given[name] for name in _TEXT_OPTIONS}, unit=wanted.unit)
     if _are_holes(path, wanted, of_holes, given):
         return read_holes(path, of_holes)
     options = TableOptions(**given, unit=wanted.unit)

@@ -181,12 +181,14 @@ class WorkProducts:
         destination.tell(*(rows.warnings if ground else doubts))
         products = [self._add_work(destination, work, ground, order) for order, work in enumerate(works, 1)]
         for work, product in zip(works, products):
-            if own := [row for row in rows if row.work == work.name]:
+            if of_work := [row for row in rows if row.work == work.name]:
                 sums = [
-                    ("Volume", sum(row.volume for row in own)),
-                    ("GrossVolume", sum(row.gross for row in own)),
+                    ("Volume", sum(row.volume for row in of_work)),
+                    ("GrossVolume", sum(row.gross for row in of_work)),
                 ]
                 add_volumes(destination, product, QUANTITIES, sums)
-                add_volumes(destination, product, GROUND_QUANTITIES, [(row.name, row.volume) for row in own])
+                add_volumes(
+                    destination, product, GROUND_QUANTITIES, [(row.name, row.volume) for row in of_work]
+                )
         products += self._add_lines(destination, works) if options.schema != "IFC4" else []
         add_mark(destination, "works", MARK, products)

@@ -61,21 +61,21 @@ class Path:
 
     Args:
         origin: The hole's placement, which may be its collar or any point.
-        own: Points along the hole, in either direction; or none.
+        of_product: Points along the hole, in either direction; or none.
         of_parts: Points along its strata, in any order. They serve if it has none of its own.
     """
 
-    def __init__(self, origin: Array, own: Array, of_parts: Array) -> None:
-        points = own if len(own) else of_parts if len(of_parts) else origin[None]
-        ends = own[[0, -1]] if len(own) else points
+    def __init__(self, origin: Array, of_product: Array, of_parts: Array) -> None:
+        points = of_product if len(of_product) else of_parts if len(of_parts) else origin[None]
+        ends = of_product[[0, -1]] if len(of_product) else points
         away = np.linalg.norm(ends - origin, axis=1)
         first = int(away.argmin() if away.min() < _AT_THE_COLLAR else ends[:, 2].argmax())
-        if len(own):
-            points = own[::-1] if first else own
+        if len(of_product):
+            points = of_product[::-1] if first else of_product
         else:
             points = points[np.argsort(np.linalg.norm(points - points[first], axis=1), kind="stable")]
         points = points[np.append(True, np.linalg.norm(np.diff(points, axis=0), axis=1) > _SAME_POINT)]
-        if not len(own) and len(points) > 1 and away.min() >= _AT_THE_COLLAR:
+        if not len(of_product) and len(points) > 1 and away.min() >= _AT_THE_COLLAR:
             up = (points[0] - points[1]) / np.linalg.norm(points[0] - points[1])
             # The log may start below the collar, which then lies in line with it.
             if np.linalg.norm(points[0] + away[first] * up - origin) < _AT_THE_COLLAR:

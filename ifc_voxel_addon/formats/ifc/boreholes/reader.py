@@ -139,8 +139,8 @@ class _HoleReader:
         axes = {
             n: axis_of(document, document[n], self._placements, self._unit) for n in [product.number, *parts]
         }
-        own = axes.pop(product.number)
-        path = Path(origin, own, np.concatenate([own, *axes.values()]))
+        axis = axes.pop(product.number)
+        path = Path(origin, axis, np.concatenate([axis, *axes.values()]))
         spans, logs = dict[Ref, _Span | None](), defaultdict(list)
         tests: dict[str, list[tuple[float, float, str]]] = defaultdict(list)
         for number, whole in parts.items():
