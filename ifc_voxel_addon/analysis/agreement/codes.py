@@ -10,8 +10,7 @@ from ...model.hole_arrays import Value
 from ...model.legends import colours
 from ...model.legends.value_classes import Category, Classes, class_names
 from ...support.arrays import Array
-from ..fitting.logs import Groups, unit_text
-from ..fitting.logs import _unit_of as unit_of
+from ..fitting.logs import Groups, unit_of, unit_text
 
 UNMATCHED = -1
 _MOST_NUMBERED_CODES = 40  # more numbers than this are measurements

@@ -121,7 +121,7 @@ def unit_text(value: Unit) -> str:
     return value if isinstance(value, str) else f"{value:.15g}"
 
 
-def _unit_of(code: Unit, groups: Groups) -> Unit:
+def unit_of(code: Unit, groups: Groups) -> Unit:
     """A code that is listed as it stands comes before a pattern."""
     text = unit_text(code)
     listed = [unit for unit, codes in groups.items() if text in codes]
@@ -145,10 +145,10 @@ def logs_of(boreholes: Sequence[Borehole], by: str, groups: Groups, warnings: li
         warnings.append(warning("fit-holes-left-out", text))
     codes = {row.value for hole in logged for row in hole.logs[by]}
     for unit, patterns in groups.items():
-        if not any(_unit_of(code, {unit: patterns}) == unit for code in codes):
+        if not any(unit_of(code, {unit: patterns}) == unit for code in codes):
             text = f"No code of {by} belongs to the group {unit!r}; check how its codes are spelt."
             warnings.append(warning("fit-group-unused", text))
-    unit_of = {code: _unit_of(code, groups) for code in codes}
+    grouped = {code: unit_of(code, groups) for code in codes}
     used: list[Borehole] = []
     rows: list[tuple[int, float, float, Unit]] = []
     for hole in logged:
@@ -156,8 +156,8 @@ def logs_of(boreholes: Sequence[Borehole], by: str, groups: Groups, warnings: li
         for top, base, value in (
             () if np.isnan(hole.collar[2]) else sorted(hole.logs[by], key=lambda row: row[:2])
         ):
-            if base > max(top, reached) and unit_of[value] != "":  # where two overlap, the upper one counts
-                rows.append((len(used), max(top, reached), base, unit_of[value]))
+            if base > max(top, reached) and grouped[value] != "":  # where two overlap, the upper one counts
+                rows.append((len(used), max(top, reached), base, grouped[value]))
                 reached = base
         used += [hole] * (len(rows) > count)
     if not rows:
