@@ -224,7 +224,7 @@ def remove_by_a_formula(panel):
     yield from until(lambda: settings().occupied < CELLS and not running())
     removed = CELLS - settings().occupied
     left = f"the section or a filter left {CLAY - removed:,} cells untouched"
-    assert last_report() == f"Removed {removed:,} cells; {left}"
+    assert last_report() == f"Removed {removed:,} cells; {left} [hidden-cells-left]"
     assert list(legend().values()) == [CLAY - removed, CELLS - CLAY]
     yield from screenshot(FOLDER, "removed")
     yield from in_the_view("Z", ctrl=True)

@@ -62,9 +62,9 @@ def excavate_and_measure(panel):
 
 
 def walk_the_face(panel):
-    """The table is folded away first, so that Drawings lies just below."""
+    """The table is folded away first, so that Drawings lies below the closed Face and Bill."""
     yield from panel.open_part_below("excavate", ROW + 10, 0.3)
-    yield from panel.open_part_below("excavate", 2 * ROW + 15, 0.3)
+    yield from panel.open_part_below("excavate", 4 * ROW + 25, 0.3)
     whole = cubes()
     yield from panel.press("view_tunnel", 0.2)
     along = cubes()
