@@ -88,7 +88,7 @@ def claim(layer: Layer, occupancy: Array) -> Claim:
 def likeliest_ground(layers: Iterable[Layer], occupancy: Array) -> Layer | None:
     """Return the integer or label layer whose name and cells suit the ground best; of equals, the lithology.
 
-    A table's columns stand in no meaningful order, so its reader puts this one first.
+    Other programs' columns and arrays stand in no meaningful order, so their readers put this one first.
     """
     classes = [layer for layer in layers if layer.kind in ("integer", "label")]
     return min(

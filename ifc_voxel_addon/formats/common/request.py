@@ -13,6 +13,7 @@ import numpy as np
 from ...geometry.resampling import resample_boxes, resample_lattice
 from ...model.frame import Project
 from ...model.grid import Box, Grid, as_voxel_size
+from ...model.ground_layer import likeliest_ground
 from ...model.layer import Layer
 from ...model.site import Model
 from ...support import progress
@@ -62,6 +63,17 @@ def _without_false_classes(layers: list[Layer], budget: Budget) -> list[Layer]:
         return layers
     indices = filter(_is_index_or_volume, layers)
     return others + [_as_reals(layer, budget) if layer.kind == "integer" else layer for layer in indices]
+
+
+def _ground_first(layers: list[Layer], occupancy: Array | None) -> list[Layer]:
+    """As a table's columns, another program's arrays stand in no meaningful order."""
+    classes = [layer for layer in layers if layer.kind in ("integer", "label")]
+    if len(classes) < 2:
+        return layers
+    ground = likeliest_ground(
+        classes, np.ones_like(classes[0].data, bool) if occupancy is None else occupancy
+    )
+    return layers if ground is classes[0] else sorted(layers, key=lambda layer: layer is not ground)
 
 
 class GridRequest:
@@ -145,7 +157,9 @@ class GridRequest:
             given = loaded.given if given is None else np.logical_or(given, loaded.given, out=given)
         self.warnings += body.warnings
         is_as_meant = self.selection.layers or isinstance(body, LatticeBody) and body.is_ours
-        return layers if is_as_meant else _without_false_classes(layers, self._budget), given
+        return layers if is_as_meant else _ground_first(
+            _without_false_classes(layers, self._budget), given
+        ), given
 
     def _from_lattice(self, volume: LatticeBody, box: Box) -> Grid:
         x, y, z = (axis.in_file(part) for axis, part in zip(volume.axes, box))

@@ -14,7 +14,7 @@ from ..common.fields import Field
 from .variables import NetcdfFile
 
 _CELL = (100.0, 100.0, 0.5)
-LITHOLOGY = "lithok"
+_LITHOLOGY = "lithok"
 _LITHOLOGIES = {
     0: ("Made ground", "b8b8b8"),
     1: ("Peat", "8a4b38"),
@@ -46,9 +46,9 @@ def is_geotop(dataset: NetcdfFile) -> bool:
     says_so = any(
         "geotop" in dataset.attributes.text(name).lower() for name in ("title", "comment", "source")
     )
-    has_classes = LITHOLOGY in dataset.variables or "strat" in dataset.variables
+    has_classes = _LITHOLOGY in dataset.variables or "strat" in dataset.variables
     has_chances = any(name.startswith(("kans_", "onz_")) for name in dataset.variables)
-    return LITHOLOGY in dataset.variables or (says_so and (has_classes or has_chances))
+    return _LITHOLOGY in dataset.variables or (says_so and (has_classes or has_chances))
 
 
 def axis_through(coordinates: Array, axis: int) -> Axis | None:
@@ -62,7 +62,7 @@ def axis_through(coordinates: Array, axis: int) -> Axis | None:
 
 
 def _legend(name: str) -> Legend:
-    if name == LITHOLOGY:
+    if name == _LITHOLOGY:
         shades = {
             code: np.frombuffer(bytes.fromhex(text), np.uint8) for code, (_, text) in _LITHOLOGIES.items()
         }
@@ -74,6 +74,6 @@ def _legend(name: str) -> Legend:
 
 def named(source: Field) -> Field:
     """Return a field with the names of its classes, or its unit, where the file leaves those out."""
-    if source.name in (LITHOLOGY, "strat") and not source.legend.names:
+    if source.name in (_LITHOLOGY, "strat") and not source.legend.names:
         return replace(source, legend=_legend(source.name))
     return replace(source, unit="%") if source.name.startswith("kans_") and not source.unit else source

@@ -131,7 +131,7 @@ class NetcdfReader:
             else:
                 fields += map(self.ours.restored, found)
         if geotop.is_geotop(self.dataset) and not self.ours.is_ours:
-            fields = sorted(map(geotop.named, fields), key=lambda field: field.name != geotop.LITHOLOGY)
+            fields = list(map(geotop.named, fields))
         matrix = np.linalg.inv(self.project.to_map()) @ matrix
         return LatticeBody(
             self.name, axes, matrix, fields, occupied, self.ours.is_ours, self.ours.colour, warnings
