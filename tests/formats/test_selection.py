@@ -77,6 +77,7 @@ def test_the_commands_take_a_selection(out, capsys):
 @pytest.mark.parametrize("ending", [".vti", ".omf", ".nc"])
 def test_the_ground_layer_is_chosen_as_in_any_format_unless_the_user_has_chosen(ending, tmp_path, sound_hdf5):
     grid = numbered()
+    grid.remove_layer("code")
     for name in ("Zone", "Stratum"):
         grid.add_layer(Layer(name, "integer", np.arange(120).reshape(6, 5, 4) % 3))
     write(Model([grid]), path := tmp_path / f"a{ending}")
