@@ -11,12 +11,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...support.arrays import Array
+from ...support.arrays import Array, headings
 from ...support.parallel import in_order, slices
 from .logs import Heights, Logs
 
 _GROVES, _TREES_A_GROVE = 8, 8
-_BEARINGS = np.exp(1j * np.pi * np.arange(16) / 16)  # of the upright cuts
+_BEARINGS = headings(np.pi * np.arange(16) / 16)  # of the upright cuts
 _HOLES_A_TREE, _SAMPLES_A_TREE = 0.8, 0.25  # shares of all
 _MOST_SAMPLES, _LEAST_A_HOLE = 16_000, 30
 _POINTS_AT_ONCE = 4000
