@@ -112,8 +112,8 @@ def of_file(path: Path) -> Format:
     if recognised := next((form for form in FORMATS if form.recognises(head)), None):
         return recognised
     unread.refuse(path, head)
-    # This ending says nothing of the format: LandXML is known by its content, and ifcXML may have it too.
-    named = None if path.suffix.lower() == ".xml" else by_ending(path)
+    # LandXML and Esri's grids are known by their content; ifcXML and tables may have these endings too.
+    named = None if path.suffix.lower() in (".xml", ".asc") else by_ending(path)
     return named or (TABLE if _may_be_table(head) else IFC)
 
 

@@ -98,6 +98,7 @@ def _settle_depth(roles: Roles, names: Sequence[str], is_free: bool) -> None:
         for place, name in enumerate(names):
             if roles[place] == VALUE and plain_name(name) == "length":
                 roles[place] = "length"
+                break
 
 
 def find_roles(names: Sequence[str], chosen: Chosen = ()) -> Roles:
