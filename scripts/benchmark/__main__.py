@@ -23,6 +23,7 @@ TOPICS = (
     "boreholes",
     "sticks",
     "tunnel",
+    "scheme",
     "drawings",
     "fitting",
 )
