@@ -26,7 +26,8 @@ TASKS = {
             ["-m", "ruff", "check"],
             ["-m", "ruff", "format", "--check"],
             ["-m", "mypy"],
-            ["-c", "from importlinter.cli import lint_imports_command as lint; lint()"],
+            # Its progress display needs a newer rich than the tests' python-ags4 allows.
+            ["-c", "from importlinter.cli import lint_imports_command as lint; lint(['--verbose'])"],
         ],
     ),
     "build": ("", [["scripts/build_extension.py"]]),
