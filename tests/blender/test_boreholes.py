@@ -144,6 +144,16 @@ def test_sticks_follow_the_section():
     assert drawn(obj)["FF0000"][:, 0].max() > 90
 
 
+def test_sticks_follow_a_plane():
+    grid, obj = scene.add_model(Model([ground()], MAP, boreholes=holes()[:2]))
+    bpy.context.scene.ifc_voxel_holes.reach = 1
+    bpy.context.view_layer.objects.active = grid
+    bpy.ops.ifc_voxel.set_plane(through=", ".join(map(str, CORNER + (50, 20, 10))), normal=(1, 0.2, 0))
+    assert np.concatenate(list(drawn(obj).values()))[:, 0].max() == pytest.approx(
+        10.001 + half_width(), abs=1e-3
+    )
+
+
 def half_width():
     return scene.sticks.Look.of(bpy.context).width / 2
 
