@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..support.arrays import Array
 from ..support.parallel import slices
 
+SurfaceHeights = Callable[[Array], Array]  # over [n, 2] points; NaN where there is none
 _ON_AN_EDGE = 1e-9  # of a triangle's size
 _POINTS_A_STEP = 1 << 16
 

@@ -11,9 +11,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...model.heights import SurfaceHeights
 from ...support.arrays import Array, headings
 from ...support.parallel import in_order, slices
-from .logs import Heights, Logs
+from .logs import Logs
 
 _GROVES, _TREES_A_GROVE = 8, 8
 _BEARINGS = headings(np.pi * np.arange(16) / 16)  # of the upright cuts
@@ -94,7 +95,7 @@ class Forest:
         step: The least distance in metres between samples of a log.
     """
 
-    def __init__(self, logs: Logs, datums: Sequence[Heights], step: float) -> None:
+    def __init__(self, logs: Logs, datums: Sequence[SurfaceHeights], step: float) -> None:
         self.datums, self.count, self._middle = datums, len(logs.units), logs.collars[:, :2].mean(0)
         most = max(_MOST_SAMPLES, _LEAST_A_HOLE * len(logs.boreholes))
         samples = logs.samples(min(max(step, logs.lengths.sum() / most), (logs.bases - logs.tops).max() / 2))

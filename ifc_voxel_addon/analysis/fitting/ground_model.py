@@ -12,6 +12,7 @@ from ...model.alignment import Alignment
 from ...model.arguments import as_model
 from ...model.fit_report import DISTANCE, PROBABILITY, PROBABILITY_OF, FitReport, fingerprint_of
 from ...model.grid import Grid
+from ...model.heights import SurfaceHeights
 from ...model.layer import Layer
 from ...model.legends.legend import Legend
 from ...model.mesh import Mesh
@@ -24,7 +25,7 @@ from ...support.errors import VoxelError
 from ...support.version import VERSION
 from .cells import fitted_cells
 from .lattice import ground_under
-from .logs import Groups, Heights, Logs, Unit, found_order, hole_names, logs_of, unit_text
+from .logs import Groups, Logs, Unit, found_order, hole_names, logs_of, unit_text
 from .predictor import Predictor, continued, surface_through
 from .validation import HitRate, Validation, validated
 
@@ -56,7 +57,7 @@ class GroundModel:
     method: str
     _site: Model = field(repr=False)
     _logs: Logs = field(repr=False)
-    _terrain: Heights = field(repr=False)
+    _terrain: SurfaceHeights = field(repr=False)
     _predictor: Predictor = field(repr=False)
 
     @property
@@ -200,7 +201,7 @@ def _ordered(logs: Logs, order: Sequence[Unit] | None, warnings: list[Diagnostic
     return logs, True
 
 
-def _contact_warnings(logs: Logs, contacts: Mapping[int, Heights]) -> list[Diagnostic]:
+def _contact_warnings(logs: Logs, contacts: Mapping[int, SurfaceHeights]) -> list[Diagnostic]:
     found, samples = [], logs.samples(max(logs.thickness / 8, logs.lengths.sum() / 1e5))
     for place, contact in contacts.items():
         above, unit = samples.points[:, 2] - contact(samples.points[:, :2]), unit_text(logs.units[place])
@@ -282,7 +283,7 @@ def fit(
     logs = logs_of(list(site.boreholes.values()), as_one(by, str, "a log's name"), grouped, warnings)
     logs, is_ordered = _ordered(logs, order, warnings)
 
-    def heights_of(surface: object) -> Heights:
+    def heights_of(surface: object) -> SurfaceHeights:
         return site.place(as_one(surface, Mesh, "a surface"), warnings).heights
 
     known = {

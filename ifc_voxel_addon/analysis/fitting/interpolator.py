@@ -13,11 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...model.heights import SurfaceHeights
 from ...support.arrays import Array, run_starts
 from ...support.parallel import in_order
 from .forest import Forest
 from .layer_cake import LayerCake
-from .logs import Heights, Logs
+from .logs import Logs
 from .profiles import Profiles
 
 
@@ -73,7 +74,7 @@ def _spacing(collars: Array) -> float:
     return max(float(np.median(nearest.mean(1))), 1.0) if nearest.size else 1.0
 
 
-def _dip(logs: Logs) -> Heights:
+def _dip(logs: Logs) -> SurfaceHeights:
     """The plane that the contacts follow best, each pair of units at a level of its own."""
     contacts, middle = logs.contacts, logs.collars[:, :2].mean(0)
     points = logs.points(logs.holes[contacts], logs.bases[contacts]) - (*middle, 0)
@@ -125,7 +126,7 @@ class Interpolator:
         contacts: Further surfaces that the beds may follow; each has a height everywhere.
     """
 
-    def __init__(self, logs: Logs, terrain: Heights, contacts: Sequence[Heights] = ()) -> None:
+    def __init__(self, logs: Logs, terrain: SurfaceHeights, contacts: Sequence[SurfaceHeights] = ()) -> None:
         self.spacing = _spacing(logs.collars)
         self.profiles = Profiles(logs, self.spacing)
         self._datums = [terrain, lambda plan: np.zeros(len(plan)), _dip(logs), *contacts]

@@ -9,10 +9,10 @@ import numpy as np
 
 from ...geometry.turn import clockwise
 from ...model.grid import Grid, as_voxel_size
+from ...model.heights import SurfaceHeights
 from ...support.arrays import Array, transformed
 from ...support.errors import VoxelError
 from ...support.limits import check_voxel_size
-from .logs import Heights
 
 _USUAL_COLUMNS, _USUAL_LEVELS = 20_000, 100
 
@@ -24,7 +24,7 @@ def _round_length(metres: float) -> float:
 
 def ground_under(
     name: str,
-    terrain: Heights,
+    terrain: SurfaceHeights,
     plan: Array,
     levels: tuple[float, float | None],
     voxel_size: float | Sequence[float] | None,

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...model.heights import SurfaceHeights
 from ...support.arrays import Array
-from .logs import Heights, Logs
+from .logs import Logs
 from .profiles import Profiles
 
 _STIFFNESS = 0.3  # how far a local slope is held back, as a share of the spread of the holes that give it
@@ -33,7 +34,7 @@ class LayerCake:
         terrain: Has a height everywhere.
     """
 
-    def __init__(self, logs: Logs, profiles: Profiles, terrain: Heights) -> None:
+    def __init__(self, logs: Logs, profiles: Profiles, terrain: SurfaceHeights) -> None:
         holes, starts = (
             np.arange(len(logs.boreholes)),
             np.searchsorted(logs.holes, np.arange(len(logs.boreholes))),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -17,7 +17,6 @@ from ...support.errors import VoxelError
 
 Unit = str | float
 Groups = Mapping[str, Sequence[str]]
-Heights = Callable[[Array], Array]  # of a surface, over [n, 2] points
 
 MOST_UNITS = 40
 _TOUCHING = 1e-6  # metres

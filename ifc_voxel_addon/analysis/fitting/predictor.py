@@ -6,15 +6,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...model.heights import TriangleHeights
+from ...model.heights import SurfaceHeights, TriangleHeights
 from ...support.arrays import Array
 from .interpolator import Interpolator, distances
-from .logs import Heights, Logs
+from .logs import Logs
 
 _BEYOND = 10  # times the site's width
 
 
-def surface_through(points: Array) -> Heights:
+def surface_through(points: Array) -> SurfaceHeights:
     """Return heights that pass through [n, 3] points, and that level out beyond them."""
     import shapely
 
@@ -30,7 +30,7 @@ def surface_through(points: Array) -> Heights:
     return lambda asked: heights((asked - middle).clip(-0.999 * reach, 0.999 * reach))
 
 
-def continued(surface: Heights, points: Array) -> Heights:
+def continued(surface: SurfaceHeights, points: Array) -> SurfaceHeights:
     """Return a surface's heights, and where it has none, those of a surface through [n, 3] points."""
     beyond = surface_through(points)
 
@@ -53,7 +53,7 @@ class Predictor:
         contacts: The top of a unit, by the unit's place in the order; NaN where it is not known.
     """
 
-    def __init__(self, logs: Logs, terrain: Heights, contacts: Mapping[int, Heights]) -> None:
+    def __init__(self, logs: Logs, terrain: SurfaceHeights, contacts: Mapping[int, SurfaceHeights]) -> None:
         self.contacts, datums = contacts, []
         for contact in contacts.values():
             levels = contact(logs.collars[:, :2])

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from itertools import cycle
 
 import numpy as np
@@ -13,6 +12,7 @@ from ...analysis.tunnel.overburden import Cover, cover_over
 from ...geometry.tube import axis_points
 from ...model.alignment import Alignment, Profile
 from ...model.collars import nearest_surface, terrain_among
+from ...model.heights import SurfaceHeights
 from ...model.mesh import Mesh
 from ...model.site import Model
 from ...model.works import Tunnel
@@ -24,7 +24,6 @@ from ..figure import GROUND_PEN, WATER_PEN, Trace, decimal_text
 from ..page import Pen
 from .course import Course
 
-Heights = Callable[[Array], Array]  # over [n, 2] points; NaN where there is none
 _SAMPLES = 2000, 50_000  # along a section: the least and the most
 _SPACING = 0.5  # metres
 _TOLERANCE = 0.002
@@ -80,7 +79,7 @@ def _terrain_among(surfaces: list[Mesh], model: Model, ground: Ground) -> Mesh |
     return nearest if gap <= max([_ON_THE_TERRAIN, *(grid.voxel_size[2] for grid in ground.grids)]) else None
 
 
-def _profile(heights: Heights, course: Course) -> list[Array]:
+def _profile(heights: SurfaceHeights, course: Course) -> list[Array]:
     """A polyline of U and level for each stretch of a course over which there are heights."""
     import shapely
 

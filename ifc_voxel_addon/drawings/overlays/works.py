@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...geometry.tube import square_rings
+from ...model.heights import SurfaceHeights
 from ...model.works import Pit, Shaft, Tunnel, Work
 from ...support.arrays import Array
 from ..figure import Callout, Trace
 from ..page import Pen
 from .course import Course, offset_text
-from .surfaces import Heights
 
 if TYPE_CHECKING:
     from shapely import Geometry
@@ -101,7 +101,7 @@ class WorkShape:
                 near.append((offsets.min(1) + offsets.max(1))[is_near] / 2)
         return (cuts, np.zeros(0)) if cuts else (beside, np.concatenate(near))
 
-    def _upright(self, course: Course, within: float, ground: Heights) -> tuple[list[Array], Array]:
+    def _upright(self, course: Course, within: float, ground: SurfaceHeights) -> tuple[list[Array], Array]:
         import shapely
 
         work, is_cut = self.work, course.line.intersects(self.plan)
@@ -124,7 +124,7 @@ class WorkShape:
         middle = np.array([(offsets.min() + offsets.max()) / 2])
         return [outline[:-1] if isinstance(work, Pit) else outline], middle[: not is_cut]
 
-    def on(self, course: Course, within: float, ground: Heights) -> tuple[list[Array], Array]:
+    def on(self, course: Course, within: float, ground: SurfaceHeights) -> tuple[list[Array], Array]:
         """Return its outlines in U and V, and its middle's offsets; none if the section cuts it."""
         if not course.line.dwithin(self.plan, within):
             return [], np.zeros(0)
@@ -138,7 +138,7 @@ def _offsets_text(offsets: Array, sides: tuple[str, str]) -> str:
 
 
 def works_on(
-    shapes: list[WorkShape], course: Course, within: float, ground: Heights, sides: tuple[str, str]
+    shapes: list[WorkShape], course: Course, within: float, ground: SurfaceHeights, sides: tuple[str, str]
 ) -> tuple[list[Trace], list[Callout]]:
     """Return the works that a section cuts, or else those within so many metres, and their names."""
     cut, beside, names = Trace("Works, cut", CUT_PEN, []), Trace("Works, projected", _BESIDE_PEN, []), []
